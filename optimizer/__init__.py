@@ -1,0 +1,1 @@
+"""The search for plans that trade penalty against utilisation. Internal: use `mouldtwin`."""

@@ -1,0 +1,1 @@
+"""Logs, charts, pages and tables. Draws results and computes none. Internal: use `mouldtwin`."""

@@ -1,0 +1,1 @@
+"""What-if studies, and the bundled examples. Internal: use `mouldtwin`."""

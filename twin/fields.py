@@ -1,0 +1,79 @@
+"""The kinds of value that users' files hold. Each check says what is wrong in a planner's words."""
+
+import math
+import numbers
+import re
+from typing import Annotated
+
+from pydantic import BeforeValidator
+
+from twin.words import quoted
+
+FORMAT = 1
+LARGEST_NUMBER = 1e15
+"""Whole numbers are exact in a float up to about here, and sums of products of them cannot overflow."""
+
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+
+
+def _name(value: object) -> str:
+    if isinstance(value, int) and not isinstance(value, bool):
+        return str(value)
+    if not isinstance(value, str):
+        raise ValueError(f"{quoted(value)} is not a name. Write it as text, in quotes")
+    if not value.strip():
+        raise ValueError(f"{quoted(value)} is empty. Give a name")
+    if _UNPRINTABLE.search(value):
+        raise ValueError(f"{quoted(value)} holds a control character. Type the name again")
+    return value.strip()
+
+
+def finite(value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise ValueError(f"{quoted(value)} is not a number. Write digits only, such as 12.5, with no quotes or unit")
+    if isinstance(value, float) and not math.isfinite(value):
+        raise ValueError(f"{quoted(value)} is not a finite number. Give an ordinary one")
+    if not abs(value) <= LARGEST_NUMBER:
+        raise ValueError(f"{quoted(value)} is too large. Keep it within {LARGEST_NUMBER:.0e}")
+    return float(value)
+
+
+def _amount(value: object) -> float:
+    if (amount := finite(value)) < 0:
+        raise ValueError(f"{quoted(value)} is negative. Use 0 or more")
+    return amount
+
+
+def _positive(value: object) -> float:
+    if (amount := finite(value)) < 1 / LARGEST_NUMBER:
+        raise ValueError(f"{quoted(value)} is too small. Use a number above 0")
+    return amount
+
+
+def _whole(value: object, least: int) -> int:
+    amount = finite(value)
+    if amount < least or not amount.is_integer():
+        raise ValueError(f"{quoted(value)} cannot be used. Give a whole number, {least} or more")
+    return int(amount)
+
+
+def _flag(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise ValueError(f"{quoted(value)} is neither true nor false. Write one of them, with no quotes")
+    return value
+
+
+def _format(value: object) -> int:
+    if (version := _whole(value, 1)) > FORMAT:
+        raise ValueError(f"format {version} is newer than this mouldtwin reads ({FORMAT}). Upgrade mouldtwin")
+    return version
+
+
+Name = Annotated[str, BeforeValidator(_name)]
+Number = Annotated[float, BeforeValidator(finite)]
+Amount = Annotated[float, BeforeValidator(_amount)]
+Positive = Annotated[float, BeforeValidator(_positive)]
+Count = Annotated[int, BeforeValidator(lambda value: _whole(value, 1))]
+Whole = Annotated[int, BeforeValidator(lambda value: _whole(value, 0))]
+Flag = Annotated[bool, BeforeValidator(_flag)]
+Format = Annotated[int, BeforeValidator(_format)]

@@ -1,0 +1,130 @@
+"""Read and write plans files, and choose among their plans."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from twin.errors import InputError, Locator, Problem, hint, raise_problems
+from twin.fields import FORMAT, Count, Format
+from twin.figures import measure
+from twin.files.documents import read_document
+from twin.files.output import json_text, write_text
+from twin.floor.model import replay
+from twin.front import Front, Point, nearest_to_ideal
+from twin.line import Line
+from twin.plan import Plan
+from twin.plan_checks import plan_problems
+from twin.records import Record, document_locator
+from twin.validation import miscounted_orders
+from twin.words import counted, quoted
+
+
+class _StoredPlan(Plan):
+    """Stored figures are never trusted, so they may hold anything."""
+
+    format: Format = FORMAT
+    penalty: Any = None
+    utilisation: Any = None
+    service_count: Any = None
+    makespan: Any = None
+    expected: Any = None
+
+
+class _PlansFile(Record):
+    format: Format = FORMAT
+    shop: Any = None
+    recommended: Count | None = None
+    plans: tuple[_StoredPlan, ...]
+
+
+@dataclass(frozen=True)
+class PlanChoice:
+    """Checked plans to choose from, numbered from 1."""
+
+    line: Line
+    label: str
+    plans: Sequence[Plan]
+    stated_recommendation: int | None = None
+    ranked_by_scenario: bool = False
+
+    def numbers(self, choice: int | str, allow_all: bool = False) -> list[int]:
+        """The plans that `--plan` names."""
+        word, count = str(choice).strip().lower(), len(self.plans)
+        if word == "all" and allow_all:
+            return list(range(1, count + 1))
+        if word == "recommended":
+            return [self.recommended]
+        if word == "cheapest":
+            return [1 if self.ranked_by_scenario else min(self._points, key=self._points.__getitem__, default=1)]
+        if word.isdecimal() and 1 <= int(word) <= count:
+            return [int(word)]
+        words = ["recommended", "cheapest", *["all"] * allow_all]
+        raise InputError(
+            f"{self.label}, --plan: no plan {quoted(choice)} among its {counted(count, 'plan')}. "
+            f"Give a number from 1 to {count}, or a word{hint(word, words)}"
+        )
+
+    @cached_property
+    def recommended(self) -> int:
+        if self.stated_recommendation or not self._points:
+            return self.stated_recommendation or 1
+        return list(self._points)[nearest_to_ideal(list(self._points.values()))]
+
+    @cached_property
+    def _points(self) -> dict[int, Point]:
+        points = {}
+        for number, plan in enumerate(self.plans if len(self.plans) > 1 else (), 1):
+            if not any(miscounted_orders(self.line, plan)):
+                figures = measure(self.line, replay(self.line, plan))
+                points[number] = figures.penalty, figures.utilisation
+        return points
+
+
+@dataclass(frozen=True)
+class StoredPlans:
+    """Plans as they were given, before any shop is looked at."""
+
+    plans: Sequence[Plan]
+    locate: Locator
+    bare: bool = False
+    recommended: int | None = None
+    ranked_by_scenario: bool = False
+
+    def checked(self, line: Line) -> PlanChoice:
+        raise_problems(
+            (
+                problem if self.bare else problem._replace(path=("plans", index, *problem.path))
+                for index, plan in enumerate(self.plans)
+                for problem in plan_problems(line, plan)
+            ),
+            self.locate,
+        )
+        return PlanChoice(line, self.locate(()), self.plans, self.recommended, self.ranked_by_scenario)
+
+
+def read_plans(path: Path) -> StoredPlans:
+    """A plans file, or a bare plan."""
+    document = read_document(path)
+    locate = document_locator(str(path), document)
+    if isinstance(document, dict) and "machines" in document:
+        raise InputError(f"{path}: this is a shop, and plans were expected. Name the shop first, then the plans")
+    if not isinstance(document, dict) or "plans" not in document:
+        return StoredPlans([_decisions(_StoredPlan.parse(document, locate))], locate, bare=True)
+    file = _PlansFile.parse(document, locate)
+    if not file.plans:
+        raise_problems([Problem(("plans",), "the list is empty. Add a plan, or run solve")], locate)
+    if file.recommended and file.recommended > len(file.plans):
+        message = f"no plan {file.recommended}. Give a number from 1 to {len(file.plans)}"
+        raise_problems([Problem(("recommended",), message)], locate)
+    by_scenario = all(plan.expected for plan in file.plans)
+    return StoredPlans([_decisions(plan) for plan in file.plans], locate, False, file.recommended, by_scenario)
+
+
+def write_plans(path: Path, front: Front) -> None:
+    write_text(path, json_text(front.to_dict(), depth=3) + "\n")
+
+
+def _decisions(plan: Plan) -> Plan:
+    return Plan.model_construct(**{name: getattr(plan, name) for name in Plan.model_fields})

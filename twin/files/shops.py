@@ -1,0 +1,40 @@
+"""Read a shop from a file."""
+
+import warnings
+from pathlib import Path
+
+from twin.errors import InputError, InputWarning, Locator
+from twin.files.documents import read_document
+from twin.records import document_locator
+from twin.shop import Shop
+from twin.words import quoted
+
+
+def read_shop(path: Path) -> Shop:
+    if path.suffix.lower() not in (".toml", ".json"):
+        raise InputError(f"{path}: cannot tell what kind of shop file this is. Give a .toml or .json file")
+    document = read_document(path)
+    locate = document_locator(str(path), document)
+    if isinstance(document, dict):
+        document.setdefault("name", path.stem)
+    shop = Shop.parse(document, locate)
+    _warn_of_idle_changeovers(shop, locate)
+    return shop
+
+
+def _warn_of_idle_changeovers(shop: Shop, locate: Locator) -> None:
+    made = {(step.product, step.machine) for step in shop.steps}
+    mounted = {(machine.mounted, machine.name) for machine in shop.machines}
+    idle = [
+        (index, row)
+        for index, row in enumerate(shop.changeovers)
+        if row.time > 0 and (row.from_ == row.to or (row.to, row.machine) not in made or not ((row.from_, row.machine) in made or (row.from_, row.machine) in mounted))
+    ]
+    if idle:
+        index, row = idle[0]
+        others = f" (and {len(idle) - 1:,} more like it)" if len(idle) > 1 else ""
+        message = (
+            f"{locate(('changeovers', index))}: {quoted(row.machine)} never changes from {quoted(row.from_)} to "
+            f"{quoted(row.to)}, so this row has no effect{others}. It needs two different products with steps on that machine"
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)

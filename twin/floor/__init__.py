@@ -1,0 +1,1 @@
+"""The SimPy model, which defines the rules of the floor."""

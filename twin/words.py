@@ -1,0 +1,35 @@
+"""Numbers and lists as people read them."""
+
+import json
+import math
+from collections.abc import Sequence
+
+
+def quoted(value: object) -> str:
+    """A value from a user's file, short and safe to print."""
+    if isinstance(value, dict | list | tuple):
+        return "a table" if isinstance(value, dict) else "a list"
+    if isinstance(value, str | bool) or value is None:
+        text = json.dumps(value, ensure_ascii=False).encode(errors="backslashreplace").decode()
+    else:
+        text = str(value)
+    return text if len(text) <= 80 else text[:76] + "..."
+
+
+def number(value: float, digits: int = 4) -> str:
+    """At least `digits` significant digits, with thousands separators and no exponent."""
+    if abs(value) < 1e-9:
+        return "0"
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(items: Sequence[str], joiner: str = "and", most: int = 8) -> str:
+    if len(items) > most:
+        items = [*items[:most], f"{len(items) - most:,} more"]
+    return f"{', '.join(items[:-1])} {joiner} {items[-1]}" if len(items) > 1 else "".join(items)
