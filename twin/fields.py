@@ -33,7 +33,7 @@ def finite(value: object) -> float:
         raise ValueError(f"{quoted(value)} is not a number. Write digits only, such as 12.5, with no quotes or unit")
     if isinstance(value, float) and not math.isfinite(value):
         raise ValueError(f"{quoted(value)} is not a finite number. Give an ordinary one")
-    if not abs(value) <= LARGEST_NUMBER:
+    if not -LARGEST_NUMBER <= value <= LARGEST_NUMBER:  # type: ignore[operator]
         raise ValueError(f"{quoted(value)} is too large. Keep it within {LARGEST_NUMBER:.0e}")
     return float(value)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
+from twin.clock import Clock
 from twin.shop import Mould, Order, Shop, Step
 from twin.wear import wear_of
 
@@ -36,6 +37,7 @@ class Line:
 
     def __init__(self, shop: Shop) -> None:
         self.shop = shop
+        self.clock = Clock(shop)
         self.machines = {machine.name: machine for machine in shop.machines}
         self.moulds = {mould.name: mould for mould in shop.moulds}
         self.orders = {order.name: order for order in shop.orders}

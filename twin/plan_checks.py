@@ -1,6 +1,6 @@
 """Bad input in a plan: what names nothing in the shop, or is said twice."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from twin.errors import KeyPath, Problem, unknown_name
 from twin.line import Line
@@ -25,7 +25,7 @@ def plan_problems(line: Line, plan: Plan) -> Iterator[Problem]:
     yield from _row_problems(line, "holds", plan.holds)
 
 
-def _row_problems(line: Line, table: str, rows: tuple[Service, ...] | tuple[Hold, ...]) -> Iterator[Problem]:
+def _row_problems(line: Line, table: str, rows: Sequence[Service | Hold]) -> Iterator[Problem]:
     seen = set()
     for index, row in enumerate(rows):
         key = row.order, row.sublot, row.machine
@@ -34,7 +34,9 @@ def _row_problems(line: Line, table: str, rows: tuple[Service, ...] | tuple[Hold
         elif key in seen:
             yield Problem((table, index), f"{describe_run(*key)} is repeated. Remove one of the two")
         elif table == "services" and line.operation(*key).mould is None:
-            yield Problem((table, index), f"{describe_run(*key)} uses no mould, so none can be serviced. Remove the entry")
+            yield Problem(
+                (table, index), f"{describe_run(*key)} uses no mould, so none can be serviced. Remove the entry"
+            )
         seen.add(key)
 
 

@@ -24,11 +24,16 @@ def with_needed_services(line: Line, plan: Plan) -> Plan:
         ages[mould.name] = 0.0 if operation.key in services else ages[mould.name] + operation.wear
         last_use[mould.name] = operation
     return Plan.model_construct(
-        sequence=plan.sequence, start_services=tuple(start_services), services=tuple(services.values()), holds=plan.holds
+        sequence=plan.sequence,
+        start_services=tuple(start_services),
+        services=tuple(services.values()),
+        holds=plan.holds,
     )
 
 
 def due_date_plan(line: Line) -> Plan:
     """The planner's rule of thumb: whole orders by due date, with services just in time. It is always valid."""
     orders = sorted(line.shop.orders, key=lambda order: order.due)
-    return with_needed_services(line, Plan(sequence=tuple(order.name for order in orders for _ in range(order.sublot_count))))
+    return with_needed_services(
+        line, Plan(sequence=tuple(order.name for order in orders for _ in range(order.sublot_count)))
+    )

@@ -54,7 +54,9 @@ def _lot_size(order: Fields) -> int:
 def _past_the_limits(shop: Fields) -> Iterator[Problem]:
     if (machines := len(shop.get("machines", ()))) > MOST_MACHINES:
         yield Problem(("machines",), f"{machines:,} machines are over the limit of {MOST_MACHINES}. Split the shop")
-    sublots = sum(-(-int(order["quantity"]) // _lot_size(order)) for order in shop.get("orders", ()) if "quantity" in order)
+    sublots = sum(
+        -(-int(order["quantity"]) // _lot_size(order)) for order in shop.get("orders", ()) if "quantity" in order
+    )
     if sublots > MOST_SUBLOTS:
         cure = "Raise lot_size, or plan fewer orders at a time"
         yield Problem(("orders",), f"{sublots:,} sublots are over the limit of {MOST_SUBLOTS:,}. {cure}")

@@ -21,7 +21,13 @@ def judge_plan(line: Line, plan: Plan) -> Verdict:
     figures = measure(line, activities)
     violations = (*(violation for _, violation in age_violations(line, activities)), *_forbidden_holds(line, plan))
     return Verdict(
-        figures.penalty, figures.utilisation, figures.service_count, figures.makespan, {**figures.completion}, violations, activities
+        figures.penalty,
+        figures.utilisation,
+        figures.service_count,
+        figures.makespan,
+        {**figures.completion},
+        violations,
+        activities,
     )
 
 
@@ -32,7 +38,8 @@ def miscounted_orders(line: Line, plan: Plan) -> Iterator[Violation]:
             yield Violation(
                 "duplicate" if surplus > 0 else "missing",
                 f"order {quoted(name)} has {counted(order.sublot_count, 'sublot')}, but the sequence names it "
-                f"{counted(mentions[name], 'time')}. {'Remove' if surplus > 0 else 'Add'} {counted(abs(surplus), 'mention')}.",
+                f"{counted(mentions[name], 'time')}. {'Remove' if surplus > 0 else 'Add'} "
+                f"{counted(abs(surplus), 'mention')}.",
                 order=name,
                 amount=abs(surplus),
             )
@@ -55,9 +62,14 @@ def age_violations(line: Line, activities: Iterable[Activity]) -> Iterator[tuple
             continue
         mended_by[run.mould] = run.age - run.wear
         unit = "shots" if mould.age_in == "shots" else line.shop.time_unit
-        cure = f"Service it after {describe_run(before.order, before.sublot, before.machine)}" if before else "Give it a start service"
+        cure = (
+            f"Service it after {describe_run(before.order, before.sublot, before.machine)}"
+            if before
+            else "Give it a start service"
+        )
         message = (
-            f"mould {quoted(mould.name)} reaches age {number(run.age, 6)} with {describe_run(run.order, run.sublot, run.machine)}: "
+            f"mould {quoted(mould.name)} reaches age {number(run.age, 6)} with "
+            f"{describe_run(run.order, run.sublot, run.machine)}: "
             f"{number(run.age - mould.limit)} {unit} past its limit of {number(mould.limit, 6)}. {cure}."
         )
         yield run, Violation("age", message, run.order, run.sublot, run.machine, run.mould, run.age - mould.limit)
@@ -66,7 +78,8 @@ def age_violations(line: Line, activities: Iterable[Activity]) -> Iterator[tuple
 def _forbidden_holds(line: Line, plan: Plan) -> Iterator[Violation]:
     for hold in () if line.shop.waiting else plan.holds:
         message = (
-            f"{describe_run(hold.order, hold.sublot, hold.machine)} is held until {number(hold.until, 6)}, but the shop "
+            f"{describe_run(hold.order, hold.sublot, hold.machine)} is held until {number(hold.until, 6)}, "
+            "but the shop "
             "allows no waiting. Remove the hold, or set waiting = true."
         )
         yield Violation("hold", message, hold.order, hold.sublot, hold.machine)

@@ -6,7 +6,9 @@ from typing import Any, Literal
 
 from twin.activity import Activity
 
-Rule = Literal["age", "overlap", "precedence", "duration", "setup", "service", "release", "hold", "missing", "duplicate"]
+Rule = Literal[
+    "age", "overlap", "precedence", "duration", "setup", "service", "release", "hold", "missing", "duplicate"
+]
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,10 @@ class Verdict:
 
     def to_dict(self) -> dict[str, Any]:
         """What `validate --json` prints."""
-        violations = [{key: value for key, value in asdict(row).items() if value is not None} for row in self.violations]
-        figures = {name: getattr(self, name) for name in ("penalty", "utilisation", "service_count", "makespan", "completion")}
+        violations = [
+            {key: value for key, value in asdict(row).items() if value is not None} for row in self.violations
+        ]
+        figures = {
+            name: getattr(self, name) for name in ("penalty", "utilisation", "service_count", "makespan", "completion")
+        }
         return {"valid": self.valid, **figures, "violations": violations}

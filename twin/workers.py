@@ -66,7 +66,9 @@ class Workers(Generic[Context]):
             self._carry_on_alone()
             return None
 
-    def _collect(self, function: Callable[[Context, Task], Result], task: Task, future: Future[Result] | None) -> Result:
+    def _collect(
+        self, function: Callable[[Context, Task], Result], task: Task, future: Future[Result] | None
+    ) -> Result:
         if future and self._pool:
             try:
                 return future.result()

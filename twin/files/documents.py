@@ -19,7 +19,9 @@ def read_bytes(path: Path) -> bytes:
         neighbours = [other.name for other in path.parent.glob(f"*{path.suffix}")] if path.parent.is_dir() else []
         raise InputError(f"{path}: no such file{hint(path.name, neighbours)}. Check the path") from None
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Give the path of a file that you may read") from None
+        raise InputError(
+            f"{path}: cannot be read ({error.strerror}). Give the path of a file that you may read"
+        ) from None
     if len(content) > LARGEST_FILE:
         raise InputError(f"{path}: the file is over the limit of {LARGEST_FILE // 10**6} MB. Split it")
     if not content.strip():

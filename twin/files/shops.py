@@ -28,13 +28,19 @@ def _warn_of_idle_changeovers(shop: Shop, locate: Locator) -> None:
     idle = [
         (index, row)
         for index, row in enumerate(shop.changeovers)
-        if row.time > 0 and (row.from_ == row.to or (row.to, row.machine) not in made or not ((row.from_, row.machine) in made or (row.from_, row.machine) in mounted))
+        if row.time > 0
+        and (
+            row.from_ == row.to
+            or (row.to, row.machine) not in made
+            or not ((row.from_, row.machine) in made or (row.from_, row.machine) in mounted)
+        )
     ]
     if idle:
         index, row = idle[0]
         others = f" (and {len(idle) - 1:,} more like it)" if len(idle) > 1 else ""
         message = (
             f"{locate(('changeovers', index))}: {quoted(row.machine)} never changes from {quoted(row.from_)} to "
-            f"{quoted(row.to)}, so this row has no effect{others}. It needs two different products with steps on that machine"
+            f"{quoted(row.to)}, so this row has no effect{others}. It needs two different products with "
+            "steps on that machine"
         )
         warnings.warn(message, InputWarning, stacklevel=2)

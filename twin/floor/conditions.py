@@ -36,6 +36,8 @@ class Conditions:
     def start_service_factor(self, mould: str) -> float:
         return 1.0
 
-    def stops(self, operation: int, machine: str, run_time: float, mould: Mould | None, age: float, wear: float) -> Sequence[Stop]:
+    def stops(
+        self, operation: int, machine: str, run_time: float, mould: Mould | None, age: float, wear: float
+    ) -> Sequence[Stop]:
         """What interrupts a run that starts with its mould at `age`, in order."""
         return ()

@@ -229,5 +229,16 @@ class Floor:
     def _record(self, kind: Kind, job: Job, start: float, wear: float = 0.0, unplanned: bool = False) -> None:
         sublot, step, age = job.sublot, job.step, job.mould.age if job.mould else None
         self.activities.append(
-            Activity(kind, sublot.order.name, sublot.number, step.machine, step.mould, start, self.env.now, age, wear, unplanned)
+            Activity(
+                kind,
+                sublot.order.name,
+                sublot.number,
+                step.machine,
+                step.mould,
+                start,
+                self.env.now,
+                age,
+                wear,
+                unplanned,
+            )
         )

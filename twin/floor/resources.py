@@ -83,7 +83,9 @@ class Buffer:
 class MachineOnFloor:
     """A machine, what it is set up for, and when it is switched off."""
 
-    def __init__(self, env: simpy.Environment, spec: Machine, places: int | None, outages: Sequence[tuple[float, float]]) -> None:
+    def __init__(
+        self, env: simpy.Environment, spec: Machine, places: int | None, outages: Sequence[tuple[float, float]]
+    ) -> None:
         self._env = env
         self.name = spec.name
         self.available = spec.available

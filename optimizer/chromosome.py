@@ -1,0 +1,109 @@
+"""A plan as genes, and back."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twin.front import Point
+from twin.line import Line
+from twin.plan import Plan, Service
+from twin.wear import highest_age
+
+
+class Chromosome(NamedTuple):
+    ranks: NDArray[np.int32]
+    """For each sublot, its place in the sequence."""
+    bits: NDArray[np.bool_]
+    """For each operation, whether a service follows it. Then, in the improved ADPDE, a start service for each mould."""
+
+
+@dataclass(frozen=True, eq=False)
+class Individual:
+    genes: Chromosome
+    point: Point
+    violation: float = 0.0
+    """The summed excess of age over limit, relative to the limit. 0 is feasible."""
+
+
+def ranked(values: NDArray[np.number]) -> NDArray[np.int32]:
+    """Real values turned back into a permutation. Ties go to the earlier gene."""
+    ranks = np.empty(len(values), np.int32)
+    ranks[np.argsort(values, kind="stable")] = np.arange(len(values))
+    return ranks
+
+
+class Encoding:
+    """The genes of one shop. Sublots and operations have the numbers that `Line` gives them."""
+
+    def __init__(self, line: Line) -> None:
+        self.line = line
+        self.order_names = list(line.orders)
+        self.mould_names = list(line.moulds)
+        counts = [order.sublot_count for order in line.shop.orders]
+        self.order_of_sublot = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
+        self.has_mould = np.concatenate(
+            [
+                np.tile([step.mould is not None for step in line.routes[order.product]], order.sublot_count)
+                for order in line.shop.orders
+            ]
+        )
+        self._first_operations = np.array(list(line.first_operation.values()))
+        self._service = cache(self._service_after)
+
+    def __reduce__(self) -> tuple[type["Encoding"], tuple[Line]]:
+        return Encoding, (self.line,)
+
+    def random(self, rng: np.random.Generator) -> Chromosome:
+        return Chromosome(ranked(rng.random(self.line.sublot_count)), rng.random(self.line.operation_count) < 0.5)
+
+    def sequence(self, genes: Chromosome) -> NDArray[np.int32]:
+        """The index of the order at each place."""
+        sequence = np.empty_like(self.order_of_sublot)
+        sequence[genes.ranks] = self.order_of_sublot
+        return sequence
+
+    @staticmethod
+    def ranks(sequence: NDArray[np.int32]) -> NDArray[np.int32]:
+        return np.argsort(sequence, kind="stable").astype(np.int32)
+
+    def decode(self, genes: Chromosome) -> Plan:
+        sequence = tuple(self.order_names[order] for order in self.sequence(genes).tolist())
+        run_bits, start_bits = np.split(genes.bits, [self.line.operation_count])
+        services = tuple(map(self._service, np.flatnonzero(run_bits & self.has_mould).tolist()))
+        if len(start_bits):
+            start_services = tuple(self.mould_names[mould] for mould in np.flatnonzero(start_bits))
+        else:
+            start_services = self._too_old_to_start(sequence)
+        return Plan.model_construct(sequence=sequence, start_services=start_services, services=services, holds=())
+
+    def encode(self, plan: Plan, with_start_services: bool) -> Chromosome:
+        index = {name: index for index, name in enumerate(self.order_names)}
+        bits = np.zeros(self.line.operation_count, bool)
+        bits[[self.line.number_of(row.order, row.sublot, row.machine) for row in plan.services]] = True
+        if with_start_services:
+            serviced = set(plan.start_services)
+            bits = np.concatenate([bits, np.array([name in serviced for name in self.mould_names], bool)])
+        return Chromosome(self.ranks(np.array([index[name] for name in plan.sequence], np.int32)), bits)
+
+    def run_of(self, operation: int) -> tuple[str, int, str]:
+        """The order, sublot and machine of an operation."""
+        index = int(np.searchsorted(self._first_operations, operation, side="right")) - 1
+        order = self.line.shop.orders[index]
+        route = self.line.routes[order.product]
+        sublot, stage = divmod(operation - int(self._first_operations[index]), len(route))
+        return order.name, sublot + 1, route[stage].machine
+
+    def _service_after(self, operation: int) -> Service:
+        order, sublot, machine = self.run_of(operation)
+        return Service.model_construct(order=order, sublot=sublot, machine=machine)
+
+    def _too_old_to_start(self, sequence: tuple[str, ...]) -> tuple[str, ...]:
+        """The paper has no gene for start services: a mould gets one only if its first sublot needs it."""
+        needs: dict[str, bool] = {}
+        for operation in self.line.operations(list(dict.fromkeys(sequence))):
+            if (mould := operation.mould) and mould.name not in needs:
+                needs[mould.name] = mould.age + operation.wear > highest_age(mould.limit)
+        return tuple(name for name in self.mould_names if needs.get(name))
