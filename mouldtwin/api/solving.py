@@ -1,0 +1,92 @@
+"""`solve`."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import get_args
+
+from mouldtwin.api.inputs import (
+    PathLike,
+    PlansSource,
+    ShopSource,
+    check_choice,
+    check_seconds,
+    check_whole,
+    line_of,
+    plans_of,
+    worker_count,
+)
+from optimizer.paper import T
+from optimizer.search import search
+from optimizer.settings import Algorithm, Settings
+from twin.budget import Budget
+from twin.errors import InputError
+from twin.files.output import prepare_outputs
+from twin.files.plans import write_plans
+from twin.floor.model import replay
+from twin.front import Front
+from twin.line import Line
+from twin.plan import Plan
+from twin.validation import miscounted_orders
+
+DEFAULT_TIME_LIMIT = 30.0
+OUTPUTS = ("plans.json", "front.png", "front.svg", "gantt.png", "gantt.svg")
+
+
+def solve(
+    shop: ShopSource,
+    *,
+    out: PathLike | None = None,
+    algorithm: Algorithm = "adpde",
+    time_limit: float | None = None,
+    generations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    start_from: PlansSource | None = None,
+    progress: Callable[[float, str], None] | None = None,
+) -> Front:
+    """Find the plans that trade penalty against mould utilisation, and write them to the folder `out`, if given.
+
+    Without `time_limit` or `generations`, the limit is 30 seconds. Ctrl-C returns the best plans so far.
+    `progress` is called now and then with the share of the work that is done and a line of text.
+    """
+    check_choice("--algorithm", algorithm, get_args(Algorithm))
+    check_seconds("--time-limit", time_limit)
+    check_whole("--generations", generations, 0)
+    check_whole("--seed", seed, 0)
+    if time_limit is None and generations is None:
+        time_limit, generations = DEFAULT_TIME_LIMIT, None if algorithm == "adpde" else T
+    budget = Budget(time_limit, generations)
+
+    line = line_of(shop)
+    given = _complete_plans(line, start_from) if start_from is not None else []
+    settings = Settings(budget, algorithm, seed, worker_count(workers), given, progress)
+    if out is not None:
+        prepare_outputs([Path(out, name) for name in OUTPUTS], [shop, start_from])
+    with budget.ended_by_signals():
+        front = search(line, settings)
+        if out is not None:
+            write_plans(Path(out, "plans.json"), front)
+    if out is not None:
+        _write_pictures(line, front, Path(out))
+    return front
+
+
+def _complete_plans(line: Line, plans: PlansSource) -> list[Plan]:
+    choice = plans_of(line, plans)
+    for number, plan in enumerate(choice.plans, 1):
+        for violation in miscounted_orders(line, plan):
+            raise InputError(f"{choice.label}, plan {number}: {violation.message} Or leave out --start-from.")
+    return list(choice.plans)
+
+
+def _write_pictures(line: Line, front: Front, out: Path) -> None:
+    from reports.charts.canvas import save, styled
+    from reports.charts.front import front_chart
+    from reports.charts.gantt import gantt_chart
+
+    with styled():
+        save(front_chart(front), out / "front")
+        save(
+            gantt_chart(line, replay(line, front.recommended_plan), f"{front.shop}: plan {front.recommended}"),
+            out / "gantt",
+        )

@@ -1,0 +1,28 @@
+"""Arguments and options that several commands share."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+ShopPath = Annotated[Path, Argument(metavar="SHOP", help="The shop: a .toml or .json file.", show_default=False)]
+PlansPath = Annotated[Path, Argument(metavar="PLANS", help="A plans file, or a bare plan.", show_default=False)]
+OutFolder = Annotated[Path, Option("--out", metavar="DIR", help="The folder to write to.")]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
+OnePlan = Annotated[str, Option("--plan", metavar="P", help="A plan's number, recommended or cheapest.")]
+AnyPlans = Annotated[str, Option("--plan", metavar="P", help="A plan's number, recommended, cheapest or all.")]
+Seed = Annotated[int, Option(metavar="N", help="The seed of the random numbers.")]
+Workers = Annotated[int | None, Option(metavar="N", help="How many cores to use.  [default: all]")]
+Algorithm = Annotated[str, Option(metavar="adpde|paper", help="Our ADPDE, or the one in the paper.")]
+TimeLimit = Annotated[
+    float | None, Option(metavar="S", help="Seconds to search for.  [default: 30, unless --generations is given]")
+]
+Generations = Annotated[
+    int | None, Option(metavar="N", help="Stop after so many generations. With --seed, this repeats a run exactly.")
+]
+StartFrom = Annotated[Path | None, Option(metavar="PLANS", help="Continue from these plans.")]
+
+
+def print_json(document: object) -> None:
+    print(json.dumps(document, indent=2, allow_nan=False))

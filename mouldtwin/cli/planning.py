@@ -1,0 +1,98 @@
+"""The commands that make and check plans."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+import mouldtwin
+from mouldtwin.cli import options as o
+
+if TYPE_CHECKING:
+    from twin.front import Front
+    from twin.line import Line
+
+
+def demo(out: o.OutFolder = Path("mouldtwin-demo")) -> None:
+    """Plan a bundled example shop."""
+    from mouldtwin.api.inputs import line_of
+    from reports.terminal.screen import progress_bar
+
+    with progress_bar() as progress:
+        front = mouldtwin.demo(out, progress=progress)
+    show_solution(line_of(out / "shop.toml"), front, out / "shop.toml", out)
+
+
+def check(shop: o.ShopPath, as_json: o.AsJson = False) -> None:
+    """Read a shop, and list its mistakes or summarise it."""
+    from mouldtwin.api.inputs import line_of
+    from reports.terminal.screen import say_next
+    from reports.terminal.shop import show_shop
+
+    checked = mouldtwin.check(shop)
+    if as_json:
+        o.print_json(checked.to_dict())
+    else:
+        show_shop(line_of(checked))
+        say_next("solve", shop, "--out", "plans")
+
+
+def solve(
+    shop: o.ShopPath,
+    out: o.OutFolder,
+    algorithm: o.Algorithm = "adpde",
+    time_limit: o.TimeLimit = None,
+    generations: o.Generations = None,
+    seed: o.Seed = 0,
+    workers: o.Workers = None,
+    start_from: o.StartFrom = None,
+) -> None:
+    """Find the plans that trade due dates against mould life."""
+    from mouldtwin.api.inputs import ShopFile
+    from reports.terminal.screen import progress_bar
+
+    file = ShopFile(shop)
+    with progress_bar() as progress:
+        front = mouldtwin.solve(
+            file,
+            out=out,
+            algorithm=algorithm,  # type: ignore[arg-type]
+            time_limit=time_limit,
+            generations=generations,
+            seed=seed,
+            workers=workers,
+            start_from=start_from,
+            progress=progress,
+        )
+    show_solution(file.line, front, shop, out)
+
+
+def validate(shop: o.ShopPath, plans: o.PlansPath, plan: o.AnyPlans = "recommended", as_json: o.AsJson = False) -> None:
+    """Replay a plan, price it, and say which rules it breaks."""
+    from mouldtwin.api.checking import named_verdicts, wants_all
+    from mouldtwin.api.inputs import line_of
+    from reports.terminal.plans import show_late_orders, show_verdict
+
+    line = line_of(shop)
+    verdicts = named_verdicts(line.shop, plans, plan)
+    if as_json:
+        documents = [verdict.to_dict() for verdict in verdicts.values()]
+        o.print_json(documents if wants_all(plan) else documents[0])
+    else:
+        for name, verdict in verdicts.items():
+            show_verdict(verdict, name)
+            if len(verdicts) == 1:
+                show_late_orders(line, verdict.completion, name)
+    if not all(verdict.valid for verdict in verdicts.values()):
+        raise typer.Exit(1)
+
+
+def show_solution(line: "Line", front: "Front", shop: Path, out: Path) -> None:
+    from reports.terminal.plans import show_front, show_late_orders
+    from reports.terminal.screen import say, say_next
+    from twin.validation import judge_plan
+
+    show_front(line, front)
+    show_late_orders(line, judge_plan(line, front.recommended_plan).completion, f"plan {front.recommended}")
+    say(f"\nPlans: {out / 'plans.json'}\nPictures: {out / 'front.png'} and {out / 'gantt.png'}")
+    say_next("validate", shop, out / "plans.json")

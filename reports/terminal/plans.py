@@ -1,0 +1,79 @@
+"""Fronts and verdicts on the terminal."""
+
+from collections.abc import Mapping
+
+from reports.terminal.screen import say, show_table
+from twin.figures import late_orders
+from twin.front import Front, spread
+from twin.line import Line
+from twin.verdict import Verdict
+from twin.words import counted, number
+
+MOST_PLANS = 12
+MOST_LATE_ORDERS = 8
+MOST_VIOLATIONS = 25
+
+
+def show_front(line: Line, front: Front) -> None:
+    shown = spread([plan.point for plan in front.plans], MOST_PLANS, keep=front.recommended - 1)
+    thinned = f" ({len(shown)} shown; plans.json has them all)" if len(shown) < len(front.plans) else ""
+    say(f"{front.shop}: {counted(len(front.plans), 'plan')}{thinned}\n", "bold")
+    means = ["Mean penalty", "Mean utilisation"] if front.recommended_plan.expected else []
+    rows = []
+    for index in shown:
+        plan = front.plans[index]
+        expected = [number(plan.expected.penalty), f"{plan.expected.utilisation:.1%}"] if plan.expected else []
+        figures = [
+            number(plan.penalty),
+            f"{plan.utilisation:.1%}",
+            str(plan.service_count),
+            line.clock.moment(plan.makespan, True),
+        ]
+        rows.append([str(index + 1), *expected, *figures, "<- recommended" if index + 1 == front.recommended else ""])
+    show_table(["Plan", *means, "Penalty", "Utilisation", "Services", "Ends", ""], rows, "r" * (5 + len(means)) + "l")
+
+
+def show_late_orders(line: Line, completion: Mapping[str, float | None], plan: str) -> None:
+    done = {name: time for name, time in completion.items() if time is not None}
+    if len(done) < len(completion):
+        return
+    if not (late := late_orders(line, done)):
+        say(f"\nIn {plan}, every order is on time.")
+        return
+    say(f"\nIn {plan}, {len(late):,} of {counted(len(done), 'order')} {'is' if len(late) == 1 else 'are'} late:\n")
+    clock = line.clock
+    rows = (
+        [
+            order.name,
+            order.product,
+            clock.moment(order.due, True),
+            clock.moment(done[order.name], True),
+            clock.span(done[order.name] - order.due),
+            number(order.cost(done[order.name])),
+        ]
+        for order in late[:MOST_LATE_ORDERS]
+    )
+    show_table(["Order", "Product", "Due", "Done", "Late by", "Cost"], rows, "llrrrr")
+    if len(late) > MOST_LATE_ORDERS:
+        say(f"... and {len(late) - MOST_LATE_ORDERS:,} more that cost less")
+
+
+def show_verdict(verdict: Verdict, name: str) -> None:
+    figures = []
+    if verdict.penalty is not None:
+        figures.append(f"penalty {number(verdict.penalty)}")
+    if verdict.utilisation is not None:
+        figures.append(f"utilisation {verdict.utilisation:.1%}")
+    if verdict.service_count is not None:
+        figures.append(counted(verdict.service_count, "service"))
+    if verdict.makespan is not None:
+        figures.append(f"makespan {number(verdict.makespan)}")
+    state = "valid" if verdict.valid else f"invalid ({counted(len(verdict.violations), 'violation')})"
+    say(
+        f"{name[0].upper()}{name[1:]} is {state}{': ' if figures else ''}{', '.join(figures)}",
+        "green" if verdict.valid else "red",
+    )
+    for violation in verdict.violations[:MOST_VIOLATIONS]:
+        say(f"  {violation.rule}: {violation.message}")
+    if len(verdict.violations) > MOST_VIOLATIONS:
+        say(f"  ... and {len(verdict.violations) - MOST_VIOLATIONS:,} more. --json lists them all.")
