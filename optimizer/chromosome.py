@@ -1,5 +1,6 @@
 """A plan as genes, and back."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
@@ -7,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from twin.figures import Figures
 from twin.front import Point
 from twin.line import Line
-from twin.plan import Plan, Service
+from twin.plan import Hold, Plan, Service
 from twin.wear import highest_age
 
 
@@ -26,6 +28,12 @@ class Individual:
     point: Point
     violation: float = 0.0
     """The summed excess of age over limit, relative to the limit. 0 is feasible."""
+    holds: tuple[tuple[int, float], ...] = ()
+    """Pairs of an operation and a time. They are computed from the genes, never inherited."""
+    may_hold_better: bool = False
+    """True if the holds are not proved optimal."""
+    figures: Figures | None = None
+    """Those of its replay in SimPy, once it has had one."""
 
 
 def ranked(values: NDArray[np.number]) -> NDArray[np.int32]:
@@ -44,6 +52,7 @@ class Encoding:
         self.mould_names = list(line.moulds)
         counts = [order.sublot_count for order in line.shop.orders]
         self.order_of_sublot = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
+        self.route_lengths = np.repeat([len(line.routes[order.product]) for order in line.shop.orders], counts)
         self.has_mould = np.concatenate(
             [
                 np.tile([step.mould is not None for step in line.routes[order.product]], order.sublot_count)
@@ -65,11 +74,7 @@ class Encoding:
         sequence[genes.ranks] = self.order_of_sublot
         return sequence
 
-    @staticmethod
-    def ranks(sequence: NDArray[np.int32]) -> NDArray[np.int32]:
-        return np.argsort(sequence, kind="stable").astype(np.int32)
-
-    def decode(self, genes: Chromosome) -> Plan:
+    def decode(self, genes: Chromosome, holds: Iterable[tuple[int, float]] = ()) -> Plan:
         sequence = tuple(self.order_names[order] for order in self.sequence(genes).tolist())
         run_bits, start_bits = np.split(genes.bits, [self.line.operation_count])
         services = tuple(map(self._service, np.flatnonzero(run_bits & self.has_mould).tolist()))
@@ -77,16 +82,13 @@ class Encoding:
             start_services = tuple(self.mould_names[mould] for mould in np.flatnonzero(start_bits))
         else:
             start_services = self._too_old_to_start(sequence)
-        return Plan.model_construct(sequence=sequence, start_services=start_services, services=services, holds=())
+        held = tuple(Hold.model_construct(**vars(self._service(operation)), until=until) for operation, until in holds)
+        return Plan.model_construct(sequence=sequence, start_services=start_services, services=services, holds=held)
 
     def encode(self, plan: Plan, with_start_services: bool) -> Chromosome:
-        index = {name: index for index, name in enumerate(self.order_names)}
-        bits = np.zeros(self.line.operation_count, bool)
-        bits[[self.line.number_of(row.order, row.sublot, row.machine) for row in plan.services]] = True
-        if with_start_services:
-            serviced = set(plan.start_services)
-            bits = np.concatenate([bits, np.array([name in serviced for name in self.mould_names], bool)])
-        return Chromosome(self.ranks(np.array([index[name] for name in plan.sequence], np.int32)), bits)
+        bits = np.array(self.line.service_bits(plan), bool)
+        ranks = np.array(self.line.places(plan.sequence), np.int32)
+        return Chromosome(ranks, bits if with_start_services else bits[: self.line.operation_count])
 
     def run_of(self, operation: int) -> tuple[str, int, str]:
         """The order, sublot and machine of an operation."""

@@ -1,18 +1,51 @@
 """Price chromosomes by replaying them in SimPy."""
 
+import time
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import takewhile
 
 from optimizer.chromosome import Chromosome, Encoding, Individual
 from optimizer.pareto import rounded
+from optimizer.settings import Engine
 from twin.budget import Budget
-from twin.figures import measure
+from twin.figures import Figures, measure
 from twin.floor.model import replay
 from twin.front import Point
 from twin.workers import Workers
 
 OPERATIONS_PER_TASK = 3000
 """Enough to outweigh the cost of sending a task, and few enough to stop on time."""
+SECONDS_PER_OPERATION = 1e-5
+"""Until a replay has been timed."""
+
+
+class Replays:
+    """Replays in this process. An individual keeps the figures of its replay, so none is replayed twice."""
+
+    def __init__(self, encoding: Encoding, engine: Engine) -> None:
+        self.encoding, self.engine = encoding, engine
+        self.count, self.seconds = 0, 0.0
+
+    def ranked(self, screened: Individual) -> Individual:
+        """What ADPDE ranks: with the simpy engine, its figures come from a replay."""
+        if self.engine == "compiled":
+            return screened
+        figures = self.figures(screened)
+        return replace(screened, point=rounded(figures.penalty, figures.utilisation), violation=figures.excess, figures=figures)
+
+    def figures(self, individual: Individual) -> Figures:
+        if individual.figures:
+            return individual.figures
+        began, line = time.thread_time(), self.encoding.line
+        figures = measure(line, replay(line, self.encoding.decode(individual.genes, individual.holds)))
+        self.count, self.seconds = self.count + 1, self.seconds + time.thread_time() - began
+        return figures
+
+    def seconds_for(self, front: Sequence[Individual]) -> float:
+        """About how long it will take to report a front. Better holds need a linear programme and another replay."""
+        each = self.seconds / self.count if self.count else SECONDS_PER_OPERATION * self.encoding.line.operation_count
+        return sum(2 * each + 0.004 if one.may_hold_better else 0.15 * each if one.figures else 1.25 * each for one in front)
 
 
 def replayed(workers: Workers[Encoding], chromosomes: Sequence[Chromosome], budget: Budget) -> list[Individual]:

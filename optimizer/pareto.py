@@ -56,3 +56,29 @@ def survivors(points: Sequence[Point], count: int) -> list[int]:
         if len(kept) == count:
             break
     return kept
+
+
+def thinned(front: Sequence[Point], count: int, penalty_range: float) -> tuple[list[int], list[int]]:
+    """Drop the point that alone dominates the least area, until `count` are left. The two ends go last.
+
+    Return the indices kept, and those dropped, in turn. Area counts less the further it lies past `penalty_range`
+    above the cheapest point.
+    """
+    if len(front) <= count:
+        return list(range(len(front))), []
+    kept, dropped = list(range(len(front))), []
+    across = [math.atan((penalty - front[0][0]) / penalty_range) for penalty, _ in front]
+
+    def area(at: int) -> float:
+        if not 0 < at < len(kept) - 1:
+            return math.inf
+        return (across[kept[at + 1]] - across[kept[at]]) * (front[kept[at]][1] - front[kept[at - 1]][1])
+
+    areas = [area(at) for at in kept]
+    while len(kept) > count:
+        at = areas.index(min(areas))
+        dropped.append(kept.pop(at))
+        del areas[at]
+        for neighbour in range(max(0, at - 1), min(len(kept), at + 1)):
+            areas[neighbour] = area(neighbour)
+    return kept, dropped

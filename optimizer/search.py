@@ -1,33 +1,72 @@
 """From a shop to its front."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from optimizer import paper
-from optimizer.chromosome import Encoding
-from optimizer.evaluation import replayed
-from optimizer.pareto import non_dominated, rounded
+from optimizer.chromosome import Chromosome, Encoding, Individual
+from optimizer.evaluation import Replays, replayed
+from optimizer.pareto import dominates, non_dominated, rounded
 from optimizer.settings import Settings
 from twin.errors import NoValidPlanError
-from twin.figures import measure
-from twin.floor.model import replay
 from twin.front import Front, PricedPlan
 from twin.line import Line
-from twin.servicing import due_date_plan
+from twin.validation import priced_if_valid
 from twin.workers import Workers
+
+if TYPE_CHECKING:
+    from optimizer.screening import Screen
+
+LEAST_SECONDS_FOR_HOLDS = 1.0
 
 
 def search(line: Line, settings: Settings) -> Front:
+    """Every plan that is returned has been replayed in SimPy, whatever the engine."""
     encoding = Encoding(line)
-    if settings.algorithm == "adpde":
-        settings = replace(settings, start_from=[*settings.start_from, due_date_plan(line)])
-    with Workers(encoding, settings.workers) as workers:
-        best = paper.evolve(encoding, lambda genes: replayed(workers, genes, settings.budget), settings)
-    plans = [*(encoding.decode(individual.genes) for individual in best), *settings.start_from]
-    priced = [
-        PricedPlan.of(plan, figures) for plan in plans if not (figures := measure(line, replay(line, plan))).overruns
-    ]
-    if not priced:
-        raise NoValidPlanError(
-            "No valid plan was found. Allow more time, or use --algorithm adpde, which always finds one."
-        )
-    return Front.of(line.shop.name, [priced[i] for i in non_dominated([rounded(*plan.point) for plan in priced])])
+    replays = Replays(encoding, settings.engine)
+    best = (_improved if settings.algorithm == "adpde" else _as_published)(encoding, replays, settings)
+    plans = [PricedPlan.of(encoding.decode(each.genes, each.holds), replays.figures(each)) for each in best]
+    if settings.algorithm != "adpde":  # their chromosome cannot carry a given plan's holds and start services
+        plans += filter(None, (priced_if_valid(line, plan) for plan in settings.start_from))
+    if not plans:
+        raise NoValidPlanError("No valid plan was found. Allow more time, or use --algorithm adpde, which always finds one.")
+    return Front.of(line.shop.name, [plans[index] for index in non_dominated([rounded(*plan.point) for plan in plans])])
+
+
+def _improved(encoding: Encoding, replays: Replays, settings: Settings) -> list[Individual]:
+    from optimizer.adpde import Adpde
+    from optimizer.screening import ready_screen
+
+    screen = ready_screen(encoding.line, settings.budget)
+    adpde = Adpde(encoding, screen, replays, settings)
+    best = adpde.run()
+    given = [each for each in adpde.given if not any(each.point == one.point or dominates(one.point, each.point) for one in best)]
+    return [_with_best_holds(screen, each, settings) for each in [*best, *given]]
+
+
+def _with_best_holds(screen: "Screen", individual: Individual, settings: Settings) -> Individual:
+    from optimizer.exact_holds import best_completions
+
+    seconds = settings.budget.seconds_left + settings.budget.reserved - settings.seconds_to_finish + LEAST_SECONDS_FOR_HOLDS
+    if not individual.may_hold_better or seconds <= 0:
+        return individual
+    screen.unrepaired(individual.genes)
+    targets = best_completions(screen, seconds)
+    better = individual if targets is None else screen.completed(individual.genes, targets)
+    return better if better.point[0] < individual.point[0] else individual
+
+
+def _as_published(encoding: Encoding, replays: Replays, settings: Settings) -> list[Individual]:
+    if settings.algorithm == "nsga2":
+        from optimizer.nsga2 import evolve
+    else:
+        evolve = paper.evolve
+    settings.budget.reserved = settings.seconds_to_finish
+    if settings.engine == "simpy":
+        with Workers(encoding, settings.workers) as workers:
+            return evolve(encoding, lambda chromosomes: replayed(workers, chromosomes, settings.budget), settings)
+
+    from optimizer.screening import ready_screen
+
+    screen = ready_screen(encoding.line, settings.budget)
+    return evolve(encoding, screen.all_unrepaired, settings)

@@ -5,6 +5,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from twin.clock import Clock
+from twin.plan import Plan
 from twin.shop import Mould, Order, Shop, Step
 from twin.wear import wear_of
 
@@ -77,6 +78,19 @@ class Line:
             order = self.orders[name]
             for step in self.routes[order.product]:
                 yield self._operation(order, sublot, step)
+
+    def places(self, sequence: Sequence[str]) -> list[int]:
+        """Where each sublot, by number, stands in a sequence."""
+        rank = {name: index for index, name in enumerate(self.orders)}
+        return sorted(range(len(sequence)), key=lambda place: rank[sequence[place]])
+
+    def service_bits(self, plan: Plan) -> list[bool]:
+        """Whether a service follows each operation, and then whether each mould has a start service."""
+        bits = [False] * self.operation_count
+        for service in plan.services:
+            bits[self.number_of(service.order, service.sublot, service.machine)] = True
+        start_services = set(plan.start_services)
+        return bits + [name in start_services for name in self.moulds]
 
     def setup_time(self, step: Step, last_product: str | None, back_from_toolroom: bool) -> float:
         if last_product != step.product:

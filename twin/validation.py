@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from twin.activity import Activity
 from twin.figures import measure
 from twin.floor.model import replay
+from twin.front import PricedPlan
 from twin.line import Line
 from twin.plan import Plan
 from twin.plan_checks import describe_run
@@ -29,6 +30,11 @@ def judge_plan(line: Line, plan: Plan) -> Verdict:
         violations,
         activities,
     )
+
+
+def priced_if_valid(line: Line, plan: Plan) -> PricedPlan | None:
+    verdict = judge_plan(line, plan)
+    return PricedPlan.of(plan, measure(line, verdict.activities)) if verdict.valid else None
 
 
 def miscounted_orders(line: Line, plan: Plan) -> Iterator[Violation]:

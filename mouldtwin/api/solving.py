@@ -17,7 +17,7 @@ from mouldtwin.api.inputs import (
 )
 from optimizer.paper import T
 from optimizer.search import search
-from optimizer.settings import Algorithm, Settings
+from optimizer.settings import Algorithm, Engine, Settings
 from twin.budget import Budget
 from twin.errors import InputError
 from twin.files.output import prepare_outputs
@@ -37,6 +37,7 @@ def solve(
     *,
     out: PathLike | None = None,
     algorithm: Algorithm = "adpde",
+    engine: Engine = "simpy",
     time_limit: float | None = None,
     generations: int | None = None,
     seed: int = 0,
@@ -50,6 +51,7 @@ def solve(
     `progress` is called now and then with the share of the work that is done and a line of text.
     """
     check_choice("--algorithm", algorithm, get_args(Algorithm))
+    check_choice("--engine", engine, get_args(Engine))
     check_seconds("--time-limit", time_limit)
     check_whole("--generations", generations, 0)
     check_whole("--seed", seed, 0)
@@ -59,7 +61,7 @@ def solve(
 
     line = line_of(shop)
     given = _complete_plans(line, start_from) if start_from is not None else []
-    settings = Settings(budget, algorithm, seed, worker_count(workers), given, progress)
+    settings = Settings(budget, algorithm, engine, seed, worker_count(workers), given, progress)
     if out is not None:
         prepare_outputs([Path(out, name) for name in OUTPUTS], [shop, start_from])
     with budget.ended_by_signals():

@@ -41,6 +41,7 @@ def solve(
     shop: o.ShopPath,
     out: o.OutFolder,
     algorithm: o.Algorithm = "adpde",
+    engine: o.Engine = "simpy",
     time_limit: o.TimeLimit = None,
     generations: o.Generations = None,
     seed: o.Seed = 0,
@@ -57,6 +58,7 @@ def solve(
             file,
             out=out,
             algorithm=algorithm,  # type: ignore[arg-type]
+            engine=engine,  # type: ignore[arg-type]
             time_limit=time_limit,
             generations=generations,
             seed=seed,

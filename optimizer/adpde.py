@@ -1,0 +1,156 @@
+"""The improved ADPDE: the paper's three sets and stages, with every trial annealed before it is ranked."""
+
+import math
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizer.aims import Aims, affordable_range
+from optimizer.breeding import windowed_trial
+from optimizer.chromosome import Chromosome, Encoding, Individual
+from optimizer.evaluation import Replays
+from optimizer.kernel.annealing import Aim
+from optimizer.pareto import non_dominated, thinned
+from optimizer.populations import Populations
+from optimizer.screening import Screen
+from optimizer.settings import Settings
+from optimizer.threads import Threads
+from optimizer.variation import stage_of
+from twin.front import Point
+from twin.servicing import due_date_plan
+
+NP = 8
+NF = 24
+NC = 6
+MOST_PLANS = 250
+MOST_OPERATIONS_IN_FRONT = 300_000
+"""The front of a large shop is kept short, because each of its plans must be replayed and stored."""
+WORK_PER_REPLAYED_OPERATION = 5000
+"""An anneal does this much for each operation that it leaves SimPy to replay, which keeps replays to a quarter."""
+WORK_PER_SECOND = 2e8
+LONGEST_UNTIMED_WORK = 3e8
+
+
+class Trial(NamedTuple):
+    genes: Chromosome
+    aim: Aim
+    seed: int
+    find: Individual | None = None
+    """An earlier find to rank as well. One rides with each trial, so that replays overlap with other anneals."""
+
+
+class Adpde:
+    def __init__(self, encoding: Encoding, screen: Screen, replays: Replays, settings: Settings) -> None:
+        self.encoding, self.screen, self.replays, self.settings = encoding, screen, replays, settings
+        self.budget, self.rng = settings.budget, np.random.default_rng(settings.seed)
+        self.aims, self.populations = Aims(screen, self.rng), Populations(NF, NC)
+        self.threads = Threads(settings.workers, lambda: Screen(encoding.line), self.budget)
+        self.finds: list[Individual] = []
+        """Plans that the kernel met and that nothing dominates. They wait here for their replay."""
+        self.most_plans = max(3, min(MOST_PLANS, MOST_OPERATIONS_IN_FRONT // encoding.line.operation_count))
+        plans = [*settings.start_from, due_date_plan(encoding.line)]
+        self.given = [screen.completed(encoding.encode(plan, with_start_services=True)) for plan in plans]
+        self.generation = 0
+        self._thorough_count, self._quick_work_owed = 0, 0.0
+
+    def run(self) -> list[Individual]:
+        first = self._thinned(self.given)
+        self._admit([self.replays.ranked(first[0])], first[1:])
+        while self.budget.allows(self.generation):
+            self._run_generation()
+            self.generation += 1
+        return self.front_so_far()
+
+    def front_so_far(self) -> list[Individual]:
+        return self._thinned([*self.populations.best, *(self.screen.completed(find.genes) for find in self.finds)])
+
+    def _run_generation(self) -> None:
+        front = self._thinned([*self.populations.best, *self.finds])
+        known = [each.point for each in front]
+        trials = self._plan_trials(known)
+        waiting = self._most_telling(front, len(trials))
+        trials = [trial._replace(find=waiting.pop() if waiting else None) for trial in trials]
+
+        def improve(screen: Screen, trial: Trial) -> tuple[list[Individual], list[Individual]]:
+            if self.budget.out_of_time:
+                return [], []
+            champion, finds = screen.improve(trial.genes, trial.aim, trial.seed, known, self.threads.clock)
+            ranked = []
+            for genes in (champion, *([trial.find.genes] if trial.find else [])):
+                if not self.budget.out_of_time:
+                    ranked.append(self.replays.ranked(screen.completed(genes)))
+            return ranked, finds
+
+        results = self.threads.map(improve, trials, lambda: self.settings.report(self.generation, front))
+        ranked = [each for individuals, _ in results for each in individuals] + self._least_infeasible(trials)
+        self._admit(ranked, [find for _, finds in results for find in finds])
+        self.settings.report(self.generation + 1, self.populations.best)
+
+    def _plan_trials(self, front: list[Point]) -> list[Trial]:
+        """A few long, hot anneals look for new kinds of plan. Between them, many quick ones fill in the front."""
+        least_work = 2.1 * WORK_PER_REPLAYED_OPERATION * (self.encoding.line.operation_count + 60)
+        if self._quick_work_owed > 0:
+            work = least_work * 4 ** self.rng.random()
+            self._quick_work_owed -= NP * work
+            return [self._trial(front, work, thorough=False) for _ in range(NP)]
+
+        is_timed = self.budget.generations is None
+        count, seconds = (max(2, self.settings.workers), self.budget.seconds_left) if is_timed else (2, math.inf)
+        seconds *= (0.3 if self.generation else 0.4) / math.ceil(count / self.settings.workers)
+        work = self.aims.thorough_work * math.sqrt(1 + self._thorough_count)
+        work = max(least_work, min(work, seconds * WORK_PER_SECOND if is_timed else LONGEST_UNTIMED_WORK))
+        self._thorough_count += 1
+        self._quick_work_owed += count * work
+        trials = [self._trial(front, work, thorough=True) for _ in range(count)]
+        now = time.monotonic()
+        deadlines = (now + seconds * (1 + index // self.settings.workers) for index in range(count))
+        return [trial._replace(aim=trial.aim._replace(deadline=end)) for trial, end in zip(trials, deadlines, strict=True)]
+
+    def _trial(self, front: list[Point], work: float, thorough: bool) -> Trial:
+        populations, seed = self.populations, int(self.rng.integers(2**63))
+        if self.generation == 0:
+            return Trial(populations.best[0].genes, self.aims.opening(work), seed)
+        pool = sorted(dict.fromkeys(populations.best + populations.feasible), key=lambda each: each.point[0])
+        x1, window = self.aims.pick_parent(pool if self.rng.random() < 0.3 else populations.best), self.aims.pick_window()
+        aim = self.aims.thorough(x1.point, front, work) if thorough else self.aims.quick(x1.point, front, window, work)
+        return Trial(self.breed(x1, pool, window), aim, seed)
+
+    def breed(self, x1: Individual, pool: list[Individual], window: tuple[int, int]) -> Chromosome:
+        populations, rng = self.populations, self.rng
+        if rng.random() < 0.5:
+            return x1.genes
+        stage = stage_of(populations, self.budget.share_used(self.generation))
+        guides = {1: pool + populations.infeasible, 2: populations.infeasible or populations.best, 3: populations.best}
+        g = guides[stage][rng.integers(len(guides[stage]))]
+        x2 = x1 if rng.random() < 0.5 else pool[rng.integers(len(pool))]
+        return windowed_trial(self.encoding, x1.genes, g.genes, x2.genes, window, rng)
+
+    def _least_infeasible(self, trials: list[Trial]) -> list[Individual]:
+        """The trial that came nearest to being valid before its anneal mended it. It may enter Pc."""
+        invalid = [each for trial in trials if (each := self.screen.unrepaired(trial.genes)).violation > 0]
+        if not invalid or self.budget.out_of_time:
+            return []
+        self.populations.infeasible = self.populations.infeasible[1 - NC :]  # or the first few would guide for ever
+        return [self.replays.ranked(min(invalid, key=lambda each: each.violation))]
+
+    def _most_telling(self, front: list[Individual], count: int) -> list[Individual]:
+        """The finds to rank next: those that the front would miss most."""
+        waiting = set(self.finds)
+        ordered = thinned([each.point for each in front], 0, self._range(front))[1]
+        return [front[index] for index in ordered if front[index] in waiting][-count:]
+
+    def _admit(self, ranked: list[Individual], finds: list[Individual]) -> None:
+        self.populations.admit(ranked)
+        best = self.populations.best
+        front = self._thinned([*best, *self.finds, *finds])
+        self.finds = [each for each in front if each not in best]
+        self.populations.best = self._thinned(best)
+        self.budget.reserved = self.settings.seconds_to_finish + self.replays.seconds_for(front)
+
+    def _thinned(self, individuals: list[Individual]) -> list[Individual]:
+        front = [individuals[index] for index in non_dominated([each.point for each in individuals])]
+        return [front[index] for index in thinned([each.point for each in front], self.most_plans, self._range(front))[0]]
+
+    def _range(self, front: list[Individual]) -> float:
+        return affordable_range(front[0].point[0], self.aims.typical_cost, len(self.encoding.order_names))

@@ -1,0 +1,105 @@
+"""One anneal: the local search that improves each trial."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimizer.kernel.harvest import CHAMPION, Harvest, keep, penalty_to_beat, store
+from optimizer.kernel.holds import Chains, hold_for_targets, lowest_penalty, reachable_penalty
+from optimizer.kernel.moves import Journal, make_move, undo_move
+from twin.compiled.ageing import PLAN_AHEAD, age_moulds
+from twin.compiled.jit import entry_point, inlined
+from twin.compiled.randomness import uniform
+from twin.compiled.tables import Tables
+from twin.compiled.timing import FROM_THE_START, time_runs
+
+WORK_PER_MOVE = 80
+"""Work is counted in operations timed, so that it is the same on any computer. This is a move's overhead."""
+
+
+class Aim(NamedTuple):
+    """What an anneal minimises, where and for how long: the penalty, plus a price for each mould life wasted.
+
+    The price is higher above `target_waste`, which lets an anneal settle in a hollow of the front.
+    """
+
+    target_waste: float
+    price_below: float
+    price_above: float
+    hottest: float
+    coldest: float
+    first_place: int
+    stop_place: int
+    service_share: float
+    split_share: float
+    """How freely moves may split an order, from 0 to 1."""
+    work: float
+    deadline: float
+    """On the shared clock. Cooling speeds up, if need be, to end by then."""
+
+
+@entry_point
+def anneal(t: Tables, c: Chains, j: Journal, h: Harvest, aim: Aim, may_hold: bool, clock: NDArray[np.float64]) -> None:
+    """Another thread keeps `clock[0]` up to date, and sets it to infinity to stop the anneal."""
+    age_moulds(t, PLAN_AHEAD)
+    waste = 0.0
+    for index in range(len(t.moulds)):
+        waste += t.moulds[index].wasted
+    for number in range(len(t.bits)):
+        t.bits[number] &= not t.ops[number].needed  # a service that the limit forces is free to drift with it
+    penalty, timed = _penalty(t, c, FROM_THE_START, np.inf, may_hold)
+    energy = lowest = penalty + _price(aim, waste)
+    store(t, h, CHAMPION)
+    if penalty < penalty_to_beat(h, waste):
+        keep(t, h, waste, penalty)
+
+    ops_per_place = (len(t.bits) - len(t.moulds)) / len(t.sequence)
+    began, work, next_look, place, temperature = clock[0], 0.0, 0.0, 0, aim.hottest
+    while True:
+        if work >= next_look:
+            progress = max((clock[0] - began) / max(1e-9, aim.deadline - began), work / aim.work)
+            if not progress < 1 or clock[0] == np.inf:
+                return
+            temperature, next_look = aim.hottest * (aim.coldest / aim.hottest) ** progress, work + 5000
+        # Sweeping backwards means that the times which a rejected move spoils are seldom needed by the next.
+        place = place - 1 if place > aim.first_place else aim.stop_place - 1
+        changed = make_move(t, j, place, aim.service_share, aim.split_share)
+        work += WORK_PER_MOVE
+        if changed == len(t.sequence) and j.move[0].added_waste == 0:
+            undo_move(t, j)
+            continue
+
+        new_waste = waste + j.move[0].added_waste
+        to_accept = energy - temperature * math.log(uniform(j.stream)) - _price(aim, new_waste)
+        to_keep = penalty_to_beat(h, new_waste)
+        first = min(timed, changed)
+        penalty, timed = _penalty(t, c, first, max(to_accept, to_keep), may_hold)
+        work += (timed - first) * ops_per_place + (2 * len(t.sequence) if may_hold and timed == len(t.sequence) else 0)
+        if penalty < to_keep:
+            keep(t, h, new_waste, penalty)
+        if penalty <= to_accept:
+            waste, energy = new_waste, penalty + _price(aim, new_waste)
+            if energy < lowest:
+                lowest = energy
+                store(t, h, CHAMPION)
+        else:
+            undo_move(t, j)
+            timed = min(timed, changed)
+
+
+@inlined
+def _price(aim: Aim, waste: float) -> float:
+    return (waste - aim.target_waste) * (aim.price_above if waste > aim.target_waste else aim.price_below)
+
+
+@inlined
+def _penalty(t: Tables, c: Chains, first: int, limit: float, may_hold: bool) -> tuple[float, int]:
+    """The penalty with holds, or some value past `limit`. Each bound is tried before the next and dearer one."""
+    penalty, timed = time_runs(t, first, limit, not may_hold)
+    if may_hold and penalty <= limit:
+        penalty = lowest_penalty(t, c)
+        if penalty <= limit:
+            penalty = reachable_penalty(t, c)
+    return penalty, timed

@@ -1,0 +1,76 @@
+"""Public benchmark sets as shops: an order of one piece for each job, and no moulds. The data is not in this project."""
+
+import csv
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from twin.shop import Shop
+
+
+class Case(NamedTuple):
+    name: str
+    shop: Shop
+    listed: float
+    seconds: float
+
+
+def flow_shop(times, dues, early, late):
+    """`times` has a row for each job."""
+    machines = [f"M{n}" for n in range(len(times[0]))]
+    return Shop(
+        machines=[{"name": name} for name in machines],
+        steps=[
+            {"product": f"J{job}", "machine": machine, "unit_time": time}
+            for job, row in enumerate(times)
+            for machine, time in zip(machines, row, strict=True)
+        ],
+        orders=[
+            {"name": f"J{job}", "product": f"J{job}", "quantity": 1, "due": due, "early_cost": a, "late_cost": b}
+            for job, (due, a, b) in enumerate(zip(dues, early, late, strict=True))
+        ],
+    )
+
+
+def _rows(folder):
+    with (folder / "values.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def _numbers(path):
+    return [int(word) for word in path.read_text(encoding="utf-8").split()]
+
+
+def common_due_date(folder) -> Iterator[Case]:
+    for row in _rows(folder):
+        n, k, due = int(row["n"]), int(row["k"]), math.floor(float(row["due_date"]))
+        if (path := folder / f"sch{n}.txt").exists():
+            jobs = _numbers(path)[2 + (k - 1) * (3 * n + 1) :][: 3 * n]
+            shop = flow_shop([[time] for time in jobs[::3]], [due] * n, jobs[1::3], jobs[2::3])
+            yield Case(f"sch{n}-{k}-{row['h']}", shop, float(row["optimum"] or row["orlib_upper_bound"]), 5)
+
+
+def weighted_tardiness(folder) -> Iterator[Case]:
+    for row in _rows(folder):
+        n, k = int(row["n"]), int(row["k"])
+        if (path := folder / f"wt{n}.txt").exists():
+            data = _numbers(path)[(k - 1) * 3 * n :]
+            shop = flow_shop([[time] for time in data[:n]], data[2 * n : 3 * n], [0] * n, data[n : 2 * n])
+            yield Case(f"wt{n}-{k}", shop, float(row["best"]), 5)
+
+
+def taillard(folder) -> Iterator[Case]:
+    for row in _rows(folder):
+        n, m, *times = _numbers(folder / row["file"])
+        shop = flow_shop([times[job : n * m : n] for job in range(n)], [0] * n, [0] * n, [1] * n)
+        yield Case(row["file"].removesuffix(".txt"), shop, float(row["flowtime"]), 4 if n <= 20 else 10)
+
+
+def vallada(folder) -> Iterator[Case]:
+    for row in _rows(folder):
+        n, m, *data = _numbers(folder / row["file"])
+        shop = flow_shop([data[n + job * m :][:m] for job in range(n)], data[:n], [0] * n, [1] * n)
+        yield Case(row["name"], shop, float(row["best_known"]), 10)
+
+
+SETS = {"common-due-date": common_due_date, "weighted-tardiness": weighted_tardiness, "taillard": taillard, "vallada": vallada}

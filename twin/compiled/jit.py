@@ -1,0 +1,89 @@
+"""How kernel functions are compiled and cached."""
+
+import hashlib
+import os
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# The kernel allocates nothing, so it can do without reference counting, which would double its time.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def constant(value: int) -> int:
+    """For a constant that is passed as an argument. numba would compile the callee anew for each plain one."""
+    return np.int64(value)  # type: ignore[return-value]
+
+
+def compiled(function: Function) -> Function:
+    """For a function that only other kernel functions call."""
+    return numba.njit(**_OPTIONS, no_cpython_wrapper=True)(function)  # type: ignore[return-value]
+
+
+def inlined(function: Function) -> Function:
+    """The same, for one so short that passing the tables would cost more than its work."""
+    return numba.njit(**_OPTIONS, no_cpython_wrapper=True, forceinline=True)(function)  # type: ignore[return-value]
+
+
+def entry_point(function: Function) -> Function:
+    """For a function that Python calls. It is kept on disk, together with all that it calls."""
+    folder = _cache_folder(Path(function.__code__.co_filename).parent)
+    settings: Any = numba.config
+    before, settings.CACHE_DIR = settings.CACHE_DIR, str(folder)
+    try:
+        return numba.njit(**_OPTIONS, cache=folder is not None)(function)  # type: ignore[return-value]
+    finally:
+        settings.CACHE_DIR = before
+
+
+@cache
+def _cache_folder(package: Path) -> Path | None:
+    """Outside the install, which may be read-only. Named after the sources, as numba misses an edit to a callee."""
+    sources = sorted({*package.glob("*.py"), *Path(__file__).parent.glob("*.py")})
+    digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:16]
+    user = os.getuid() if hasattr(os, "getuid") else 0
+    caches = [os.environ.get(name) for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA")]
+    homes = [Path(home, "mouldtwin") for home in (*caches, os.path.expanduser("~/.cache")) if home and os.path.isabs(home)]
+    for home in [*homes, Path(tempfile.gettempdir(), f"mouldtwin-{user}")]:
+        try:
+            home.mkdir(0o700, parents=True, exist_ok=True)
+            if home.stat().st_uid == user:  # a cache holds code, so it must be our own
+                (home / digest).mkdir(exist_ok=True)
+                tempfile.TemporaryFile(dir=home / digest).close()
+                return home / digest
+        except OSError:
+            continue
+    return None
+
+
+class _Announcer(event.Listener):
+    def __init__(self) -> None:
+        self.began: float | None = None
+        self.seconds = 0.0
+
+    def on_start(self, _: event.Event) -> None:
+        if self.began is None:
+            self.began = time.monotonic()
+            print("Compiling the kernel. This happens once, and takes up to half a minute.", file=sys.stderr)
+
+    def on_end(self, _: event.Event) -> None:
+        self.seconds = time.monotonic() - (self.began or 0.0)
+
+
+@contextmanager
+def announcing_compilation() -> Iterator[_Announcer]:
+    """Tell the user if the block has to compile. Afterwards, `seconds` is how long that took."""
+    announcer = _Announcer()
+    with event.install_listener("numba:compile", announcer):
+        yield announcer
