@@ -91,7 +91,7 @@ class Adpde:
         """A few long, hot anneals look for new kinds of plan. Between them, many quick ones fill in the front."""
         least_work = 2.1 * WORK_PER_REPLAYED_OPERATION * (self.encoding.line.operation_count + 60)
         if self._quick_work_owed > 0:
-            work = least_work * 4 ** self.rng.random()
+            work = least_work * 2 ** self.rng.random()
             self._quick_work_owed -= NP * work
             return [self._trial(front, work, thorough=False) for _ in range(NP)]
 

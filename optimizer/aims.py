@@ -27,7 +27,7 @@ class Aims:
     @property
     def thorough_work(self) -> float:
         """Enough for an anneal to settle from any start."""
-        return 2000 * self.places * (WORK_PER_MOVE + 0.7 * self.operations)
+        return 1000 * self.places * (WORK_PER_MOVE + 0.7 * self.operations)
 
     def pick_parent(self, pool: Sequence[Individual]) -> Individual:
         """Planners look at the cheap end first, so it gets the most work. `pool` is in order of penalty."""
@@ -53,7 +53,7 @@ class Aims:
         return self._aim(point, front, hottest, window, work)
 
     def thorough(self, point: Point, front: Sequence[Point], work: float) -> Aim:
-        hottest = self.typical_cost * self._between(0.5, 5)
+        hottest = self.typical_cost * self._between(0.3, 3)
         return self._aim(point, front, hottest, (0, self.places), work)
 
     def opening(self, work: float) -> Aim:
@@ -66,7 +66,7 @@ class Aims:
         waste, price = self.screen.waste_of(point), self._slope(point, front) * self._between(0.4, 2.5)
         hollow = 1.0 if self.rng.random() < 0.5 else self._between(1, 8)
         hottest = max(hottest, price * 0.01) if self.service_share else hottest
-        coldest = min(hottest / 8, max(self.typical_cost, price * 0.1) * self._between(0.005, 0.05))
+        coldest = min(hottest / 8, max(self.typical_cost, price * 0.1) * self._between(0.01, 0.08))
         target = waste * (1 - 0.1 * self.rng.random())
         return Aim(target, price / hollow, price * hollow, hottest, coldest, *window, self.service_share, 1.0, work, np.inf)
 

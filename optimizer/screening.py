@@ -11,7 +11,7 @@ from optimizer.chromosome import Chromosome, Individual, ranked
 from optimizer.kernel.annealing import Aim, anneal
 from optimizer.kernel.harvest import CHAMPION, harvest_of
 from optimizer.kernel.holds import chains_of
-from optimizer.kernel.moves import journal_of
+from optimizer.kernel.journal import journal_of
 from optimizer.kernel.pricing import complete, price_unrepaired
 from optimizer.pareto import rounded
 from twin.budget import Budget

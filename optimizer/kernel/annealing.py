@@ -8,15 +8,18 @@ from numpy.typing import NDArray
 
 from optimizer.kernel.harvest import CHAMPION, Harvest, keep, penalty_to_beat, store
 from optimizer.kernel.holds import Chains, hold_for_targets, lowest_penalty, reachable_penalty
-from optimizer.kernel.moves import Journal, make_move, undo_move
+from optimizer.kernel.journal import Journal, age_touched, begin_move
+from optimizer.kernel.sequence_moves import block_at, change_sequence
+from optimizer.kernel.service_moves import change_services
 from twin.compiled.ageing import PLAN_AHEAD, age_moulds
 from twin.compiled.jit import entry_point, inlined
 from twin.compiled.randomness import uniform
 from twin.compiled.tables import Tables
 from twin.compiled.timing import FROM_THE_START, time_runs
 
-WORK_PER_MOVE = 80
+WORK_PER_MOVE = 140
 """Work is counted in operations timed, so that it is the same on any computer. This is a move's overhead."""
+DOING, UNDOING = np.bool_(False), np.bool_(True)
 
 
 class Aim(NamedTuple):
@@ -55,6 +58,9 @@ def anneal(t: Tables, c: Chains, j: Journal, h: Harvest, aim: Aim, may_hold: boo
     if penalty < penalty_to_beat(h, waste):
         keep(t, h, waste, penalty)
 
+    late_cost = 1e-12
+    for index in range(len(t.orders)):
+        late_cost += t.orders[index].late_cost / len(t.orders)
     ops_per_place = (len(t.bits) - len(t.moulds)) / len(t.sequence)
     began, work, next_look, place, temperature = clock[0], 0.0, 0.0, 0, aim.hottest
     while True:
@@ -63,12 +69,12 @@ def anneal(t: Tables, c: Chains, j: Journal, h: Harvest, aim: Aim, may_hold: boo
             if not progress < 1 or clock[0] == np.inf:
                 return
             temperature, next_look = aim.hottest * (aim.coldest / aim.hottest) ** progress, work + 5000
+            temperature *= min(1.0, (1 - progress) * 5) ** 2  # the last stretch is a plain descent
         # Sweeping backwards means that the times which a rejected move spoils are seldom needed by the next.
         place = place - 1 if place > aim.first_place else aim.stop_place - 1
-        changed = make_move(t, j, place, aim.service_share, aim.split_share)
+        changed = _move(t, j, aim, place, late_cost)
         work += WORK_PER_MOVE
         if changed == len(t.sequence) and j.move[0].added_waste == 0:
-            undo_move(t, j)
             continue
 
         new_waste = waste + j.move[0].added_waste
@@ -85,8 +91,24 @@ def anneal(t: Tables, c: Chains, j: Journal, h: Harvest, aim: Aim, may_hold: boo
                 lowest = energy
                 store(t, h, CHAMPION)
         else:
-            undo_move(t, j)
+            age_touched(t, j, UNDOING)
             timed = min(timed, changed)
+
+
+@inlined
+def _move(t: Tables, j: Journal, aim: Aim, place: int, late_cost: float) -> int:
+    """Change the plan at a place. Return the first place whose timing changes."""
+    begin_move(t, j)
+    moves_sublots = uniform(j.stream) >= aim.service_share
+    if moves_sublots:
+        change_sequence(t, j, place, aim.split_share)
+        if j.move[0].first < j.move[0].stop:  # where the sublots arrived or left
+            place = max(0, j.move[0].first - (uniform(j.stream) < 0.5)) if uniform(j.stream) < 0.6 else j.move[0].stop - 1
+    if not moves_sublots or uniform(j.stream) < aim.service_share * 0.8:
+        if moves_sublots or uniform(j.stream) < 0.2:  # a change of product hides a service best
+            place = block_at(t.sublots, t.sequence, place, j.spans[place, 0], j.spans[place, 1], place >= 0)[1] - 1
+        change_services(t, j, place, aim.price_above / late_cost, moves_sublots)
+    return age_touched(t, j, DOING)
 
 
 @inlined

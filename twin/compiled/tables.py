@@ -4,6 +4,7 @@
 mould is first available, so that a start service is a service like any other. The last row is for "no operation".
 """
 
+from collections import Counter
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -34,7 +35,7 @@ ORDER = record(floats="due early_cost late_cost", integers="first_sublot stop_su
 MOULD = record(
     floats="limit highest age service_base service_per_age used wasted excess",
     integers="first_use stop_use services unplanned_services overruns",
-    flags="in_toolroom ages_in_time",
+    flags="in_toolroom ages_in_time is_shared",
 )
 MACHINE = record(floats="available free", integers="mounted product")
 CHANGEOVER = record(floats="time", integers="source")
@@ -130,6 +131,8 @@ def _moulds(line: Line, ops: Records) -> Records:
     moulds["highest"] = [highest_age(mould.limit) for mould in specs]
     moulds["in_toolroom"] = [mould.service_place == "toolroom" for mould in specs]
     moulds["ages_in_time"] = [mould.age_in == "time" for mould in specs]
+    orders = Counter(name for order in line.shop.orders for name in {step.mould for step in line.routes[order.product]})
+    moulds["is_shared"] = [orders[mould.name] > 1 for mould in specs]
     counts = np.bincount(ops["mould"][ops["mould"] != NONE], minlength=len(specs))
     moulds["stop_use"] = np.cumsum(counts)
     moulds["first_use"] = moulds["stop_use"] - counts
