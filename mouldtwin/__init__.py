@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from mouldtwin.api.checking import check, validate
+    from mouldtwin.api.comparing import compare
     from mouldtwin.api.demonstration import demo
     from mouldtwin.api.solving import solve
+    from optimizer.comparison import Comparison
     from twin.activity import Activity
     from twin.errors import InputError, InputWarning, NoValidPlanError
     from twin.front import Front, PricedPlan
@@ -19,6 +21,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Activity",
     "Changeover",
+    "Comparison",
     "Front",
     "Hold",
     "InputError",
@@ -35,6 +38,7 @@ __all__ = [
     "Verdict",
     "Violation",
     "check",
+    "compare",
     "demo",
     "solve",
     "validate",
@@ -43,8 +47,10 @@ __all__ = [
 # Names are imported on first use, so that `mouldtwin --help` loads no numerical library.
 _HOMES = {
     "mouldtwin.api.checking": "check validate",
+    "mouldtwin.api.comparing": "compare",
     "mouldtwin.api.demonstration": "demo",
     "mouldtwin.api.solving": "solve",
+    "optimizer.comparison": "Comparison",
     "twin.activity": "Activity",
     "twin.errors": "InputError InputWarning NoValidPlanError",
     "twin.front": "Front PricedPlan",

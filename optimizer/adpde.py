@@ -105,14 +105,19 @@ class Adpde:
         trials = [self._trial(front, work, thorough=True) for _ in range(count)]
         now = time.monotonic()
         deadlines = (now + seconds * (1 + index // self.settings.workers) for index in range(count))
-        return [trial._replace(aim=trial.aim._replace(deadline=end)) for trial, end in zip(trials, deadlines, strict=True)]
+        return [
+            trial._replace(aim=trial.aim._replace(deadline=end)) for trial, end in zip(trials, deadlines, strict=True)
+        ]
 
     def _trial(self, front: list[Point], work: float, thorough: bool) -> Trial:
         populations, seed = self.populations, int(self.rng.integers(2**63))
         if self.generation == 0:
             return Trial(populations.best[0].genes, self.aims.opening(work), seed)
         pool = sorted(dict.fromkeys(populations.best + populations.feasible), key=lambda each: each.point[0])
-        x1, window = self.aims.pick_parent(pool if self.rng.random() < 0.3 else populations.best), self.aims.pick_window()
+        x1, window = (
+            self.aims.pick_parent(pool if self.rng.random() < 0.3 else populations.best),
+            self.aims.pick_window(),
+        )
         aim = self.aims.thorough(x1.point, front, work) if thorough else self.aims.quick(x1.point, front, window, work)
         return Trial(self.breed(x1, pool, window), aim, seed)
 
@@ -150,7 +155,9 @@ class Adpde:
 
     def _thinned(self, individuals: list[Individual]) -> list[Individual]:
         front = [individuals[index] for index in non_dominated([each.point for each in individuals])]
-        return [front[index] for index in thinned([each.point for each in front], self.most_plans, self._range(front))[0]]
+        return [
+            front[index] for index in thinned([each.point for each in front], self.most_plans, self._range(front))[0]
+        ]
 
     def _range(self, front: list[Individual]) -> float:
         return affordable_range(front[0].point[0], self.aims.typical_cost, len(self.encoding.order_names))

@@ -35,12 +35,14 @@ class Aims:
         if choice < 0.15:
             return pool[0]
         if choice < 0.8:
-            dearest = pool[0].point[0] + affordable_range(pool[0].point[0], self.typical_cost, len(self.screen.tables.orders))
+            dearest = pool[0].point[0] + affordable_range(
+                pool[0].point[0], self.typical_cost, len(self.screen.tables.orders)
+            )
             pool = [each for each in pool if each.point[0] <= dearest]
             if choice < 0.45:  # by penalty rather than by count, so that wide gaps are searched too
                 penalty = self.rng.uniform(pool[0].point[0], dearest)
                 return min(pool, key=lambda each: abs(each.point[0] - penalty))
-        return pool[self.rng.integers(len(pool))]
+        return pool[int(self.rng.integers(len(pool)))]
 
     def pick_window(self) -> tuple[int, int]:
         length = min(self.places, round(self._between(SMALLEST_WINDOW, 3 * self.places + SMALLEST_WINDOW)))
@@ -60,7 +62,19 @@ class Aims:
         """Due dates first: waste is nearly free, and the heat is enough to rearrange whole orders."""
         price = self.typical_cost * self._between(0.02, 0.5)
         hottest = self.typical_cost * max(2.0, math.sqrt(len(self.screen.tables.orders)) * 0.6)
-        return Aim(0.0, price, price, hottest, self.typical_cost / 10, 0, self.places, self.service_share / 2, 0.3, work, np.inf)
+        return Aim(
+            0.0,
+            price,
+            price,
+            hottest,
+            self.typical_cost / 10,
+            0,
+            self.places,
+            self.service_share / 2,
+            0.3,
+            work,
+            np.inf,
+        )
 
     def _aim(self, point: Point, front: Sequence[Point], hottest: float, window: tuple[int, int], work: float) -> Aim:
         waste, price = self.screen.waste_of(point), self._slope(point, front) * self._between(0.4, 2.5)
@@ -68,7 +82,9 @@ class Aims:
         hottest = max(hottest, price * 0.01) if self.service_share else hottest
         coldest = min(hottest / 8, max(self.typical_cost, price * 0.1) * self._between(0.01, 0.08))
         target = waste * (1 - 0.1 * self.rng.random())
-        return Aim(target, price / hollow, price * hollow, hottest, coldest, *window, self.service_share, 1.0, work, np.inf)
+        return Aim(
+            target, price / hollow, price * hollow, hottest, coldest, *window, self.service_share, 1.0, work, np.inf
+        )
 
     def _slope(self, point: Point, front: Sequence[Point]) -> float:
         """What the front pays, near a point, for a mould life saved."""
@@ -88,5 +104,5 @@ class Aims:
 
 
 def affordable_range(cheapest: float, typical_cost: float, orders: int) -> float:
-    """How far above the cheapest plan a planner is likely to look: double, plus half a run's lateness for each order."""
+    """How far above the cheapest plan a planner looks: double, plus half a run's lateness for each order."""
     return cheapest + typical_cost * orders / 2

@@ -37,9 +37,11 @@ class Individual:
 
 
 def ranked(values: NDArray[np.number]) -> NDArray[np.int32]:
-    """Real values turned back into a permutation. Ties go to the earlier gene."""
-    ranks = np.empty(len(values), np.int32)
-    ranks[np.argsort(values, kind="stable")] = np.arange(len(values))
+    """Real values turned back into a permutation, row by row. Ties go to the earlier gene."""
+    ranks = np.empty(values.shape, np.int32)
+    np.put_along_axis(
+        ranks, np.argsort(values, kind="stable"), np.broadcast_to(np.arange(values.shape[-1]), values.shape), axis=-1
+    )
     return ranks
 
 

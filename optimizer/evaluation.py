@@ -32,7 +32,9 @@ class Replays:
         if self.engine == "compiled":
             return screened
         figures = self.figures(screened)
-        return replace(screened, point=rounded(figures.penalty, figures.utilisation), violation=figures.excess, figures=figures)
+        return replace(
+            screened, point=rounded(figures.penalty, figures.utilisation), violation=figures.excess, figures=figures
+        )
 
     def figures(self, individual: Individual) -> Figures:
         if individual.figures:
@@ -45,7 +47,9 @@ class Replays:
     def seconds_for(self, front: Sequence[Individual]) -> float:
         """About how long it will take to report a front. Better holds need a linear programme and another replay."""
         each = self.seconds / self.count if self.count else SECONDS_PER_OPERATION * self.encoding.line.operation_count
-        return sum(2 * each + 0.004 if one.may_hold_better else 0.15 * each if one.figures else 1.25 * each for one in front)
+        return sum(
+            2 * each + 0.004 if one.may_hold_better else 0.15 * each if one.figures else 1.25 * each for one in front
+        )
 
 
 def replayed(workers: Workers[Encoding], chromosomes: Sequence[Chromosome], budget: Budget) -> list[Individual]:

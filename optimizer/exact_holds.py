@@ -24,9 +24,13 @@ def best_completions(screen: Screen, seconds: float) -> NDArray[np.float64] | No
     before, after, last = np.split(columns, [len(before), 2 * len(before)])
     width, links, rows = len(runs) + 2 * len(orders), np.arange(len(slack)), np.arange(len(orders))
     ends = t.ops["end"][orders["last_op"]]
-    pushes = coo_array((np.repeat([1.0, -1.0], len(links)), (np.tile(links, 2), np.r_[before, after])), (len(links), width))
+    pushes = coo_array(
+        (np.repeat([1.0, -1.0], len(links)), (np.tile(links, 2), np.r_[before, after])), (len(links), width)
+    )
     early, late = len(runs) + rows, len(runs) + len(orders) + rows
-    misses = coo_array((np.repeat([1.0, 1.0, -1.0], len(rows)), (np.tile(rows, 3), np.r_[last, early, late])), (len(rows), width))
+    misses = coo_array(
+        (np.repeat([1.0, 1.0, -1.0], len(rows)), (np.tile(rows, 3), np.r_[last, early, late])), (len(rows), width)
+    )
     costs = np.concatenate([np.zeros(len(runs)), orders["early_cost"], orders["late_cost"]])
     result = linprog(costs / costs.max(), pushes, slack, misses, orders["due"] - ends, options={"time_limit": seconds})
     return ends + result.x[last] if result.success else None
@@ -51,4 +55,8 @@ def _links(screen: Screen) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArra
         setup_starts[second] - ops["end"][first] - ops["service"][first] * ops["in_machine"][first],
         setup_starts[by_mould] - ops["end"][last_use] - ops["service"][last_use],
     ]
-    return np.r_[by_route, first, last_use], np.r_[by_route + 1, second, by_mould], np.maximum(0, np.concatenate(slacks))
+    return (
+        np.r_[by_route, first, last_use],
+        np.r_[by_route + 1, second, by_mould],
+        np.maximum(0, np.concatenate(slacks)),
+    )

@@ -17,11 +17,15 @@ T = 1000
 Evaluate = Callable[[Sequence[Chromosome]], list[Individual]]
 
 
+def first_population(encoding: Encoding, settings: Settings, rng: np.random.Generator) -> list[Chromosome]:
+    given = [encoding.encode(plan, with_start_services=False) for plan in settings.start_from]
+    return given + [encoding.random(rng) for _ in range(NP - len(given))]
+
+
 def evolve(encoding: Encoding, evaluate: Evaluate, settings: Settings) -> list[Individual]:
     """Return gbest. There is no penalty function and no repair."""
     rng, budget = np.random.default_rng(settings.seed), settings.budget
-    given = [encoding.encode(plan, with_start_services=False) for plan in settings.start_from]
-    first = evaluate(given + [encoding.random(rng) for _ in range(NP - len(given))])
+    first = evaluate(first_population(encoding, settings, rng))
     populations = Populations(NF, NC)
     populations.admit(first)
 

@@ -47,7 +47,9 @@ class Screen:
         """Every plan uses the same mould life, so waste says the same as utilisation, and it adds up by mould."""
         return self.life_used * (1 / point[1] - 1) if point[1] else 1.0
 
-    def improve(self, genes: Chromosome, aim: Aim, seed: int, known: Sequence[Point], clock: NDArray[np.float64]) -> Outcome:
+    def improve(
+        self, genes: Chromosome, aim: Aim, seed: int, known: Sequence[Point], clock: NDArray[np.float64]
+    ) -> Outcome:
         """Anneal from a chromosome. The finds are the plans met on the way that nothing `known` dominates."""
         self._load(genes)
         self.journal.stream[0] = seed
@@ -62,7 +64,9 @@ class Screen:
 
         stairs = h.stairs[: h.stair_count[0]]
         finds = [
-            Individual(genes_in(slot), rounded(penalty, self.life_used / (self.life_used + waste) if waste > 1e-9 else 1.0))
+            Individual(
+                genes_in(slot), rounded(penalty, self.life_used / (self.life_used + waste) if waste > 1e-9 else 1.0)
+            )
             for waste, penalty, slot in stairs[stairs["slot"] != NONE].tolist()
         ]
         return Outcome(genes_in(CHAMPION), finds)
@@ -89,10 +93,15 @@ class Screen:
         count, scores = len(self.tables.sublots), np.empty((len(chromosomes), 3))
         ranks, bits = map(np.array, zip(*chromosomes, strict=True))
         sequences = np.empty_like(ranks, np.int32)
-        places = np.sort(ranks + count * self.tables.sublots["order"]) % count  # an order's sublots take its places in turn
+        places = (
+            np.sort(ranks + count * self.tables.sublots["order"]) % count
+        )  # an order's sublots take its places in turn
         np.put_along_axis(sequences, places, np.arange(count), axis=1)
         price_unrepaired(self.tables, sequences, bits, scores)
-        return [Individual(genes, rounded(penalty, utilisation), excess) for genes, (penalty, utilisation, excess) in zip(chromosomes, scores.tolist(), strict=True)]
+        return [
+            Individual(genes, rounded(penalty, utilisation), excess)
+            for genes, (penalty, utilisation, excess) in zip(chromosomes, scores.tolist(), strict=True)
+        ]
 
     def _load(self, genes: Chromosome) -> None:
         """Sublots that can never meet are kept apart in the sequence, which makes every move count."""
@@ -110,7 +119,7 @@ def ready_screen(line: Line, budget: Budget) -> Screen:
         screen.completed(genes)
         screen.unrepaired(genes)
         screen.improve(genes, Aim(0.0, 0.0, 0.0, 1.0, 1.0, 0, 1, 0.0, 0.0, 0.0, 0.0), 0, [], np.zeros(1))
-    budget.started += compilation.seconds
+    budget.restart_after(compilation.seconds)
     return screen
 
 

@@ -1,10 +1,9 @@
 """From a shop to its front."""
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from optimizer import paper
-from optimizer.chromosome import Chromosome, Encoding, Individual
+from optimizer.chromosome import Encoding, Individual
 from optimizer.evaluation import Replays, replayed
 from optimizer.pareto import dominates, non_dominated, rounded
 from optimizer.settings import Settings
@@ -29,7 +28,9 @@ def search(line: Line, settings: Settings) -> Front:
     if settings.algorithm != "adpde":  # their chromosome cannot carry a given plan's holds and start services
         plans += filter(None, (priced_if_valid(line, plan) for plan in settings.start_from))
     if not plans:
-        raise NoValidPlanError("No valid plan was found. Allow more time, or use --algorithm adpde, which always finds one.")
+        raise NoValidPlanError(
+            "No valid plan was found. Allow more time, or use --algorithm adpde, which always finds one."
+        )
     return Front.of(line.shop.name, [plans[index] for index in non_dominated([rounded(*plan.point) for plan in plans])])
 
 
@@ -40,14 +41,20 @@ def _improved(encoding: Encoding, replays: Replays, settings: Settings) -> list[
     screen = ready_screen(encoding.line, settings.budget)
     adpde = Adpde(encoding, screen, replays, settings)
     best = adpde.run()
-    given = [each for each in adpde.given if not any(each.point == one.point or dominates(one.point, each.point) for one in best)]
+    given = [
+        each
+        for each in adpde.given
+        if not any(each.point == one.point or dominates(one.point, each.point) for one in best)
+    ]
     return [_with_best_holds(screen, each, settings) for each in [*best, *given]]
 
 
 def _with_best_holds(screen: "Screen", individual: Individual, settings: Settings) -> Individual:
     from optimizer.exact_holds import best_completions
 
-    seconds = settings.budget.seconds_left + settings.budget.reserved - settings.seconds_to_finish + LEAST_SECONDS_FOR_HOLDS
+    seconds = (
+        settings.budget.seconds_left + settings.budget.reserved - settings.seconds_to_finish + LEAST_SECONDS_FOR_HOLDS
+    )
     if not individual.may_hold_better or seconds <= 0:
         return individual
     screen.unrepaired(individual.genes)

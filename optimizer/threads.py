@@ -26,7 +26,9 @@ class Threads(Generic[Bench]):
         self._bench_count = 0
         self.clock = np.zeros(1)
 
-    def map(self, work: Callable[[Bench, Task], Result], tasks: Sequence[Task], on_tick: Callable[[], None]) -> list[Result]:
+    def map(
+        self, work: Callable[[Bench, Task], Result], tasks: Sequence[Task], on_tick: Callable[[], None]
+    ) -> list[Result]:
         def on_a_bench(task: Task) -> Result:
             bench = self._idle.get() or self._new_bench()
             try:

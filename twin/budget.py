@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+LEAST_SECONDS = 0.3
+
 
 @dataclass
 class Budget:
@@ -26,6 +28,11 @@ class Budget:
     @property
     def out_of_time(self) -> bool:
         return self.interrupted or self.seconds_left <= 0
+
+    def restart_after(self, seconds: float) -> None:
+        """Leave out time spent on getting ready, and more if it would leave no time at all to search."""
+        self.started += seconds
+        self.started += max(0.0, min(LEAST_SECONDS, self.seconds or 0.0) - self.seconds_left)
 
     def allows(self, generation: int) -> bool:
         return not self.out_of_time and (self.generations is None or generation < self.generations)

@@ -2,7 +2,14 @@
 
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+
+class Table(NamedTuple):
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
 
 
 def quoted(value: object) -> str:
@@ -27,6 +34,15 @@ def number(value: float, digits: int = 4) -> str:
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def distinct(names: Iterable[str]) -> list[str]:
+    """The names, with a number after each repeat."""
+    labels: list[str] = []
+    for name in names:
+        candidates = (name, *(f"{name} ({count})" for count in range(2, len(labels) + 2)))
+        labels.append(next(label for label in candidates if label not in labels))
+    return labels
 
 
 def listed(items: Sequence[str], joiner: str = "and", most: int = 8) -> str:

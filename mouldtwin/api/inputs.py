@@ -2,9 +2,10 @@
 
 import math
 import os
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
 from pathlib import Path
+from typing import TypeVar
 
 from twin.errors import InputError, hint
 from twin.files.plans import PlanChoice, StoredPlans, read_plans
@@ -20,6 +21,8 @@ from twin.workers import core_count
 PathLike = str | os.PathLike[str]
 ShopSource = Shop | PathLike
 PlansSource = Plan | Front | Sequence[Plan] | PathLike
+Progress = Callable[[float, str], None]
+Source = TypeVar("Source")
 
 MOST_WORKERS = 256
 
@@ -57,6 +60,11 @@ def plans_of(line: Line, plans: PlansSource) -> PlanChoice:
     else:
         raise InputError("the plans: the list is empty. Give at least one plan")
     return stored.checked(line)
+
+
+def listed_sources(sources: Source | Sequence[Source]) -> list[Source]:
+    """For an argument that takes one or several."""
+    return list(sources) if isinstance(sources, list | tuple) else [sources]  # type: ignore[list-item]
 
 
 def check_choice(option: str, value: str, choices: Collection[str]) -> None:

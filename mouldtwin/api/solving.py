@@ -1,12 +1,12 @@
 """`solve`."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import get_args
 
 from mouldtwin.api.inputs import (
     PathLike,
     PlansSource,
+    Progress,
     ShopSource,
     check_choice,
     check_seconds,
@@ -20,6 +20,7 @@ from optimizer.search import search
 from optimizer.settings import Algorithm, Engine, Settings
 from twin.budget import Budget
 from twin.errors import InputError
+from twin.extras import require
 from twin.files.output import prepare_outputs
 from twin.files.plans import write_plans
 from twin.floor.model import replay
@@ -43,18 +44,14 @@ def solve(
     seed: int = 0,
     workers: int | None = None,
     start_from: PlansSource | None = None,
-    progress: Callable[[float, str], None] | None = None,
+    progress: Progress | None = None,
 ) -> Front:
     """Find the plans that trade penalty against mould utilisation, and write them to the folder `out`, if given.
 
     Without `time_limit` or `generations`, the limit is 30 seconds. Ctrl-C returns the best plans so far.
     `progress` is called now and then with the share of the work that is done and a line of text.
     """
-    check_choice("--algorithm", algorithm, get_args(Algorithm))
-    check_choice("--engine", engine, get_args(Engine))
-    check_seconds("--time-limit", time_limit)
-    check_whole("--generations", generations, 0)
-    check_whole("--seed", seed, 0)
+    check_search_options(algorithm, engine, time_limit, generations, seed)
     if time_limit is None and generations is None:
         time_limit, generations = DEFAULT_TIME_LIMIT, None if algorithm == "adpde" else T
     budget = Budget(time_limit, generations)
@@ -71,6 +68,18 @@ def solve(
     if out is not None:
         _write_pictures(line, front, Path(out))
     return front
+
+
+def check_search_options(
+    algorithm: str, engine: str, time_limit: float | None, generations: int | None, seed: int
+) -> None:
+    check_choice("--algorithm", algorithm, get_args(Algorithm))
+    check_choice("--engine", engine, get_args(Engine))
+    check_seconds("--time-limit", time_limit)
+    check_whole("--generations", generations, 0)
+    check_whole("--seed", seed, 0)
+    if algorithm == "nsga2":
+        require("pymoo", "nsga2", "nsga2")
 
 
 def _complete_plans(line: Line, plans: PlansSource) -> list[Plan]:

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import mouldtwin
-from mouldtwin.cli import planning
+from mouldtwin.cli import planning, studies
 from twin.errors import InputError, NoValidPlanError
 
 app = typer.Typer(
@@ -19,7 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (planning.demo, planning.check, planning.solve, planning.validate):
+for command in (planning.demo, planning.check, planning.solve, planning.validate, studies.compare):
     app.command()(command)
 
 

@@ -14,7 +14,9 @@ OnePlan = Annotated[str, Option("--plan", metavar="P", help="A plan's number, re
 AnyPlans = Annotated[str, Option("--plan", metavar="P", help="A plan's number, recommended, cheapest or all.")]
 Seed = Annotated[int, Option(metavar="N", help="The seed of the random numbers.")]
 Workers = Annotated[int | None, Option(metavar="N", help="How many cores to use.  [default: all]")]
-Algorithm = Annotated[str, Option(metavar="adpde|paper|nsga2", help="Our ADPDE, the one in the paper, or pymoo's NSGA-II.")]
+Algorithm = Annotated[
+    str, Option(metavar="adpde|paper|nsga2", help="Our ADPDE, the one in the paper, or pymoo's NSGA-II.")
+]
 Engine = Annotated[str, Option(metavar="simpy|compiled", help="What prices the candidates. Both give the same plans.")]
 TimeLimit = Annotated[
     float | None, Option(metavar="S", help="Seconds to search for.  [default: 30, unless --generations is given]")

@@ -7,19 +7,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.kernel.harvest import CHAMPION, Harvest, keep, penalty_to_beat, store
-from optimizer.kernel.holds import Chains, hold_for_targets, lowest_penalty, reachable_penalty
+from optimizer.kernel.holds import Chains, lowest_penalty, reachable_penalty
 from optimizer.kernel.journal import Journal, age_touched, begin_move
 from optimizer.kernel.sequence_moves import block_at, change_sequence
 from optimizer.kernel.service_moves import change_services
 from twin.compiled.ageing import PLAN_AHEAD, age_moulds
-from twin.compiled.jit import entry_point, inlined
+from twin.compiled.jit import constant, entry_point, inlined
 from twin.compiled.randomness import uniform
 from twin.compiled.tables import Tables
 from twin.compiled.timing import FROM_THE_START, time_runs
 
 WORK_PER_MOVE = 140
 """Work is counted in operations timed, so that it is the same on any computer. This is a move's overhead."""
-DOING, UNDOING = np.bool_(False), np.bool_(True)
+DOING, UNDOING = constant(False), constant(True)
 
 
 class Aim(NamedTuple):
@@ -103,7 +103,9 @@ def _move(t: Tables, j: Journal, aim: Aim, place: int, late_cost: float) -> int:
     if moves_sublots:
         change_sequence(t, j, place, aim.split_share)
         if j.move[0].first < j.move[0].stop:  # where the sublots arrived or left
-            place = max(0, j.move[0].first - (uniform(j.stream) < 0.5)) if uniform(j.stream) < 0.6 else j.move[0].stop - 1
+            place = (
+                max(0, j.move[0].first - (uniform(j.stream) < 0.5)) if uniform(j.stream) < 0.6 else j.move[0].stop - 1
+            )
     if not moves_sublots or uniform(j.stream) < aim.service_share * 0.8:
         if moves_sublots or uniform(j.stream) < 0.2:  # a change of product hides a service best
             place = block_at(t.sublots, t.sequence, place, j.spans[place, 0], j.spans[place, 1], place >= 0)[1] - 1

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from twin.compiled.jit import compiled, inlined
 from twin.compiled.tables import NONE, Records, Tables, record
-from twin.compiled.timing import FROM_THE_START, blocking, cost_of, objectives, time_runs
+from twin.compiled.timing import FROM_THE_START, WITH_EARLINESS, blocking, cost_of, objectives, time_runs
 
 TOLERANCE = 1e-10
 MOST_WORK_TO_PRUNE = 3e8
@@ -43,9 +43,13 @@ def chains_of(t: Tables) -> Chains:
     counts = np.bincount(last_machines, minlength=len(machines))
     machines["bottom"] = np.cumsum(counts) - counts
     upstream = t.ops["machine"][: t.sublots["stop_op"][-1]] < last_machines.min()
-    first_tail_op = t.sublots["first_op"] + np.add.reduceat(upstream.astype(np.int32), t.sublots["first_op"], dtype=np.int32)
+    first_tail_op = t.sublots["first_op"] + np.add.reduceat(
+        upstream.astype(np.int32), t.sublots["first_op"], dtype=np.int32
+    )
     kinks = np.zeros(len(t.orders), _KINK)
-    return Chains(machines, kinks, first_tail_op, np.zeros(len(t.ops)), np.zeros(len(t.orders)), np.zeros(len(t.moulds)))
+    return Chains(
+        machines, kinks, first_tail_op, np.zeros(len(t.ops)), np.zeros(len(t.orders)), np.zeros(len(t.moulds))
+    )
 
 
 @compiled
@@ -56,7 +60,7 @@ def lowest_penalty(t: Tables, c: Chains) -> float:
         chain.clock, chain.top, chain.last_end = 0.0, chain.bottom, 0
     penalty = 0.0
     for place in range(len(t.sequence)):
-        index = unsigned(t.sequence[place])
+        index = t.sequence[place]
         sublot = t.sublots[index]
         for number in range(c.first_tail_op[index], sublot.stop_op):
             op = t.ops[unsigned(number)]
@@ -107,7 +111,7 @@ def reachable_penalty(t: Tables, c: Chains) -> float:
         c.latest_setups[index] = np.inf
     penalty = 0.0
     for place in range(len(t.sequence) - 1, -1, -1):
-        index = unsigned(t.sequence[place])
+        index = t.sequence[place]
         sublot, end = t.sublots[index], np.inf
         for number in range(sublot.stop_op - 1, c.first_tail_op[index] - 1, -1):
             op = t.ops[unsigned(number)]
@@ -156,4 +160,4 @@ def hold_for_targets(t: Tables, targets: NDArray[np.float64]) -> None:
 
 @inlined
 def _retime(t: Tables, first: int) -> float:
-    return time_runs(t, first, np.inf, np.bool_(True))[0]  # type: ignore[arg-type]
+    return time_runs(t, first, np.inf, WITH_EARLINESS)[0]

@@ -7,7 +7,7 @@ from optimizer.kernel.holds import Chains, hold_for_targets, lowest_penalty, rea
 from twin.compiled.ageing import CARRY_ON, PLAN_AHEAD, age_moulds
 from twin.compiled.jit import entry_point
 from twin.compiled.tables import NONE, Tables
-from twin.compiled.timing import FROM_THE_START, objectives, time_runs
+from twin.compiled.timing import FROM_THE_START, WITH_EARLINESS, objectives, time_runs
 
 
 @entry_point
@@ -25,7 +25,9 @@ def complete(t: Tables, c: Chains, may_hold: bool, has_targets: bool) -> tuple[f
 
 
 @entry_point
-def price_unrepaired(t: Tables, sequences: NDArray[np.int32], bits: NDArray[np.bool_], scores: NDArray[np.float64]) -> None:
+def price_unrepaired(
+    t: Tables, sequences: NDArray[np.int32], bits: NDArray[np.bool_], scores: NDArray[np.float64]
+) -> None:
     """Fill each row of `scores` with a penalty, a utilisation and a violation.
 
     Where `bits` has no genes for start services, a mould gets one if it is too old for its first run.
@@ -41,7 +43,7 @@ def price_unrepaired(t: Tables, sequences: NDArray[np.int32], bits: NDArray[np.b
             for number in range(bits.shape[1], len(t.bits)):
                 t.bits[number] = t.ops[number].needed
             age_moulds(t, CARRY_ON)
-        time_runs(t, FROM_THE_START, np.inf, not lacks_start_services)
+        time_runs(t, FROM_THE_START, np.inf, WITH_EARLINESS)
         scores[row, 0], scores[row, 1] = objectives(t)
         scores[row, 2] = 0.0
         for index in range(len(t.moulds)):

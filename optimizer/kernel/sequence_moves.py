@@ -45,7 +45,9 @@ def _pick_target(sublots: Records, sequence: Records, stream: Stream, place: int
 
 
 @inlined
-def _pick_block(sublots: Records, sequence: Records, stream: Stream, place: int, low: int, high: int, may_split: bool) -> tuple[int, int]:
+def _pick_block(
+    sublots: Records, sequence: Records, stream: Stream, place: int, low: int, high: int, may_split: bool
+) -> tuple[int, int]:
     """One sublot, the head or tail of a batch, a whole batch, a few batches, or a campaign of one product."""
     choice = uniform(stream) if may_split else 0.6 + 0.4 * uniform(stream)
     if choice < 0.25:
@@ -60,7 +62,9 @@ def _pick_block(sublots: Records, sequence: Records, stream: Stream, place: int,
 
 
 @inlined
-def block_at(sublots: Records, sequence: Records, place: int, low: int, high: int, whole_product: bool) -> tuple[int, int]:
+def block_at(
+    sublots: Records, sequence: Records, place: int, low: int, high: int, whole_product: bool
+) -> tuple[int, int]:
     """The batch of back-to-back sublots of one order, or of one product, that includes a place."""
     sublot, first, stop = sublots[sequence[place]], place, place + 1
     while first > low and _alike(sublot, sublots[sequence[first - 1]], whole_product):
@@ -79,7 +83,9 @@ def _alike(sublot: Records, other: Records, whole_product: bool) -> bool:
 def _swap(t: Tables, j: Journal, a: int, b: int, c: int, d: int) -> None:
     _remember(t, j, a, d)
     for place in range(a, d):
-        old_place = place - a + c if place < a + d - c else place - d + b if place >= d - b + a else place - a - d + c + b
+        old_place = (
+            place - a + c if place < a + d - c else place - d + b if place >= d - b + a else place - a - d + c + b
+        )
         _put(t, j, place, t.sublots[j.old_sequence[old_place]].order)
 
 

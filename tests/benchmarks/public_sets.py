@@ -1,4 +1,7 @@
-"""Public benchmark sets as shops: an order of one piece for each job, and no moulds. The data is not in this project."""
+"""Public benchmark sets as shops: an order of one piece for each job, and no moulds.
+
+The data is not in this project.
+"""
 
 import csv
 import math
@@ -73,4 +76,9 @@ def vallada(folder) -> Iterator[Case]:
         yield Case(row["name"], shop, float(row["best_known"]), 10)
 
 
-SETS = {"common-due-date": common_due_date, "weighted-tardiness": weighted_tardiness, "taillard": taillard, "vallada": vallada}
+SETS = {
+    "common-due-date": common_due_date,
+    "weighted-tardiness": weighted_tardiness,
+    "taillard": taillard,
+    "vallada": vallada,
+}

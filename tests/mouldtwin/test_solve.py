@@ -22,10 +22,15 @@ def test_solve_writes_plans_that_validate_to_the_same_figures(run):
     assert Path("out/gantt.png").read_bytes().startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize("algorithm", ["adpde", "paper"])
-def test_a_seed_gives_the_same_plans_on_any_number_of_workers(algorithm):
-    one, two = (mouldtwin.solve(TINY, algorithm=algorithm, generations=6, seed=4, workers=count) for count in (1, 2))
-    assert one == two
+@pytest.mark.parametrize("algorithm", ["adpde", "paper", "nsga2"])
+@pytest.mark.parametrize("shop", [TINY, random_shop(11, most_orders=9)], ids=["tiny", "random"])
+def test_a_seed_gives_the_same_plans_on_any_engine_and_number_of_workers(algorithm, shop):
+    ways = [("simpy", 1), ("simpy", 2), ("compiled", 3)]
+    fronts = [
+        mouldtwin.solve(shop, algorithm=algorithm, generations=5, seed=4, engine=engine, workers=count)
+        for engine, count in ways
+    ]
+    assert fronts[0] == fronts[1] == fronts[2]
 
 
 @pytest.mark.parametrize("seed", range(25))

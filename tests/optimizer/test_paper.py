@@ -4,7 +4,7 @@ import pytest
 import mouldtwin
 from optimizer.chromosome import Chromosome, Encoding, Individual
 from optimizer.populations import Populations
-from optimizer.variation import crossed, mutant, stage_of
+from optimizer.variation import crossed, mutants, stage_of
 from tests.shops import every_plan, front_of, one_press
 from twin.line import Line
 from twin.validation import judge_plan
@@ -29,7 +29,7 @@ TINY = mouldtwin.Shop(
 
 
 def genes(ranks, bits):
-    return Chromosome(np.array(ranks), np.array(bits, bool))
+    return Chromosome(np.array([ranks]), np.array([bits], bool))
 
 
 def test_the_paper_finds_the_brute_force_front_of_a_tiny_shop():
@@ -51,15 +51,15 @@ def test_two_products_of_two_and_three_sublots_on_three_machines_have_5_and_15_g
 
 
 def test_a_mutant_follows_the_formula_and_flips_one_bit():
-    result = mutant(
+    result = mutants(
         genes([0, 1, 2], [0] * 9), genes([2, 0, 1], [1] * 9), genes([0, 2, 1], [1] * 9), np.random.default_rng(0)
     )
-    assert result.ranks.tolist() == pytest.approx([1.4, -0.4, 2]) and result.bits.sum() == 1
+    assert result.ranks[0].tolist() == pytest.approx([1.4, -0.4, 2]) and result.bits.sum() == 1
 
 
 def test_a_trial_is_a_permutation_with_nine_in_ten_genes_from_the_mutant():
     trial = crossed(genes([2.5, -1.0, 7.0], [1] * 10_000), genes([0, 1, 2], [0] * 10_000), np.random.default_rng(0))
-    assert sorted(trial.ranks) == [0, 1, 2] and trial.bits.mean() == pytest.approx(0.9, abs=0.01)
+    assert sorted(trial.ranks[0]) == [0, 1, 2] and trial.bits.mean() == pytest.approx(0.9, abs=0.01)
 
 
 def test_the_three_sets_and_the_stages():

@@ -7,9 +7,9 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
@@ -18,22 +18,22 @@ from numba.core import event
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The kernel allocates nothing, so it can do without reference counting, which would double its time.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_njit: Any = partial(cast(Any, numba.njit), nogil=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True)
 
 
-def constant(value: int) -> int:
+def constant(value: int) -> Any:
     """For a constant that is passed as an argument. numba would compile the callee anew for each plain one."""
-    return np.int64(value)  # type: ignore[return-value]
+    return np.bool_(value) if isinstance(value, bool) else np.int64(value)
 
 
 def compiled(function: Function) -> Function:
     """For a function that only other kernel functions call."""
-    return numba.njit(**_OPTIONS, no_cpython_wrapper=True)(function)  # type: ignore[return-value]
+    return _njit(no_cpython_wrapper=True)(function)
 
 
 def inlined(function: Function) -> Function:
     """The same, for one so short that passing the tables would cost more than its work."""
-    return numba.njit(**_OPTIONS, no_cpython_wrapper=True, forceinline=True)(function)  # type: ignore[return-value]
+    return _njit(no_cpython_wrapper=True, forceinline=True)(function)
 
 
 def entry_point(function: Function) -> Function:
@@ -42,7 +42,7 @@ def entry_point(function: Function) -> Function:
     settings: Any = numba.config
     before, settings.CACHE_DIR = settings.CACHE_DIR, str(folder)
     try:
-        return numba.njit(**_OPTIONS, cache=folder is not None)(function)  # type: ignore[return-value]
+        return _njit(cache=folder is not None)(function)
     finally:
         settings.CACHE_DIR = before
 
@@ -54,7 +54,9 @@ def _cache_folder(package: Path) -> Path | None:
     digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:16]
     user = os.getuid() if hasattr(os, "getuid") else 0
     caches = [os.environ.get(name) for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA")]
-    homes = [Path(home, "mouldtwin") for home in (*caches, os.path.expanduser("~/.cache")) if home and os.path.isabs(home)]
+    homes = [
+        Path(home, "mouldtwin") for home in (*caches, os.path.expanduser("~/.cache")) if home and os.path.isabs(home)
+    ]
     for home in [*homes, Path(tempfile.gettempdir(), f"mouldtwin-{user}")]:
         try:
             home.mkdir(0o700, parents=True, exist_ok=True)

@@ -5,7 +5,7 @@ import numpy as np
 from twin.compiled.ageing import age_moulds
 from twin.compiled.jit import entry_point
 from twin.compiled.tables import Tables
-from twin.compiled.timing import FROM_THE_START, objectives, time_runs
+from twin.compiled.timing import FROM_THE_START, WITH_EARLINESS, objectives, time_runs
 from twin.line import Line
 from twin.plan import Plan
 
@@ -14,7 +14,7 @@ from twin.plan import Plan
 def replay_tables(t: Tables, at_limit: int) -> tuple[float, float]:
     """The penalty and the utilisation. The times and ages stay in the tables."""
     age_moulds(t, at_limit)
-    time_runs(t, FROM_THE_START, np.inf, np.bool_(True))  # type: ignore[arg-type]
+    time_runs(t, FROM_THE_START, np.inf, WITH_EARLINESS)
     return objectives(t)
 
 

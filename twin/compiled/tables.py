@@ -57,7 +57,7 @@ class Tables(NamedTuple):
     """For each row of `ops` but the last: whether the plan services the mould after it."""
 
     def copy(self) -> "Tables":
-        return Tables(*(table.copy() for table in self))
+        return Tables._make(table.copy() for table in self)
 
 
 def tables_of(line: Line) -> Tables:
@@ -68,7 +68,11 @@ def tables_of(line: Line) -> Tables:
     sublots, orders = np.zeros(line.sublot_count, SUBLOT), np.zeros(len(shop.orders), ORDER)
     first_sublots = accumulate((order.sublot_count for order in shop.orders), initial=0)
     for index, (order, first_sublot) in enumerate(zip(shop.orders, first_sublots, strict=False)):
-        route, first_op, stop_sublot = routes[order.product], line.first_operation[order.name], first_sublot + order.sublot_count
+        route, first_op, stop_sublot = (
+            routes[order.product],
+            line.first_operation[order.name],
+            first_sublot + order.sublot_count,
+        )
         ops[first_op : first_op + order.sublot_count * len(route)] = np.tile(route, order.sublot_count)
         sublots[first_sublot:stop_sublot] = order.release, 0, 0, len(route), index, products[order.product], 0, False
         last_op = first_op + order.sublot_count * len(route) - 1
@@ -85,7 +89,9 @@ def tables_of(line: Line) -> Tables:
     ops["end"][count:-1] = [mould.available for mould in shop.moulds]
     ops["mould"][count:] = [*range(len(shop.moulds)), NONE]
     moulds = _moulds(line, ops)
-    machines = np.array([(each.available, 0, products.get(each.mounted or "", NONE), 0) for each in shop.machines], MACHINE)
+    machines = np.array(
+        [(each.available, 0, products.get(each.mounted or "", NONE), 0) for each in shop.machines], MACHINE
+    )
     uses = np.zeros(np.count_nonzero(ops["mould"] != NONE), np.int32)
     sequence, bits = np.arange(len(sublots), dtype=np.int32), np.zeros(len(ops) - 1, bool)
     return Tables(ops, sublots, orders, moulds, machines, changeovers, uses, sequence, bits)

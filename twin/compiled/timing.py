@@ -6,6 +6,7 @@ from twin.compiled.jit import compiled, constant, inlined
 from twin.compiled.tables import Records, Tables
 
 FROM_THE_START = constant(0)
+WITH_EARLINESS = constant(True)
 _UNKNOWN = -2
 
 

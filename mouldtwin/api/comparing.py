@@ -1,0 +1,81 @@
+"""`compare`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import cast, get_args
+
+from mouldtwin.api.inputs import (
+    PathLike,
+    Progress,
+    ShopSource,
+    check_choice,
+    check_whole,
+    line_of,
+    listed_sources,
+    worker_count,
+)
+from mouldtwin.api.solving import check_search_options
+from optimizer.comparison import Comparison, Experiment, run_once
+from optimizer.screening import ready_screen
+from optimizer.settings import Algorithm, Engine
+from reports.markdown import markdown_table
+from scenarios.bundled import PAPER_SHOPS
+from twin.budget import Budget
+from twin.files.output import json_text, prepare_outputs, write_text
+from twin.words import distinct
+from twin.workers import Workers
+
+MOST_RUNS = 10_000
+OUTPUTS = ("compare.json", "compare.md", "fronts.png", "fronts.svg")
+
+
+def compare(
+    shops: ShopSource | Sequence[ShopSource] = (),
+    *,
+    algorithms: str | Sequence[str] = ("paper", "nsga2"),
+    runs: int = 20,
+    out: PathLike | None = None,
+    engine: Engine = "compiled",
+    time_limit: float | None = None,
+    generations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Repeat the paper's experiment: on these shops, or else on six of its classes. Each run has one core."""
+    names = list(
+        dict.fromkeys(name.strip() for name in (algorithms.split(",") if isinstance(algorithms, str) else algorithms))
+    )
+    for name in names or [""]:
+        check_choice("--algorithms", name, get_args(Algorithm))
+        check_search_options(name, engine, time_limit, generations, seed)
+    check_whole("--runs", runs, 1, MOST_RUNS)
+    sources: list[ShopSource] = listed_sources(shops) or list(PAPER_SHOPS)
+    read = [line_of(shop) for shop in sources]
+    lines = dict(zip(distinct(line.shop.name for line in read), read, strict=True))
+    if out is not None:
+        prepare_outputs([Path(out, name) for name in OUTPUTS], sources)
+    if engine == "compiled" or "adpde" in names:
+        ready_screen(read[0], Budget())  # compile here, once
+
+    tasks = [(shop, cast(Algorithm, name), seed + run) for shop in lines for name in names for run in range(runs)]
+    done = []
+    with Workers(Experiment(lines, engine, time_limit, generations), worker_count(workers)) as pool:
+        for run in pool.map(run_once, tasks):
+            done.append(run)
+            if progress:
+                progress(len(done) / len(tasks), f"{len(done):,} of {len(tasks):,} runs")
+    comparison = Comparison(tuple(done))
+    if out is not None:
+        _write(comparison, Path(out))
+    return comparison
+
+
+def _write(comparison: Comparison, out: Path) -> None:
+    from reports.charts.canvas import save, styled
+    from reports.charts.comparison import fronts_chart
+
+    write_text(out / "compare.json", json_text(comparison.to_dict()) + "\n")
+    write_text(out / "compare.md", "\n".join(map(markdown_table, comparison.tables())))
+    with styled():
+        save(fronts_chart(comparison.typical_fronts()), out / "fronts")

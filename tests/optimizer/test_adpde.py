@@ -1,0 +1,58 @@
+import json
+
+import numpy as np
+import pytest
+
+import mouldtwin
+from optimizer import evaluation
+from optimizer.aims import Aims
+from optimizer.chromosome import Encoding
+from optimizer.populations import Populations
+from optimizer.screening import Screen
+from tests.benchmarks.generated import plant
+from tests.optimizer.test_paper import TINY
+from tests.shops import DATA, every_plan, front_of, random_plan, random_shop
+from twin.line import Line
+from twin.validation import judge_plan
+
+
+def test_it_finds_the_brute_force_front_with_start_services():
+    verdicts = [judge_plan(Line(TINY), plan) for plan in every_plan(Line(TINY))]
+    truth = front_of((verdict.penalty, verdict.utilisation) for verdict in verdicts if verdict.valid)
+    assert front_of(plan.point for plan in mouldtwin.solve(TINY, generations=8).plans) == truth
+
+
+@pytest.mark.parametrize("name", ["tiny-asap", "tiny-wait"])
+def test_it_finds_every_point_of_a_front_that_cp_sat_proved(name):
+    proved = json.loads((DATA / "proved-fronts.json").read_text())[name]
+    found = [plan.point for plan in mouldtwin.solve(DATA / f"{name}.json", generations=25).plans]
+    assert np.array(found) == pytest.approx(np.array(proved), abs=1e-8)
+
+
+def test_what_the_incremental_search_sees_is_what_a_full_replay_gives():
+    for seed in range(80):
+        line = Line(random_shop(seed, most_orders=8, waiting=seed % 2 == 0))
+        screen, encoding = Screen(line), Encoding(line)
+        genes = encoding.encode(random_plan(line, seed), with_start_services=True)
+        aim = Aims(screen, np.random.default_rng(seed)).opening(work=3e5)._replace(split_share=1.0)
+        finds = screen.improve(genes, aim, seed, [], np.zeros(1)).finds
+        assert finds
+        for find in finds:
+            done = screen.completed(find.genes)
+            verdict = judge_plan(line, encoding.decode(done.genes, done.holds))
+            assert verdict.valid and (verdict.penalty, verdict.utilisation) == pytest.approx(find.point, abs=1e-6)
+
+
+def test_with_the_simpy_engine_all_that_is_ranked_was_replayed(monkeypatch):
+    ranked, admit = [], Populations.admit
+    monkeypatch.setattr(Populations, "admit", lambda self, new: (ranked.extend(new), admit(self, new)))
+    mouldtwin.solve(plant(6, 3), generations=4)
+    assert len(ranked) > 20 and all(each.figures.penalty == pytest.approx(each.point[0]) for each in ranked)
+    assert any(each.violation > 0 for each in ranked)
+
+
+def test_the_compiled_engine_replays_only_what_it_reports(monkeypatch):
+    replayed, replay = [], evaluation.replay
+    monkeypatch.setattr(evaluation, "replay", lambda line, plan: replayed.append(plan) or replay(line, plan))
+    front = mouldtwin.solve(plant(6, 3, waiting=False), generations=4, engine="compiled")
+    assert len(replayed) == len(front.plans)

@@ -1,0 +1,45 @@
+"""The compiled replay is held to the SimPy model, to the last bit."""
+
+import os
+from pathlib import Path
+
+from tests.shops import random_cases
+from twin.compiled import jit
+from twin.compiled.ageing import CARRY_ON, PLAN_AHEAD
+from twin.compiled.replay import load_plan, replay_tables
+from twin.compiled.tables import tables_of
+from twin.figures import measure
+from twin.floor.model import replay
+from twin.servicing import with_needed_services
+
+
+def test_it_agrees_with_simpy_on_valid_and_invalid_plans():
+    for line, plan in random_cases(400, valid=False):
+        tables = tables_of(line)
+        load_plan(tables, line, plan)
+        for at_limit, replayed in ((CARRY_ON, plan), (PLAN_AHEAD, with_needed_services(line, plan))):
+            activities = replay(line, replayed)
+            figures = measure(line, activities)
+            assert replay_tables(tables, at_limit) == (figures.penalty, figures.utilisation)
+            assert (tables.moulds["services"].sum(), tables.moulds["overruns"].sum()) == (
+                figures.service_count,
+                figures.overruns,
+            )
+            for run in activities:
+                if run.kind == "run":
+                    assert tables.ops["end"][line.number_of(run.order, run.sublot, run.machine)] == run.end
+
+
+def test_the_cache_moves_on_from_a_folder_that_cannot_be_written(tmp_path, monkeypatch):
+    (tmp_path / "a file").touch()
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "a file"))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    folder = jit._cache_folder.__wrapped__(Path(jit.__file__).parent)
+    assert folder.is_relative_to(tmp_path / "cache") and os.access(folder, os.W_OK)
+
+
+def test_an_edit_to_any_kernel_file_gives_a_new_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    before = jit._cache_folder.__wrapped__(tmp_path)
+    (tmp_path / "callee.py").write_text("x = 1")
+    assert jit._cache_folder.__wrapped__(tmp_path) != before
