@@ -68,6 +68,7 @@ class Adpde:
     def _run_generation(self) -> None:
         front = self._thinned([*self.populations.best, *self.finds])
         known = [each.point for each in front]
+        held = {each.point for each in self.populations.best + self.populations.feasible}
         trials = self._plan_trials(known)
         waiting = self._most_telling(front, len(trials))
         trials = [trial._replace(find=waiting.pop() if waiting else None) for trial in trials]
@@ -76,11 +77,8 @@ class Adpde:
             if self.budget.out_of_time:
                 return [], []
             champion, finds = screen.improve(trial.genes, trial.aim, trial.seed, known, self.threads.clock)
-            ranked = []
-            for genes in (champion, *([trial.find.genes] if trial.find else [])):
-                if not self.budget.out_of_time:
-                    ranked.append(self.replays.ranked(screen.completed(genes)))
-            return ranked, finds
+            done = [screen.completed(genes) for genes in (champion, *([trial.find.genes] if trial.find else []))]
+            return [self.replays.ranked(each) for each in done if each.point not in held and not self.budget.out_of_time], finds
 
         results = self.threads.map(improve, trials, lambda: self.settings.report(self.generation, front))
         ranked = [each for individuals, _ in results for each in individuals] + self._least_infeasible(trials)
@@ -98,10 +96,10 @@ class Adpde:
         is_timed = self.budget.generations is None
         count, seconds = (max(2, self.settings.workers), self.budget.seconds_left) if is_timed else (2, math.inf)
         seconds *= (0.3 if self.generation else 0.4) / math.ceil(count / self.settings.workers)
-        work = self.aims.thorough_work * math.sqrt(1 + self._thorough_count)
+        work = self.aims.thorough_work * math.sqrt(1 + self._thorough_count / 6)
         work = max(least_work, min(work, seconds * WORK_PER_SECOND if is_timed else LONGEST_UNTIMED_WORK))
         self._thorough_count += 1
-        self._quick_work_owed += count * work
+        self._quick_work_owed += 0.6 * count * work
         trials = [self._trial(front, work, thorough=True) for _ in range(count)]
         now = time.monotonic()
         deadlines = (now + seconds * (1 + index // self.settings.workers) for index in range(count))
@@ -114,10 +112,8 @@ class Adpde:
         if self.generation == 0:
             return Trial(populations.best[0].genes, self.aims.opening(work), seed)
         pool = sorted(dict.fromkeys(populations.best + populations.feasible), key=lambda each: each.point[0])
-        x1, window = (
-            self.aims.pick_parent(pool if self.rng.random() < 0.3 else populations.best),
-            self.aims.pick_window(),
-        )
+        x1 = self.aims.pick_parent(pool if self.rng.random() < 0.3 else populations.best)
+        window = self.aims.pick_window()
         aim = self.aims.thorough(x1.point, front, work) if thorough else self.aims.quick(x1.point, front, window, work)
         return Trial(self.breed(x1, pool, window), aim, seed)
 

@@ -55,7 +55,7 @@ class Aims:
         return self._aim(point, front, hottest, window, work)
 
     def thorough(self, point: Point, front: Sequence[Point], work: float) -> Aim:
-        hottest = self.typical_cost * self._between(0.3, 3)
+        hottest = self.typical_cost * self._between(0.25, 2)
         return self._aim(point, front, hottest, (0, self.places), work)
 
     def opening(self, work: float) -> Aim:

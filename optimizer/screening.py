@@ -93,9 +93,8 @@ class Screen:
         count, scores = len(self.tables.sublots), np.empty((len(chromosomes), 3))
         ranks, bits = map(np.array, zip(*chromosomes, strict=True))
         sequences = np.empty_like(ranks, np.int32)
-        places = (
-            np.sort(ranks + count * self.tables.sublots["order"]) % count
-        )  # an order's sublots take its places in turn
+        # An order's sublots take its places in turn.
+        places = np.sort(ranks + count * self.tables.sublots["order"]) % count
         np.put_along_axis(sequences, places, np.arange(count), axis=1)
         price_unrepaired(self.tables, sequences, bits, scores)
         return [

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from twin.compiled.jit import compiled, inlined
+from twin.compiled.jit import inlined
 from twin.compiled.tables import NONE, Records, Tables, record
 
 STAIR = record(floats="waste penalty", integers="slot")
@@ -37,7 +37,7 @@ def penalty_to_beat(h: Harvest, waste: float) -> float:
     return h.stairs[count - 1].penalty * (1 - MARGIN) - MARGIN if count else np.inf
 
 
-@compiled
+@inlined
 def keep(t: Tables, h: Harvest, waste: float, penalty: float) -> None:
     """Add a plan that beats `penalty_to_beat`, unless every slot is taken."""
     count = h.stair_count[0]

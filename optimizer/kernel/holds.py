@@ -12,7 +12,7 @@ import numpy as np
 from numpy import uint32 as unsigned
 from numpy.typing import NDArray
 
-from twin.compiled.jit import compiled, inlined
+from twin.compiled.jit import inlined
 from twin.compiled.tables import NONE, Records, Tables, record
 from twin.compiled.timing import FROM_THE_START, WITH_EARLINESS, blocking, cost_of, objectives, time_runs
 
@@ -52,7 +52,7 @@ def chains_of(t: Tables) -> Chains:
     )
 
 
-@compiled
+@inlined
 def lowest_penalty(t: Tables, c: Chains) -> float:
     """A lower bound on the penalty with holds. The tables must be timed without any."""
     for index in range(len(c.machines)):
@@ -102,7 +102,7 @@ def _add_order(c: Chains, chain: Records, order: Records, least: float, wanted: 
     return cost
 
 
-@compiled
+@inlined
 def reachable_penalty(t: Tables, c: Chains) -> float:
     """After `lowest_penalty`: end each order as late as it can without making any order later than its chain would."""
     for index in range(len(c.machines)):
@@ -132,7 +132,7 @@ def reachable_penalty(t: Tables, c: Chains) -> float:
     return penalty
 
 
-@compiled
+@inlined
 def hold_for_targets(t: Tables, targets: NDArray[np.float64]) -> None:
     """Hold orders so that they end at `targets`, and then drop each hold that the penalty does not need."""
     for index in range(len(t.orders)):

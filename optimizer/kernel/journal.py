@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from twin.compiled.ageing import PLAN_AHEAD, age_mould
-from twin.compiled.jit import compiled, inlined
+from twin.compiled.jit import inlined
 from twin.compiled.randomness import Stream
 from twin.compiled.tables import Records, Tables, record
 
@@ -62,7 +62,7 @@ def touch(t: Tables, j: Journal, mould: int) -> None:
             j.old_bits[t.uses[use]] = t.bits[t.uses[use]]
 
 
-@compiled
+@inlined
 def age_touched(t: Tables, j: Journal, undoing: bool) -> int:
     """Age the moulds that the move touched. Return the first place whose timing changes."""
     move = j.move[0]

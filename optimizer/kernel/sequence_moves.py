@@ -3,12 +3,12 @@
 import math
 
 from optimizer.kernel.journal import Journal, sort_uses, touch
-from twin.compiled.jit import compiled, inlined
+from twin.compiled.jit import inlined
 from twin.compiled.randomness import Stream, below, uniform
 from twin.compiled.tables import NONE, Records, Tables
 
 
-@compiled
+@inlined
 def change_sequence(t: Tables, j: Journal, place: int, split_share: float) -> None:
     stream, low, high = j.stream, j.spans[place, 0], j.spans[place, 1]
     target, choice = _pick_target(t.sublots, t.sequence, stream, place, low, high), uniform(stream)

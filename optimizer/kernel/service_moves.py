@@ -3,14 +3,14 @@
 import math
 
 from optimizer.kernel.journal import Journal, touch
-from twin.compiled.jit import compiled, inlined
+from twin.compiled.jit import inlined
 from twin.compiled.randomness import below, uniform
 from twin.compiled.tables import NONE, Tables
 
 MOST_USES_REPLANNED = 120
 
 
-@compiled
+@inlined
 def change_services(t: Tables, j: Journal, place: int, waste_time: float, follows_a_move: bool) -> None:
     """Change one mould of the sublot at a place, or several alike. `waste_time` prices a mould life in time."""
     stream, sublot = j.stream, t.sublots[t.sequence[place]]

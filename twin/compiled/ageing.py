@@ -1,6 +1,6 @@
 """The first half of a replay. A mould's ages and services depend on the order of its runs, never on their times."""
 
-from twin.compiled.jit import compiled, constant, inlined
+from twin.compiled.jit import constant, inlined
 from twin.compiled.tables import NONE, Records, Tables
 
 # What happens when the next run would pass the limit:
@@ -10,7 +10,7 @@ PLAN_AHEAD = constant(1)
 SERVICE_UNPLANNED = constant(2)
 
 
-@compiled
+@inlined
 def age_moulds(t: Tables, at_limit: int) -> None:
     """List and age every mould's runs, for a new `sequence`."""
     stand_ins = len(t.bits) - len(t.moulds)

@@ -26,13 +26,8 @@ def constant(value: int) -> Any:
     return np.bool_(value) if isinstance(value, bool) else np.int64(value)
 
 
-def compiled(function: Function) -> Function:
-    """For a function that only other kernel functions call."""
-    return _njit(no_cpython_wrapper=True)(function)
-
-
 def inlined(function: Function) -> Function:
-    """The same, for one so short that passing the tables would cost more than its work."""
+    """For a function that only the kernel calls. Passing the tables to it would cost more than most of them do."""
     return _njit(no_cpython_wrapper=True, forceinline=True)(function)
 
 

@@ -2,7 +2,7 @@
 
 from numpy import uint32 as unsigned  # an unsigned index spares numba's check for a negative one
 
-from twin.compiled.jit import compiled, constant, inlined
+from twin.compiled.jit import constant, inlined
 from twin.compiled.tables import Records, Tables
 
 FROM_THE_START = constant(0)
@@ -10,7 +10,7 @@ WITH_EARLINESS = constant(True)
 _UNKNOWN = -2
 
 
-@compiled
+@inlined
 def time_runs(t: Tables, first: int, limit: float, counts_earliness: bool) -> tuple[float, int]:
     """Time the sublots from place `first`, trusting those before it. Give up once the cost passes `limit`.
 
@@ -52,7 +52,7 @@ def cost_of(order: Records, completion: float) -> float:
     return order.early_cost * max(0.0, order.due - completion) + order.late_cost * max(0.0, completion - order.due)
 
 
-@compiled
+@inlined
 def objectives(t: Tables) -> tuple[float, float]:
     """The penalty and the utilisation, added up in the same order as `twin.figures.measure`."""
     penalty = used = wasted = 0.0
