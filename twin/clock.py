@@ -14,3 +14,7 @@ class Clock:
 
     def span(self, duration: float) -> str:
         return f"{number(duration, 3)} {self.unit}"
+
+    def stamp(self, time: float, ending: bool = False) -> float | str:
+        """A point in time as a CSV file holds it."""
+        return time

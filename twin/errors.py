@@ -29,6 +29,10 @@ class InputWarning(UserWarning):
     """Input that can be read, but is probably not what was meant."""
 
 
+class InvalidPlanWarning(InputWarning):
+    """The work was done, but on a plan that breaks a rule. A command then ends with exit code 1."""
+
+
 class NoValidPlanError(RuntimeError):
     """The search found no valid plan, or the plan given cannot be run."""
 

@@ -11,6 +11,7 @@ from twin.records import Fields, Record
 from twin.shop_checks import shop_conflicts
 
 TimeUnit = Literal["s", "min", "h"]
+SECONDS_IN = {"s": 1, "min": 60, "h": 3600}
 
 
 class Machine(Record):

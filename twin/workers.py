@@ -4,9 +4,9 @@ import signal
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Future
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
 from types import TracebackType
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, Generic, Protocol, Self, TypeVar
 
 Context = TypeVar("Context")
 Task = TypeVar("Task")
@@ -30,6 +30,18 @@ def _adopt(context: object) -> None:
 
 def _call(function: Callable[[Any, Task], Result], task: Task) -> Result:
     return function(_context, task)
+
+
+class Mapper(Protocol[Context]):
+    """Processes, threads or a cluster."""
+
+    context: Context
+
+    def __enter__(self) -> Self: ...
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None, /) -> None: ...
+
+    def map(self, function: Callable[[Context, Task], Result], tasks: Iterable[Task]) -> Iterator[Result]: ...
 
 
 class Workers(Generic[Context]):
@@ -84,3 +96,18 @@ class Workers(Generic[Context]):
         if self._pool:
             pool, self._pool = self._pool, None
             pool.shutdown(kill_workers=True)
+
+
+class ThreadWorkers(Workers[Context]):
+    """For compiled work, which lets go of Python's lock. Threads start at once and share the context."""
+
+    def __enter__(self) -> Self:
+        self._pool = ThreadPoolExecutor(self.count) if self.count > 1 else None
+        return self
+
+    def _submit(self, function: Callable[[Context, Task], Result], task: Task) -> Future[Result] | None:
+        return self._pool.submit(function, self.context, task) if self._pool else None
+
+    def _close(self) -> None:
+        if self._pool:
+            self._pool.shutdown(cancel_futures=True)

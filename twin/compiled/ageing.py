@@ -47,7 +47,7 @@ def age_mould(t: Tables, index: int, at_limit: int) -> int:
             serviced = skips_next_service = False
         service = 0.0
         if serviced:
-            service, age = _service(mould, age) * last.service_factor, 0.0
+            service, age = _service(mould, age), 0.0
         if service != last.service or serviced != last.serviced:
             last.service, last.serviced = service, serviced
             if last.in_machine or has_next:
@@ -57,7 +57,7 @@ def age_mould(t: Tables, index: int, at_limit: int) -> int:
 
         run.after, run.unplanned = number, 0.0
         if at_limit == SERVICE_UNPLANNED and age + run.planned_wear > mould.highest:
-            run.unplanned, age = _service(mould, age) * run.service_factor, 0.0
+            run.unplanned, age = _service(mould, age), 0.0
             mould.unplanned_services += 1
             serviced = skips_next_service = True
         run.remounts = serviced and mould.in_toolroom

@@ -24,11 +24,11 @@ def record(floats: str = "", integers: str = "", flags: str = "") -> np.dtype[An
 
 
 OPERATION = record(
-    # Given: run, wear, setup, hold and the factors. From ageing: service, unplanned, after, serviced, needed, remounts.
+    # Given: run, wear, setup, hold, setup_factor. From ageing: service, unplanned, after, serviced, needed, remounts.
     # From timing: end, setup_taken. The planned_* fields keep what a disturbed run and wear replace.
-    floats="end service run hold unplanned setup setup_factor setup_taken wear planned_wear planned_run service_factor",
+    floats="end service run hold unplanned setup setup_factor setup_taken wear planned_wear planned_run",
     integers="after machine first_changeover stop_changeover mould sublot",
-    flags="remounts in_machine serviced needed",
+    flags="remounts in_machine serviced needed always_sets_up",
 )
 SUBLOT = record(floats="release cost_so_far", integers="first_op stop_op order product place", flags="is_last")
 ORDER = record(floats="due early_cost late_cost", integers="first_sublot stop_sublot last_op")
@@ -85,7 +85,7 @@ def tables_of(line: Line) -> Tables:
     _size_the_runs(line, ops[:count])
 
     ops["sublot"][count:], ops["after"] = NONE, len(ops) - 1
-    ops["setup_factor"] = ops["service_factor"] = 1.0
+    ops["setup_factor"] = 1.0
     ops["end"][count:-1] = [mould.available for mould in shop.moulds]
     ops["mould"][count:] = [*range(len(shop.moulds)), NONE]
     moulds = _moulds(line, ops)

@@ -11,7 +11,7 @@ from twin.words import quoted
 LARGEST_FILE = 50_000_000
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, may_be_empty: bool = False) -> bytes:
     try:
         with path.open("rb") as file:
             content = file.read(LARGEST_FILE + 1)
@@ -24,15 +24,17 @@ def read_bytes(path: Path) -> bytes:
         ) from None
     if len(content) > LARGEST_FILE:
         raise InputError(f"{path}: the file is over the limit of {LARGEST_FILE // 10**6} MB. Split it")
-    if not content.strip():
+    if not content.strip() and not may_be_empty:
         raise InputError(f"{path}: the file is empty. Check that it was saved")
     return content
 
 
-def read_document(path: Path) -> Any:
+def read_document(path: Path, may_be_empty: bool = False) -> Any:
     """TOML if the name says so, and JSON otherwise."""
     form = "TOML" if path.suffix.lower() == ".toml" else "JSON"
-    content = read_bytes(path)
+    content = read_bytes(path, may_be_empty)
+    if not content.strip():
+        return {}
     try:
         text = content.decode("utf-8-sig")
         return tomllib.loads(text) if form == "TOML" else json.loads(text, object_pairs_hook=_without_repeats)

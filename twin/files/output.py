@@ -1,13 +1,18 @@
 """Write files so that nothing is lost: whole or not at all, and never over an input."""
 
+import codecs
+import csv
 import json
 import os
 import secrets
-from collections.abc import Iterable, Iterator
+import shutil
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 
 from twin.errors import InputError
+from twin.files.formulas import guarded
 
 
 def prepare_outputs(outputs: Iterable[Path], inputs: Iterable[object] = ()) -> None:
@@ -60,3 +65,19 @@ def json_text(document: object, depth: int = 2, indent: str = "") -> str:
 
 def _unwritable(path: Path, reason: str | None) -> InputError:
     return InputError(f"{path}: cannot be written ({reason}). Close it if it is open, or choose another --out")
+
+
+def write_csv(path: Path, headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Streamed. The byte-order mark tells Excel that it is UTF-8, and is left out where all is ASCII anyway."""
+    with replacing(path) as scratch:
+        is_ascii = True
+        with scratch.open("w", encoding="utf-8", newline="") as file:
+            writer = csv.writer(file)
+            for row in chain([headers], rows):
+                cells = [guarded(cell) if isinstance(cell, str) else cell for cell in row]
+                is_ascii = is_ascii and all(cell.isascii() for cell in cells if isinstance(cell, str))
+                writer.writerow(cells)
+        if not is_ascii:
+            with replacing(scratch) as marked, marked.open("wb") as target, scratch.open("rb") as source:
+                target.write(codecs.BOM_UTF8)
+                shutil.copyfileobj(source, target)

@@ -1,0 +1,143 @@
+"""A scenario, as the conditions that the SimPy model meets in each replication."""
+
+import math
+import random
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios.files import MOST_STOPS_PER_RUN
+from scenarios.kernel.draws import draw_all
+from scenarios.luck import KINDS, NO_SPREAD, Activities, draws_of, salts, scrambled
+from scenarios.scenario import EVERY_MACHINE, Breakdown, MouldFailure, Scenario
+from twin.errors import InputError
+from twin.floor.conditions import Conditions, Stop
+from twin.line import Line
+from twin.shop import Mould
+
+
+class Disturbances:
+    """A scenario applied to a shop. Nothing disturbs the machine that is `spared`, or its moulds."""
+
+    def __init__(self, line: Line, scenario: Scenario, seed: int, spared: str | None = None) -> None:
+        self.line, self.scenario, self.seed = line, scenario, seed
+        self.activities = activities = Activities(line)
+        is_spared = activities.matching(spared) if spared else np.zeros(len(activities.keys), bool)
+        self.draws = draws_of(activities, scenario, is_spared)
+        self.mould_numbers = {name: line.operation_count + index for index, name in enumerate(line.moulds)}
+
+        def on(machine: str, name: str) -> bool:
+            return machine != spared and (name == machine or (name == EVERY_MACHINE and name not in line.machines))
+
+        self.outages = {
+            name: [(row.start, row.end) for row in scenario.outages if on(name, row.machine) and row.start < row.end]
+            for name in line.machines
+        }
+        self.breakdowns = {
+            name: [row for row in scenario.breakdowns if on(name, row.machine)] for name in line.machines
+        }
+        self.failures = {
+            mould: [row for row in scenario.mould_failures if row.mould in (None, mould) and machine != spared]
+            for mould, machine in line.machine_of_mould.items()
+        }
+
+    def replication(self, number: int) -> "Replication":
+        return Replication(self, salts(self.seed, range(number, number + 1))[0])
+
+    @cached_property
+    def stop_keys(self) -> dict[str, NDArray[np.uint64]]:
+        """For each kind of stop, a row of keys for the first cause that applies, one for the second, and so on."""
+        causes = {"breakdown": self.breakdowns.values(), "repair": self.failures.values()}
+        counts = {kind: max(map(len, rows), default=0) for kind, rows in causes.items()}  # type: ignore[arg-type]
+        return {
+            kind: np.array([self.activities.keys_for(kind, n) for n in range(count)], np.uint64)
+            for kind, count in counts.items()
+        }
+
+
+class Replication(Conditions):
+    def __init__(self, disturbances: Disturbances, salt: np.uint64) -> None:
+        self._world, scenario = disturbances, disturbances.scenario
+        self.crews, self.buffer, self.services_at_limit = (
+            scenario.crews,
+            scenario.buffer,
+            scenario.on_limit == "service",
+        )
+        self.factors: NDArray[np.float64] = np.ones(disturbances.draws.keys.shape)
+        if scenario.variation:
+            draw_all(disturbances.draws._replace(stream=np.zeros(1, np.uint64)), salt, self.factors)
+        self._factors = {kind: self.factors[row].tolist() for row, kind in enumerate(KINDS)}
+        self._seeds = {kind: scrambled(keys ^ salt).tolist() for kind, keys in disturbances.stop_keys.items()}
+
+    def outages(self, machine: str) -> Sequence[tuple[float, float]]:
+        return self._world.outages[machine]
+
+    def factor(self, kind: Literal["setup", "run", "service"], operation: int) -> float:
+        return self._factors[kind][operation]
+
+    def start_service_factor(self, mould: str) -> float:
+        return self._factors["service"][self._world.mould_numbers[mould]]
+
+    def stops(
+        self, operation: int, machine: str, run_time: float, mould: Mould | None, age: float, wear: float
+    ) -> Sequence[Stop]:
+        stops = []
+        for cause, row in enumerate(self._world.breakdowns[machine]):
+            stops += _breakdowns(row, _Luck(self._seeds["breakdown"][cause][operation]), run_time)
+        if mould and wear > 0 and (rows := self._world.failures[mould.name]):
+            lucks = [_Luck(self._seeds["repair"][cause][operation]) for cause in range(len(rows))]
+            stops += _repairs(rows, lucks, mould.limit, age, wear)
+        return sorted(stops)
+
+
+class _Luck:
+    """One activity's draws. Most runs need only the first, which is read from the seed to spare seeding a generator."""
+
+    def __init__(self, seed: int) -> None:
+        self._seed, self._count = seed, 0
+
+    @cached_property
+    def generator(self) -> random.Random:
+        return random.Random(self._seed)
+
+    def hazard(self) -> float:
+        """A unit exponential: how much hazard builds up before the next stop."""
+        self._count += 1
+        if self._count > 100 * MOST_STOPS_PER_RUN:
+            raise InputError(
+                f"the scenario stops one run over {self._count - 1:,} times. Raise mtbf or life, or lower scale"
+            )
+        return -math.log((self._seed + 0.5) / 2**64) if self._count == 1 else self.generator.expovariate(1)
+
+
+def _breakdowns(row: Breakdown, luck: _Luck, run_time: float) -> list[Stop]:
+    stops, worked, cv = [], 0.0, 1.0 if row.cv is None else row.cv
+    while (worked := worked + row.mtbf * luck.hazard()) < run_time:
+        length = row.mttr * (luck.generator.gammavariate(cv**-2, cv**2) if cv >= NO_SPREAD else 1.0)
+        stops.append(Stop(worked / run_time, "breakdown", length))
+    return stops
+
+
+def _repairs(rows: list[MouldFailure], lucks: list[_Luck], limit: float, age: float, wear: float) -> list[Stop]:
+    """The causes compete, and a repair resets the age for all of them."""
+    stops: list[Stop] = []
+    worn = 0.0
+    while True:
+        left, repair = min(
+            (_life_left(row, limit, age, luck.hazard()), row.repair) for row, luck in zip(rows, lucks, strict=True)
+        )
+        if (worn := worn + left) >= wear:
+            return stops
+        stops.append(Stop(worn / wear, "repair", repair))
+        age = 0.0
+
+
+def _life_left(row: MouldFailure, limit: float, age: float, hazard: float) -> float:
+    """Solve (end / scale)^shape = (age / scale)^shape + hazard, in logarithms so that nothing overflows."""
+    scale = row.life * limit
+    so_far, more = row.shape * math.log(age / scale + 1e-300), math.log(hazard + 1e-300)
+    total = max(so_far, more) + math.log1p(math.exp(-abs(so_far - more)))
+    return max(0.0, scale * math.exp(min(total / row.shape, 500.0)) - age)

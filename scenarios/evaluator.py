@@ -1,0 +1,79 @@
+"""What the optimizer needs in order to plan for a scenario."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios.disturbances import Disturbances
+from scenarios.samples import Case, Study, at_limit, samples
+from scenarios.scenario import Scenario
+from scenarios.statistics import mean_of
+from twin.compiled.disturbing import DELAY, RUN
+from twin.front import Expected
+from twin.line import Line
+from twin.plan import Plan
+from twin.workers import ThreadWorkers, Workers
+
+SEARCH_DRAWS = 2**40
+RANKING_DRAWS = 2**41
+"""Where their replications start. They share none with each other, or with any that `whatif` makes."""
+
+
+@dataclass(frozen=True)
+class ScenarioEvaluator:
+    line: Line
+    scenario: Scenario
+    seed: int
+    workers: int
+
+    @property
+    def at_limit(self) -> int:
+        return at_limit(self.scenario)
+
+    @property
+    def is_compiled(self) -> bool:
+        return self.scenario.has_variation_only
+
+    @property
+    def outages(self) -> list[tuple[int, float, float]]:
+        spans = self._disturbances.outages.values()
+        return sorted(((machine, *span) for machine, rows in enumerate(spans) for span in rows), key=lambda row: row[1])
+
+    def draws(self, count: int) -> NDArray[np.float64]:
+        """Stops become a delay of their run, with the mould taken to be at three quarters of its limit."""
+        factors = np.zeros((count, DELAY + 1, len(self._disturbances.activities.keys)))
+        runs = list(self.line.operations()) if self.scenario.breakdowns or self.scenario.mould_failures else []
+        for index, drawn in enumerate(factors):
+            replication = self._disturbances.replication(SEARCH_DRAWS + index)
+            drawn[:DELAY] = replication.factors
+            for number, run in enumerate(runs):
+                age = max(0.0, 0.75 * run.mould.limit - run.wear) if run.mould else 0.0
+                stops = replication.stops(
+                    number, run.step.machine, run.run_time * drawn[RUN, number], run.mould, age, run.wear
+                )
+                drawn[DELAY, number] = sum(stop.length for stop in stops)
+        return factors
+
+    def expected(self, plans: Sequence[Plan], runs: int) -> list[Expected]:
+        study, cases = Study(self.line, plans, self.seed), [Case(index, self.scenario) for index in range(len(plans))]
+        with (ThreadWorkers if self.is_compiled else Workers)(study, self.workers) as workers:
+            found = samples(workers, cases, range(RANKING_DRAWS, RANKING_DRAWS + runs))
+            columns = [np.concatenate([piece[:, :2] for piece in pieces]).T for pieces in found]
+        return [
+            Expected(penalty=mean_of(penalty)[0], utilisation=mean_of(utilisation)[0])
+            for penalty, utilisation in columns
+        ]
+
+    def load(self) -> None:
+        """Have the kernel ready, so that no compiling falls within a time limit."""
+        self._disturbances.replication(0)
+        if self.is_compiled:
+            sequence = tuple(order.name for order in self.line.shop.orders for _ in range(order.sublot_count))
+            Study(self.line, [Plan(sequence=sequence)], self.seed).in_kernel(Case(0, self.scenario), range(0))
+
+    @cached_property
+    def _disturbances(self) -> Disturbances:
+        return Disturbances(self.line, self.scenario, self.seed)

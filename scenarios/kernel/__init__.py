@@ -1,0 +1,1 @@
+"""Compiled draws, and replications of scenarios that have variation only."""

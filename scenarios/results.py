@@ -1,0 +1,107 @@
+"""What a what-if study finds."""
+
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios.statistics import Interval, Summary, mean_of
+
+
+@dataclass(frozen=True)
+class OrderOutlook:
+    """An order's chance of being on time. `completion.p90` is the date that can be promised at 90%."""
+
+    on_time: float
+    on_time_ci: Interval
+    completion: Summary
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One plan under one scenario."""
+
+    plan: int
+    scenario: str
+    planned_penalty: float
+    penalty: Summary
+    utilisation: Summary
+    makespan: Summary
+    unplanned_services: Summary
+    overruns: Summary
+    orders: dict[str, OrderOutlook]
+    runs: NDArray[np.float64] = field(repr=False, compare=False)
+    """A row for each run, with the five figures above."""
+
+    def to_dict(self) -> dict[str, Any]:
+        values = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "runs"}
+        summaries = {name: asdict(value) for name, value in values.items() if isinstance(value, Summary)}
+        return {**values, **summaries, "orders": {name: asdict(outlook) for name, outlook in self.orders.items()}}
+
+
+@dataclass(frozen=True)
+class Difference:
+    """How much higher one mean penalty is than another, run against run on the same luck."""
+
+    mean: float
+    ci: Interval
+
+    @classmethod
+    def between(cls, higher: NDArray[np.float64], lower: NDArray[np.float64]) -> "Difference":
+        return cls(*mean_of(higher - lower)[:2])
+
+    @property
+    def is_clear(self) -> bool:
+        return self.ci[0] > 0 or self.ci[1] < 0
+
+
+@dataclass(frozen=True)
+class Pairing:
+    """Two outcomes that share a plan or a scenario. Each is named by its plan and scenario."""
+
+    better: tuple[int, str]
+    worse: tuple[int, str]
+    difference: Difference
+
+
+@dataclass(frozen=True)
+class Driver:
+    """What the mean penalty would fall by without one kind of disturbance, or with one machine undisturbed."""
+
+    plan: int
+    scenario: str
+    cause: str
+    saving: Difference
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """The result of `whatif`."""
+
+    runs: int
+    seed: int
+    results: tuple[Outcome, ...]
+    comparisons: tuple[Pairing, ...]
+    drivers: tuple[Driver, ...]
+    recommended: int
+    most_robust: int
+    """Of the plans studied, the one with the lowest mean penalty over the scenarios."""
+
+    @property
+    def precision(self) -> float:
+        """The widest interval of a mean penalty, as a share of that mean."""
+        return max(
+            (each.penalty.ci[1] / each.penalty.mean - 1 for each in self.results if each.penalty.mean), default=0.0
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "runs": self.runs,
+            "seed": self.seed,
+            "results": [outcome.to_dict() for outcome in self.results],
+            "comparisons": [asdict(pairing) for pairing in self.comparisons],
+            "drivers": [asdict(driver) for driver in self.drivers],
+            "recommended": self.recommended,
+            "most_robust": self.most_robust,
+        }

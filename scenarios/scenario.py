@@ -1,0 +1,125 @@
+"""A scenario as data: what may go wrong on the floor."""
+
+from collections.abc import Iterator
+from typing import Any, Literal
+
+from twin.errors import Problem
+from twin.fields import FORMAT, Amount, Count, Format, Name, Positive, Whole
+from twin.records import Fields, Record
+from twin.shop import TimeUnit
+from twin.words import listed, number
+
+Distribution = Literal["fixed", "lognormal", "gamma", "normal", "uniform", "triangular", "empirical"]
+Timed = Literal["run", "setup", "service"]
+
+EVERY_MACHINE = "*"
+LARGEST = {"cv": 100.0, "shape": 1000.0, "scale": 1e6, "high": 1e6}
+PARAMETERS: dict[str, tuple[str, ...]] = {
+    "fixed": (),
+    "lognormal": ("cv",),
+    "gamma": ("cv",),
+    "normal": ("cv",),
+    "uniform": ("low", "high"),
+    "triangular": ("low", "mode", "high"),
+    "empirical": ("values",),
+}
+
+
+class _Row(Record):
+    @classmethod
+    def conflicts(cls, fields: Fields) -> Iterator[Problem]:
+        for key, largest in LARGEST.items():
+            if (fields.get(key) or 0) > largest:
+                yield Problem((key,), f"{number(fields[key])} is too large. Use {number(largest)} or less")
+
+
+class Variation(_Row):
+    """Each matching duration is multiplied by `scale`, and by a factor that is drawn anew."""
+
+    on: Timed = "run"
+    distribution: Distribution = "fixed"
+    scale: Amount = 1.0
+    machine: Name | None = None
+    product: Name | None = None
+    cv: Amount | None = None
+    low: Amount | None = None
+    mode: Amount | None = None
+    high: Amount | None = None
+    values: tuple[Amount, ...] | None = None
+
+    @classmethod
+    def conflicts(cls, fields: Fields) -> Iterator[Problem]:
+        yield from super().conflicts(fields)
+        distribution = fields.get("distribution", "fixed")
+        wanted = PARAMETERS[distribution]
+        for key in ("cv", "low", "mode", "high", "values"):
+            if key in wanted and fields.get(key) in (None, []):
+                yield Problem((key,), f'the distribution "{distribution}" needs {listed(wanted)}. Add {key}')
+            elif key not in wanted and fields.get(key) is not None:
+                takers = listed([f'"{name}"' for name, keys in PARAMETERS.items() if key in keys], "or")
+                yield Problem(
+                    (key,),
+                    f'the distribution "{distribution}" takes no {key}. Remove it, or set distribution to {takers}',
+                )
+        bounds = {key: fields[key] for key in ("low", "mode", "high") if fields.get(key) is not None}
+        if list(bounds.values()) != sorted(bounds.values()):
+            given = listed([f"{key} {number(value)}" for key, value in bounds.items()])
+            yield Problem(("low",), f"{given} are out of order. Make {' <= '.join(bounds)}")
+
+
+class Breakdown(_Row):
+    """A machine stops after `mtbf` of run time on average, for `mttr` on average."""
+
+    machine: Name
+    mtbf: Positive
+    mttr: Amount
+    cv: Amount | None = None
+
+
+class MouldFailure(_Row):
+    """A Weibull hazard on a mould's age. `life` is its scale, in multiples of the mould's limit."""
+
+    mould: Name | None = None
+    shape: Positive
+    life: Positive
+    repair: Amount
+
+
+class Outage(_Row):
+    """A machine is switched off from `start` to `end`."""
+
+    machine: Name
+    start: Amount
+    end: Amount
+
+    @classmethod
+    def conflicts(cls, fields: Fields) -> Iterator[Problem]:
+        if "start" in fields and "end" in fields and fields["end"] < fields["start"]:
+            yield Problem(
+                ("end",), f"{number(fields['end'])} comes before the start, {number(fields['start'])}. Swap them"
+            )
+
+
+class Scenario(Record):
+    """Everything is optional, and an empty scenario reproduces the plan."""
+
+    format: Format = FORMAT
+    name: Name = "scenario"
+    time_unit: TimeUnit | None = None
+    """The unit of this scenario's times, if it is not the shop's."""
+    variation: tuple[Variation, ...] = ()
+    breakdowns: tuple[Breakdown, ...] = ()
+    mould_failures: tuple[MouldFailure, ...] = ()
+    outages: tuple[Outage, ...] = ()
+    crews: Count | None = None
+    buffer: Whole | None = None
+    on_limit: Literal["service", "run"] = "service"
+
+    @property
+    def has_variation_only(self) -> bool:
+        """Such a scenario can take the compiled replay."""
+        return not (self.breakdowns or self.mould_failures or self.outages or self.crews) and self.buffer is None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The scenario in the JSON format, without its defaults."""
+        return {"format": self.format, **self.model_dump(mode="json", exclude_defaults=True)}
