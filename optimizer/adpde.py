@@ -45,7 +45,7 @@ class Adpde:
         self.encoding, self.screen, self.replays, self.settings = encoding, screen, replays, settings
         self.budget, self.rng = settings.budget, np.random.default_rng(settings.seed)
         self.aims, self.populations = Aims(screen, self.rng), Populations(NF, NC)
-        self.threads = Threads(settings.workers, lambda: Screen(encoding.line), self.budget)
+        self.threads = Threads(settings.workers, screen.another, self.budget)
         self.finds: list[Individual] = []
         """Plans that the kernel met and that nothing dominates. They wait here for their replay."""
         self.most_plans = max(3, min(MOST_PLANS, MOST_OPERATIONS_IN_FRONT // encoding.line.operation_count))
@@ -78,7 +78,9 @@ class Adpde:
                 return [], []
             champion, finds = screen.improve(trial.genes, trial.aim, trial.seed, known, self.threads.clock)
             done = [screen.completed(genes) for genes in (champion, *([trial.find.genes] if trial.find else []))]
-            return [self.replays.ranked(each) for each in done if each.point not in held and not self.budget.out_of_time], finds
+            return [
+                self.replays.ranked(each) for each in done if each.point not in held and not self.budget.out_of_time
+            ], finds
 
         results = self.threads.map(improve, trials, lambda: self.settings.report(self.generation, front))
         ranked = [each for individuals, _ in results for each in individuals] + self._least_infeasible(trials)
@@ -87,7 +89,9 @@ class Adpde:
 
     def _plan_trials(self, front: list[Point]) -> list[Trial]:
         """A few long, hot anneals look for new kinds of plan. Between them, many quick ones fill in the front."""
-        least_work = 2.1 * WORK_PER_REPLAYED_OPERATION * (self.encoding.line.operation_count + 60)
+        least_work = (
+            2.1 * WORK_PER_REPLAYED_OPERATION * (self.encoding.line.operation_count + 60) * self.screen.work_factor
+        )
         if self._quick_work_owed > 0:
             work = least_work * 2 ** self.rng.random()
             self._quick_work_owed -= NP * work

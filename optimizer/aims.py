@@ -8,6 +8,7 @@ import numpy as np
 from optimizer.chromosome import Individual
 from optimizer.kernel.annealing import WORK_PER_MOVE, Aim
 from optimizer.screening import Screen
+from twin.compiled.tables import Tables
 from twin.front import Point
 
 SMALLEST_WINDOW = 12
@@ -18,16 +19,13 @@ class Aims:
         self.screen, self.rng = screen, rng
         t = screen.tables
         self.places, self.operations = len(t.sublots), int(t.sublots["stop_op"][-1])
-        cost = np.maximum(t.orders["late_cost"], t.orders["early_cost"] / 2).mean()
-        runs = t.ops[: self.operations]
-        self.typical_cost = float(cost * (runs["run"].mean() or runs["setup"].mean())) or 1.0
-        """Of one order being one run late. Temperatures and prices are multiples of it, so units do not matter."""
+        self.typical_cost = typical_cost(t)
         self.service_share = 0.45 if screen.life_used else 0.0
 
     @property
     def thorough_work(self) -> float:
         """Enough for an anneal to settle from any start."""
-        return 1000 * self.places * (WORK_PER_MOVE + 0.7 * self.operations)
+        return 1000 * self.screen.work_factor * self.places * (WORK_PER_MOVE + 0.7 * self.operations)
 
     def pick_parent(self, pool: Sequence[Individual]) -> Individual:
         """Planners look at the cheap end first, so it gets the most work. `pool` is in order of penalty."""
@@ -56,7 +54,7 @@ class Aims:
 
     def thorough(self, point: Point, front: Sequence[Point], work: float) -> Aim:
         hottest = self.typical_cost * self._between(0.25, 2)
-        return self._aim(point, front, hottest, (0, self.places), work)
+        return self._aim(point, front, hottest, (0, self.places), work)._replace(is_thorough=True)
 
     def opening(self, work: float) -> Aim:
         """Due dates first: waste is nearly free, and the heat is enough to rearrange whole orders."""
@@ -74,6 +72,7 @@ class Aims:
             0.3,
             work,
             np.inf,
+            True,
         )
 
     def _aim(self, point: Point, front: Sequence[Point], hottest: float, window: tuple[int, int], work: float) -> Aim:
@@ -101,6 +100,13 @@ class Aims:
     def _between(self, low: float, high: float) -> float:
         """Log-uniform: every order of magnitude gets the same share."""
         return float(low * (high / low) ** self.rng.random())
+
+
+def typical_cost(t: Tables) -> float:
+    """Of one order being one run late. Temperatures and prices are multiples of it, so units do not matter."""
+    cost = np.maximum(t.orders["late_cost"], t.orders["early_cost"] / 2).mean()
+    runs = t.ops[: t.sublots["stop_op"][-1]]
+    return float(cost * (runs["run"].mean() or runs["setup"].mean())) or 1.0
 
 
 def affordable_range(cheapest: float, typical_cost: float, orders: int) -> float:

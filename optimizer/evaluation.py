@@ -7,7 +7,7 @@ from itertools import takewhile
 
 from optimizer.chromosome import Chromosome, Encoding, Individual
 from optimizer.pareto import rounded
-from optimizer.settings import Engine
+from optimizer.settings import Settings
 from twin.budget import Budget
 from twin.figures import Figures, measure
 from twin.floor.model import replay
@@ -23,8 +23,8 @@ SECONDS_PER_OPERATION = 1e-5
 class Replays:
     """Replays in this process. An individual keeps the figures of its replay, so none is replayed twice."""
 
-    def __init__(self, encoding: Encoding, engine: Engine) -> None:
-        self.encoding, self.engine = encoding, engine
+    def __init__(self, encoding: Encoding, settings: Settings) -> None:
+        self.encoding, self.engine, self._ranks_by_means = encoding, settings.engine, settings.evaluator is not None
         self.count, self.seconds = 0, 0.0
 
     def ranked(self, screened: Individual) -> Individual:
@@ -32,9 +32,8 @@ class Replays:
         if self.engine == "compiled":
             return screened
         figures = self.figures(screened)
-        return replace(
-            screened, point=rounded(figures.penalty, figures.utilisation), violation=figures.excess, figures=figures
-        )
+        point = screened.point if self._ranks_by_means else rounded(figures.penalty, figures.utilisation)
+        return replace(screened, point=point, violation=figures.excess, figures=figures)
 
     def figures(self, individual: Individual) -> Figures:
         if individual.figures:

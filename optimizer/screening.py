@@ -1,6 +1,6 @@
 """Python's side of the kernel: load a chromosome, improve it, complete it with services and holds."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import networkx as nx
@@ -13,10 +13,11 @@ from optimizer.kernel.harvest import CHAMPION, harvest_of
 from optimizer.kernel.holds import chains_of
 from optimizer.kernel.journal import journal_of
 from optimizer.kernel.pricing import complete, price_unrepaired
+from optimizer.kernel.sampling import Sampled
 from optimizer.pareto import rounded
 from twin.budget import Budget
 from twin.compiled.jit import announcing_compilation
-from twin.compiled.tables import NONE, tables_of
+from twin.compiled.tables import NONE, Tables, tables_of
 from twin.front import Point
 from twin.line import Line
 
@@ -32,7 +33,11 @@ class Outcome(NamedTuple):
 class Screen:
     """The kernel's tables for one shop. Each thread needs its own."""
 
+    work_factor = 1.0
+    """How much dearer than on the undisturbed shop a move is to price."""
+
     def __init__(self, line: Line) -> None:
+        self.line = line
         self.tables = t = tables_of(line)
         self.chains = chains_of(t)
         self.may_hold = line.shop.waiting and any(order.early_cost > 0 for order in line.shop.orders)
@@ -43,6 +48,16 @@ class Screen:
         worn = t.ops[: line.operation_count][["wear", "mould"]][t.ops["mould"][: line.operation_count] != NONE]
         self.life_used = float(np.sum(worn["wear"] / t.moulds["limit"][worn["mould"]]))
 
+    def another(self) -> "Screen":
+        return Screen(self.line)
+
+    def warm_up(self) -> None:
+        """Call each part of the kernel once, which loads or compiles it."""
+        genes = Chromosome(self.tables.sequence.copy(), self.tables.bits.copy())
+        self.completed(genes)
+        self.unrepaired(genes)
+        self.improve(genes, Aim(0.0, 0.0, 0.0, 1.0, 1.0, 0, 1, 0.0, 0.0, 0.0, 0.0, True), 0, [], np.zeros(1))
+
     def waste_of(self, point: Point) -> float:
         """Every plan uses the same mould life, so waste says the same as utilisation, and it adds up by mould."""
         return self.life_used * (1 / point[1] - 1) if point[1] else 1.0
@@ -51,11 +66,22 @@ class Screen:
         self, genes: Chromosome, aim: Aim, seed: int, known: Sequence[Point], clock: NDArray[np.float64]
     ) -> Outcome:
         """Anneal from a chromosome. The finds are the plans met on the way that nothing `known` dominates."""
+        return self._anneal(genes, aim, seed, known, clock, None)
+
+    def _anneal(
+        self,
+        genes: Chromosome,
+        aim: Aim,
+        seed: int,
+        known: Sequence[Point],
+        clock: NDArray[np.float64],
+        sample: Sampled | None,
+    ) -> Outcome:
         self._load(genes)
         self.journal.stream[0] = seed
         slots = max(4, min(200, MOST_HARVESTED_GENES // len(genes.bits)))
         h = harvest_of(self.tables, [(self.waste_of(point), point[0]) for point in known], slots)
-        anneal(self.tables, self.chains, self.journal, h, aim, self.may_hold, clock)
+        anneal(self.tables, self.chains, self.journal, h, sample, aim, self.may_hold, clock)
 
         def genes_in(slot: int) -> Chromosome:
             ranks = np.empty_like(genes.ranks)
@@ -78,12 +104,10 @@ class Screen:
         if targets is not None:
             self.chains.targets[:] = targets
         penalty, utilisation, bound = complete(t, self.chains, self.may_hold, targets is not None)
-        held = t.orders["last_op"][t.ops["hold"][t.orders["last_op"]] > 0]
-        holds = tuple(zip(held.tolist(), t.ops["hold"][held].tolist(), strict=True))
-        t.ops["hold"][held] = 0.0
-        genes = Chromosome(t.sublots["place"].copy(), t.ops["serviced"][:-1].copy())
         is_proved = targets is not None or penalty <= bound + 1e-9 * max(1.0, bound)
-        return Individual(genes, rounded(penalty, utilisation), holds=holds, may_hold_better=not is_proved)
+        return Individual(
+            self._genes(), rounded(penalty, utilisation), holds=take_holds(t), may_hold_better=not is_proved
+        )
 
     def unrepaired(self, genes: Chromosome) -> Individual:
         """As it stands, with no holds. The tables keep its times."""
@@ -102,6 +126,9 @@ class Screen:
             for genes, (penalty, utilisation, excess) in zip(chromosomes, scores.tolist(), strict=True)
         ]
 
+    def _genes(self) -> Chromosome:
+        return Chromosome(self.tables.sublots["place"].copy(), self.tables.ops["serviced"][:-1].copy())
+
     def _load(self, genes: Chromosome) -> None:
         """Sublots that can never meet are kept apart in the sequence, which makes every move count."""
         t = self.tables
@@ -110,14 +137,19 @@ class Screen:
         t.bits[:] = genes.bits & (t.ops["mould"][:-1] != NONE)
 
 
-def ready_screen(line: Line, budget: Budget) -> Screen:
+def take_holds(t: Tables) -> tuple[tuple[int, float], ...]:
+    """Read the holds, and clear them from the tables."""
+    held = t.orders["last_op"][t.ops["hold"][t.orders["last_op"]] > 0]
+    holds = tuple(zip(held.tolist(), t.ops["hold"][held].tolist(), strict=True))
+    t.ops["hold"][held] = 0.0
+    return holds
+
+
+def ready_screen(line: Line, budget: Budget, make: Callable[[Line], Screen] = Screen) -> Screen:
     """A screen whose kernel is loaded. If it had to be compiled, that time is not charged to the budget."""
-    screen = Screen(line)
-    genes = Chromosome(screen.tables.sequence.copy(), screen.tables.bits.copy())
     with announcing_compilation() as compilation:
-        screen.completed(genes)
-        screen.unrepaired(genes)
-        screen.improve(genes, Aim(0.0, 0.0, 0.0, 1.0, 1.0, 0, 1, 0.0, 0.0, 0.0, 0.0), 0, [], np.zeros(1))
+        screen = make(line)
+        screen.warm_up()
     budget.restart_after(compilation.seconds)
     return screen
 

@@ -22,11 +22,31 @@ LEAST_SECONDS_FOR_HOLDS = 1.0
 def search(line: Line, settings: Settings) -> Front:
     """Every plan that is returned has been replayed in SimPy, whatever the engine."""
     encoding = Encoding(line)
-    replays = Replays(encoding, settings.engine)
-    best = (_improved if settings.algorithm == "adpde" else _as_published)(encoding, replays, settings)
+    replays = Replays(encoding, settings)
+    screen: Screen | None
+    if settings.evaluator:
+        from optimizer.robust import RobustSearch
+
+        robust = RobustSearch(line, settings, settings.evaluator)
+        settings, screen = robust.settings, robust.screen
+    elif (settings.algorithm, settings.engine) in (("paper", "simpy"), ("nsga2", "simpy")):
+        screen = None
+    else:
+        from optimizer.screening import ready_screen
+
+        screen = ready_screen(line, settings.budget)
+
+    if screen and settings.algorithm == "adpde":
+        best = _improved(encoding, screen, replays, settings)
+    else:
+        best = _as_published(encoding, screen, settings)
+    if settings.evaluator:
+        best = robust.shortlist(best)
     plans = [PricedPlan.of(encoding.decode(each.genes, each.holds), replays.figures(each)) for each in best]
-    if settings.algorithm != "adpde":  # their chromosome cannot carry a given plan's holds and start services
+    if settings.algorithm != "adpde" or settings.evaluator:  # these do not keep a given plan's holds
         plans += filter(None, (priced_if_valid(line, plan) for plan in settings.start_from))
+    if settings.evaluator:
+        plans = robust.with_expected(plans)
     if not plans:
         raise NoValidPlanError(
             "No valid plan was found. Allow more time, or use --algorithm adpde, which always finds one."
@@ -34,13 +54,13 @@ def search(line: Line, settings: Settings) -> Front:
     return Front.of(line.shop.name, [plans[index] for index in non_dominated([rounded(*plan.point) for plan in plans])])
 
 
-def _improved(encoding: Encoding, replays: Replays, settings: Settings) -> list[Individual]:
+def _improved(encoding: Encoding, screen: "Screen", replays: Replays, settings: Settings) -> list[Individual]:
     from optimizer.adpde import Adpde
-    from optimizer.screening import ready_screen
 
-    screen = ready_screen(encoding.line, settings.budget)
     adpde = Adpde(encoding, screen, replays, settings)
     best = adpde.run()
+    if settings.evaluator:
+        return best + adpde.populations.feasible
     given = [
         each
         for each in adpde.given
@@ -63,17 +83,13 @@ def _with_best_holds(screen: "Screen", individual: Individual, settings: Setting
     return better if better.point[0] < individual.point[0] else individual
 
 
-def _as_published(encoding: Encoding, replays: Replays, settings: Settings) -> list[Individual]:
+def _as_published(encoding: Encoding, screen: "Screen | None", settings: Settings) -> list[Individual]:
     if settings.algorithm == "nsga2":
         from optimizer.nsga2 import evolve
     else:
         evolve = paper.evolve
     settings.budget.reserved = settings.seconds_to_finish
-    if settings.engine == "simpy":
-        with Workers(encoding, settings.workers) as workers:
-            return evolve(encoding, lambda chromosomes: replayed(workers, chromosomes, settings.budget), settings)
-
-    from optimizer.screening import ready_screen
-
-    screen = ready_screen(encoding.line, settings.budget)
-    return evolve(encoding, screen.all_unrepaired, settings)
+    if screen:
+        return evolve(encoding, screen.all_unrepaired, settings)
+    with Workers(encoding, settings.workers) as workers:
+        return evolve(encoding, lambda chromosomes: replayed(workers, chromosomes, settings.budget), settings)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from optimizer.kernel.harvest import CHAMPION, Harvest, keep, penalty_to_beat, store
 from optimizer.kernel.holds import Chains, lowest_penalty, reachable_penalty
 from optimizer.kernel.journal import Journal, age_touched, begin_move
+from optimizer.kernel.sampling import Sampled, adopt_candidate, sampled_cost
 from optimizer.kernel.sequence_moves import block_at, change_sequence
 from optimizer.kernel.service_moves import change_services
 from twin.compiled.ageing import PLAN_AHEAD, age_moulds
@@ -19,6 +20,7 @@ from twin.compiled.timing import FROM_THE_START, time_runs
 
 WORK_PER_MOVE = 140
 """Work is counted in operations timed, so that it is the same on any computer. This is a move's overhead."""
+WORK_PER_DISTURBED_OPERATION = 2.5
 DOING, UNDOING = constant(False), constant(True)
 
 
@@ -41,18 +43,35 @@ class Aim(NamedTuple):
     work: float
     deadline: float
     """On the shared clock. Cooling speeds up, if need be, to end by then."""
+    is_thorough: bool = False
 
 
 @entry_point
-def anneal(t: Tables, c: Chains, j: Journal, h: Harvest, aim: Aim, may_hold: bool, clock: NDArray[np.float64]) -> None:
-    """Another thread keeps `clock[0]` up to date, and sets it to infinity to stop the anneal."""
+def anneal(
+    t: Tables,
+    c: Chains,
+    j: Journal,
+    h: Harvest,
+    s: Sampled | None,
+    aim: Aim,
+    may_hold: bool,
+    clock: NDArray[np.float64],
+) -> None:
+    """Another thread keeps `clock[0]` up to date, and sets it to infinity to stop the anneal.
+
+    With a sample `s`, the penalty is a mean that includes the priced waste. numba compiles each case on its own.
+    """
     age_moulds(t, PLAN_AHEAD)
     waste = 0.0
     for index in range(len(t.moulds)):
         waste += t.moulds[index].wasted
     for number in range(len(t.bits)):
         t.bits[number] &= not t.ops[number].needed  # a service that the limit forces is free to drift with it
-    penalty, timed = _penalty(t, c, FROM_THE_START, np.inf, may_hold)
+    if s is None:
+        penalty, timed = _penalty(t, c, FROM_THE_START, np.inf, may_hold)
+    else:
+        penalty, timed = sampled_cost(t, c, s, aim.price_above, np.inf, may_hold)
+        adopt_candidate(s)
     energy = lowest = penalty + _price(aim, waste)
     store(t, h, CHAMPION)
     if penalty < penalty_to_beat(h, waste):
@@ -80,13 +99,19 @@ def anneal(t: Tables, c: Chains, j: Journal, h: Harvest, aim: Aim, may_hold: boo
         new_waste = waste + j.move[0].added_waste
         to_accept = energy - temperature * math.log(uniform(j.stream)) - _price(aim, new_waste)
         to_keep = penalty_to_beat(h, new_waste)
-        first = min(timed, changed)
-        penalty, timed = _penalty(t, c, first, max(to_accept, to_keep), may_hold)
-        work += (timed - first) * ops_per_place + (2 * len(t.sequence) if may_hold and timed == len(t.sequence) else 0)
+        if s is None:
+            first = min(timed, changed)
+            penalty, timed = _penalty(t, c, first, max(to_accept, to_keep), may_hold)
+            work += (timed - first) * ops_per_place + 2 * len(t.sequence) * (may_hold and timed == len(t.sequence))
+        else:
+            penalty, days = sampled_cost(t, c, s, aim.price_above, to_accept, may_hold)
+            work += days * WORK_PER_DISTURBED_OPERATION * len(t.bits)
         if penalty < to_keep:
             keep(t, h, new_waste, penalty)
         if penalty <= to_accept:
             waste, energy = new_waste, penalty + _price(aim, new_waste)
+            if s is not None:
+                adopt_candidate(s)
             if energy < lowest:
                 lowest = energy
                 store(t, h, CHAMPION)
@@ -103,9 +128,8 @@ def _move(t: Tables, j: Journal, aim: Aim, place: int, late_cost: float) -> int:
     if moves_sublots:
         change_sequence(t, j, place, aim.split_share)
         if j.move[0].first < j.move[0].stop:  # where the sublots arrived or left
-            place = (
-                max(0, j.move[0].first - (uniform(j.stream) < 0.5)) if uniform(j.stream) < 0.6 else j.move[0].stop - 1
-            )
+            side = uniform(j.stream)
+            place = max(0, j.move[0].first - (side < 0.3)) if side < 0.6 else j.move[0].stop - 1
     if not moves_sublots or uniform(j.stream) < aim.service_share * 0.8:
         if moves_sublots or uniform(j.stream) < 0.2:  # a change of product hides a service best
             place = block_at(t.sublots, t.sequence, place, j.spans[place, 0], j.spans[place, 1], place >= 0)[1] - 1

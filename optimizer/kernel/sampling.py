@@ -1,0 +1,173 @@
+"""Price a plan on a sample of disturbed days. This screens for the robust search, so it may be approximate.
+
+Stops are folded into run times, and crews and buffers are left out. The final ranking uses the full model.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimizer.kernel.holds import Chains, lowest_penalty, reachable_penalty
+from twin.compiled.ageing import PLAN_AHEAD, age_mould, age_moulds
+from twin.compiled.disturbing import DELAY, RUN, SERVICE, SETUP, stretch_run
+from twin.compiled.jit import entry_point, inlined
+from twin.compiled.tables import NONE, Records, Tables, record
+from twin.compiled.timing import FROM_THE_START, WITH_EARLINESS, objectives, time_runs
+
+OUTAGE = record(floats="start end", integers="machine")
+DAYS_FOR_FIRST_HOLDS = 12
+
+
+class Sampled(NamedTuple):
+    day: Tables
+    """The disturbed shop. It shares its sequence with the plan's tables."""
+    draws: NDArray[np.float64]
+    """For each day, the factors and delays of each operation."""
+    outages: Records
+    at_limit: int
+    costs: NDArray[np.float64]
+    """On each day of an anneal's sample: of the current plan in row 0, and of the candidate in row 1."""
+    first_day: int
+    typical_cost: float
+
+
+@inlined
+def sampled_cost(t: Tables, c: Chains, s: Sampled, price: float, limit: float, may_hold: bool) -> tuple[float, int]:
+    """The mean of penalty plus priced waste, and how many days it took to tell.
+
+    It races the candidate against the current plan, and gives up once it is clearly past `limit`.
+    Each day has its own best holds, which no planner could know, but which ranks sequences well.
+    """
+    days, current = s.costs.shape[1], 0.0
+    for day in range(days):
+        current += s.costs[0, day] / days
+    total = differences = squares = 0.0
+    for day in range(days):
+        waste = _live_day(t, s, (s.first_day + day) % len(s.draws))
+        s.costs[1, day] = cost = (lowest_penalty(s.day, c) if may_hold else objectives(s.day)[0]) + price * waste
+        difference, count = cost - s.costs[0, day], day + 1
+        total, differences, squares = total + cost, differences + difference, squares + difference**2
+        spread = math.sqrt(max(0.0, squares / count - (differences / count) ** 2)) + s.typical_cost / count**2
+        if count < days and differences / count > limit - current + 1.5 * spread / math.sqrt(count):
+            return np.inf, count
+    return total / days, days
+
+
+@inlined
+def adopt_candidate(s: Sampled) -> None:
+    for day in range(s.costs.shape[1]):
+        s.costs[0, day] = s.costs[1, day]
+
+
+@inlined
+def _live_day(t: Tables, s: Sampled, day: int) -> float:
+    """Age and time the plan on one day. Return the mould life wasted."""
+    u, waste = s.day, 0.0
+    for number in range(len(u.bits)):
+        op = u.ops[number]
+        u.bits[number], op.setup_factor = t.ops[number].serviced, s.draws[day, SETUP, number]
+        stretch_run(u, op, s.draws[day, RUN, number])
+        op.run += s.draws[day, DELAY, number]
+    for index in range(len(u.moulds)):
+        age_mould(u, index, s.at_limit)
+        waste += u.moulds[index].wasted
+    for number in range(len(u.bits)):
+        u.ops[number].service *= s.draws[day, SERVICE, number]
+        u.ops[number].unplanned *= s.draws[day, SERVICE, number]
+    first = FROM_THE_START
+    for index in range(len(s.outages) + 1):
+        time_runs(u, first, np.inf, WITH_EARLINESS)
+        if index < len(s.outages):
+            first = _interrupt(u, s.outages[index])
+    return waste
+
+
+@inlined
+def _interrupt(u: Tables, outage: Records) -> int:
+    """Lengthen the run that an outage strikes, and return its place."""
+    for place in range(len(u.sequence)):
+        sublot = u.sublots[u.sequence[place]]
+        for number in range(sublot.first_op, sublot.stop_op):
+            op = u.ops[number]
+            if op.machine == outage.machine and op.end > outage.start:
+                op.run += max(0.0, outage.end - max(outage.start, op.end - op.run))
+                return place
+    return len(u.sequence)
+
+
+@entry_point
+def fit_holds(
+    t: Tables, c: Chains, s: Sampled, steps: int, pushes: NDArray[np.int32], slopes: NDArray[np.float64]
+) -> None:
+    """Set the holds in `s.day` that do best on average: from the mean of a few days' best, by stochastic gradient."""
+    u, typical_run = s.day, 0.0
+    age_moulds(t, PLAN_AHEAD)
+    _clear(slopes)
+    for step in range(DAYS_FOR_FIRST_HOLDS + steps):
+        _live_day(t, s, step % len(s.draws))
+        if step < DAYS_FOR_FIRST_HOLDS:
+            lowest_penalty(u, c)
+            reachable_penalty(u, c)
+        else:
+            _find_slopes(u, pushes, slopes)
+        rate = 0.4 * typical_run * 0.02 ** ((step - DAYS_FOR_FIRST_HOLDS) / steps)
+        for index in range(len(u.orders)):
+            order, op = u.orders[index], u.ops[u.orders[index].last_op]
+            if step < DAYS_FOR_FIRST_HOLDS:
+                slopes[index] += (min(c.targets[index], order.due) - op.run) / DAYS_FOR_FIRST_HOLDS
+                typical_run += op.run / DAYS_FOR_FIRST_HOLDS / len(u.orders)
+                if step == DAYS_FOR_FIRST_HOLDS - 1 and order.early_cost > 0:
+                    op.hold = max(0.0, slopes[index])
+            elif order.early_cost > 0:
+                op.hold = max(0.0, op.hold - rate * min(2.0, slopes[index] / (order.early_cost + order.late_cost)))
+
+
+@inlined
+def _find_slopes(u: Tables, pushes: NDArray[np.int32], slopes: NDArray[np.float64]) -> None:
+    """How fast the day's penalty grows with each order's hold. `pushes` says whose hold sets each run's start."""
+    machines = len(u.ops)  # each machine's entry, for its last run, comes after those of the operations
+    _clear(slopes)
+    for index in range(len(pushes)):
+        pushes[index] = NONE
+    for place in range(len(u.sequence)):
+        sublot = u.sublots[u.sequence[place]]
+        for number in range(sublot.first_op, sublot.stop_op):
+            op, last_use = u.ops[number], u.ops[u.ops[number].after]
+            start = op.end - op.run - 1e-9 * op.end
+            if op.hold > 0 and op.hold >= start:
+                pushes[number] = sublot.order
+            elif number > sublot.first_op and u.ops[number - 1].end >= start:
+                pushes[number] = pushes[number - 1]
+            elif last_use.end + last_use.service + op.unplanned + op.setup_taken >= start:
+                pushes[number] = pushes[op.after]
+            elif sublot.release < start:
+                pushes[number] = pushes[machines + op.machine]
+            pushes[machines + op.machine] = pushes[number]
+        order = u.orders[sublot.order]
+        if sublot.is_last and pushes[order.last_op] != NONE:
+            slopes[pushes[order.last_op]] += (
+                order.late_cost if u.ops[order.last_op].end > order.due else -order.early_cost
+            )
+
+
+@inlined
+def _clear(values: NDArray[np.float64]) -> None:
+    for index in range(len(values)):
+        values[index] = 0.0
+
+
+@entry_point
+def mean_objectives(t: Tables, s: Sampled, days: int, binds: NDArray[np.bool_]) -> tuple[float, float]:
+    """With the holds in `s.day`. `binds` marks the orders whose hold ever delays them."""
+    age_moulds(t, PLAN_AHEAD)
+    penalty = utilisation = 0.0
+    for day in range(days):
+        _live_day(t, s, day)
+        day_penalty, day_utilisation = objectives(s.day)
+        penalty, utilisation = penalty + day_penalty / days, utilisation + day_utilisation / days
+        for index in range(len(t.orders)):
+            op = s.day.ops[t.orders[index].last_op]
+            binds[index] |= op.hold > 0 and op.hold + op.run >= op.end
+    return penalty, utilisation
