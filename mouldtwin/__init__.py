@@ -8,7 +8,11 @@ if TYPE_CHECKING:
     from mouldtwin.api.comparing import compare
     from mouldtwin.api.demonstration import demo
     from mouldtwin.api.solving import solve
+    from mouldtwin.api.stressing import whatif
     from optimizer.comparison import Comparison
+    from scenarios.results import OrderOutlook, Outcome, WhatIf
+    from scenarios.scenario import Breakdown, MouldFailure, Outage, Scenario, Variation
+    from scenarios.statistics import Summary
     from twin.activity import Activity
     from twin.errors import InputError, InputWarning, NoValidPlanError
     from twin.front import Front, PricedPlan
@@ -20,6 +24,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Activity",
+    "Breakdown",
     "Changeover",
     "Comparison",
     "Front",
@@ -28,20 +33,29 @@ __all__ = [
     "InputWarning",
     "Machine",
     "Mould",
+    "MouldFailure",
     "NoValidPlanError",
     "Order",
+    "OrderOutlook",
+    "Outage",
+    "Outcome",
     "Plan",
     "PricedPlan",
+    "Scenario",
     "Service",
     "Shop",
     "Step",
+    "Summary",
+    "Variation",
     "Verdict",
     "Violation",
+    "WhatIf",
     "check",
     "compare",
     "demo",
     "solve",
     "validate",
+    "whatif",
 ]
 
 # Names are imported on first use, so that `mouldtwin --help` loads no numerical library.
@@ -50,7 +64,11 @@ _HOMES = {
     "mouldtwin.api.comparing": "compare",
     "mouldtwin.api.demonstration": "demo",
     "mouldtwin.api.solving": "solve",
+    "mouldtwin.api.stressing": "whatif",
     "optimizer.comparison": "Comparison",
+    "scenarios.results": "OrderOutlook Outcome WhatIf",
+    "scenarios.scenario": "Breakdown MouldFailure Outage Scenario Variation",
+    "scenarios.statistics": "Summary",
     "twin.activity": "Activity",
     "twin.errors": "InputError InputWarning NoValidPlanError",
     "twin.front": "Front PricedPlan",

@@ -12,7 +12,7 @@ from mouldtwin.api.inputs import (
     check_whole,
     line_of,
     listed_sources,
-    worker_count,
+    workers_for,
 )
 from mouldtwin.api.solving import check_search_options
 from optimizer.comparison import Comparison, Experiment, run_once
@@ -23,7 +23,6 @@ from scenarios.bundled import PAPER_SHOPS
 from twin.budget import Budget
 from twin.files.output import json_text, prepare_outputs, write_text
 from twin.words import distinct
-from twin.workers import Workers
 
 MOST_RUNS = 10_000
 OUTPUTS = ("compare.json", "compare.md", "fronts.png", "fronts.svg")
@@ -40,6 +39,7 @@ def compare(
     generations: int | None = None,
     seed: int = 0,
     workers: int | None = None,
+    cluster: str | None = None,
     progress: Progress | None = None,
 ) -> Comparison:
     """Repeat the paper's experiment: on these shops, or else on six of its classes. Each run has one core."""
@@ -60,7 +60,7 @@ def compare(
 
     tasks = [(shop, cast(Algorithm, name), seed + run) for shop in lines for name in names for run in range(runs)]
     done = []
-    with Workers(Experiment(lines, engine, time_limit, generations), worker_count(workers)) as pool:
+    with workers_for(Experiment(lines, engine, time_limit, generations), workers, cluster) as pool:
         for run in pool.map(run_once, tasks):
             done.append(run)
             if progress:

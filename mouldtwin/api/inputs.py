@@ -2,12 +2,17 @@
 
 import math
 import os
+import warnings
 from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
-from twin.errors import InputError, hint
+from scenarios.bundled import NAMED_SCENARIOS
+from scenarios.files import fitted, read_scenario
+from scenarios.scenario import LARGEST, Scenario, Variation
+from twin.cluster import Cluster
+from twin.errors import InputError, InvalidPlanWarning, hint
 from twin.files.plans import PlanChoice, StoredPlans, read_plans
 from twin.files.shops import read_shop
 from twin.front import Front
@@ -15,11 +20,13 @@ from twin.line import Line
 from twin.plan import Plan
 from twin.records import document_locator
 from twin.shop import Shop
-from twin.words import quoted
-from twin.workers import core_count
+from twin.validation import judge_plan, miscounted_orders
+from twin.words import distinct, quoted
+from twin.workers import Mapper, ThreadWorkers, Workers, core_count
 
 PathLike = str | os.PathLike[str]
 ShopSource = Shop | PathLike
+ScenarioSource = Scenario | PathLike
 PlansSource = Plan | Front | Sequence[Plan] | PathLike
 Progress = Callable[[float, str], None]
 Source = TypeVar("Source")
@@ -60,6 +67,61 @@ def plans_of(line: Line, plans: PlansSource) -> PlanChoice:
     else:
         raise InputError("the plans: the list is empty. Give at least one plan")
     return stored.checked(line)
+
+
+def runnable(choice: PlanChoice, numbers: Sequence[int]) -> list[Plan]:
+    """The plans with these numbers. One that leaves out or repeats a sublot cannot be replayed."""
+    for number in numbers:
+        for violation in miscounted_orders(choice.line, choice.plans[number - 1]):
+            raise InputError(f"{choice.label}, plan {number}: {violation.message} Or plan the shop afresh with solve.")
+    return [choice.plans[number - 1] for number in numbers]
+
+
+def warn_of_invalid(choice: PlanChoice, numbers: Sequence[int]) -> None:
+    """An invalid plan can still be replayed, and seeing it run is a way to find what to mend."""
+    for number, plan in zip(numbers, runnable(choice, numbers), strict=True):
+        for violation in judge_plan(choice.line, plan).violations[:1]:
+            warnings.warn(
+                f"{choice.label}, plan {number} is invalid: {violation.message}", InvalidPlanWarning, stacklevel=3
+            )
+
+
+def scenarios_of(
+    line: Line, sources: ScenarioSource | Sequence[ScenarioSource] | None, cv: float | None = None
+) -> list[Scenario]:
+    """Each with a name of its own. `cv` adds one with lognormal run times."""
+    given: list[ScenarioSource] = [] if sources is None else listed_sources(sources)
+    if cv is not None:
+        if not 0 <= cv <= LARGEST["cv"]:
+            raise InputError(
+                f"--cv: {quoted(cv)} cannot be used. Give a spread from 0 to {LARGEST['cv']:g}, such as 0.2"
+            )
+        given.append(Scenario(name=f"cv {cv:g}", variation=(Variation(distribution="lognormal", cv=cv),)))
+    found = [_scenario(line, source) for source in given]
+    return [
+        each.model_copy(update={"name": name})
+        for each, name in zip(found, distinct(each.name for each in found), strict=True)
+    ]
+
+
+def _scenario(line: Line, source: ScenarioSource) -> Scenario:
+    if isinstance(source, Scenario):
+        return fitted(source, line, document_locator(f"scenario {quoted(source.name)}", None))
+    path = Path(source)
+    if path.is_file() or path.suffix:
+        return read_scenario(path, line)
+    if str(path) not in NAMED_SCENARIOS:
+        raise InputError(
+            f"{path}: no such file, and no bundled scenario has this name{hint(str(path), NAMED_SCENARIOS)}"
+        )
+    return read_scenario(NAMED_SCENARIOS[str(path)], line)
+
+
+def workers_for(context: Source, workers: int | None, cluster: str | None, is_compiled: bool = False) -> Mapper[Source]:
+    count = worker_count(workers)
+    if cluster is not None:
+        return Cluster(context, cluster)
+    return ThreadWorkers(context, count) if is_compiled else Workers(context, count)
 
 
 def listed_sources(sources: Source | Sequence[Source]) -> list[Source]:

@@ -7,12 +7,15 @@ from mouldtwin.api.inputs import (
     PathLike,
     PlansSource,
     Progress,
+    ScenarioSource,
     ShopSource,
     check_choice,
     check_seconds,
     check_whole,
     line_of,
     plans_of,
+    runnable,
+    scenarios_of,
     worker_count,
 )
 from optimizer.paper import T
@@ -26,8 +29,6 @@ from twin.files.plans import write_plans
 from twin.floor.model import replay
 from twin.front import Front
 from twin.line import Line
-from twin.plan import Plan
-from twin.validation import miscounted_orders
 
 DEFAULT_TIME_LIMIT = 30.0
 OUTPUTS = ("plans.json", "front.png", "front.svg", "gantt.png", "gantt.svg")
@@ -44,11 +45,14 @@ def solve(
     seed: int = 0,
     workers: int | None = None,
     start_from: PlansSource | None = None,
+    scenario: ScenarioSource | None = None,
+    cv: float | None = None,
     progress: Progress | None = None,
 ) -> Front:
     """Find the plans that trade penalty against mould utilisation, and write them to the folder `out`, if given.
 
     Without `time_limit` or `generations`, the limit is 30 seconds. Ctrl-C returns the best plans so far.
+    With a `scenario`, or `cv` for lognormal run times, it plans for the mean figures under it.
     `progress` is called now and then with the share of the work that is done and a line of text.
     """
     check_search_options(algorithm, engine, time_limit, generations, seed)
@@ -57,10 +61,18 @@ def solve(
     budget = Budget(time_limit, generations)
 
     line = line_of(shop)
-    given = _complete_plans(line, start_from) if start_from is not None else []
-    settings = Settings(budget, algorithm, engine, seed, worker_count(workers), given, progress)
+    choice = plans_of(line, start_from) if start_from is not None else None
+    given = runnable(choice, choice.numbers("all", allow_all=True)) if choice else []
+    if scenario is not None and cv is not None:
+        raise InputError("--scenario and --cv: a search takes one scenario. Leave out one of them")
+    evaluator, workers = None, worker_count(workers)
+    for each in scenarios_of(line, scenario, cv):
+        from scenarios.evaluator import ScenarioEvaluator
+
+        evaluator = ScenarioEvaluator(line, each, seed, workers)
+    settings = Settings(budget, algorithm, engine, seed, workers, given, progress, evaluator)
     if out is not None:
-        prepare_outputs([Path(out, name) for name in OUTPUTS], [shop, start_from])
+        prepare_outputs([Path(out, name) for name in OUTPUTS], [shop, start_from, scenario])
     with budget.ended_by_signals():
         front = search(line, settings)
         if out is not None:
@@ -80,14 +92,6 @@ def check_search_options(
     check_whole("--seed", seed, 0)
     if algorithm == "nsga2":
         require("pymoo", "nsga2", "nsga2")
-
-
-def _complete_plans(line: Line, plans: PlansSource) -> list[Plan]:
-    choice = plans_of(line, plans)
-    for number, plan in enumerate(choice.plans, 1):
-        for violation in miscounted_orders(line, plan):
-            raise InputError(f"{choice.label}, plan {number}: {violation.message} Or leave out --start-from.")
-    return list(choice.plans)
 
 
 def _write_pictures(line: Line, front: Front, out: Path) -> None:

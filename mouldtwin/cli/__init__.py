@@ -10,7 +10,7 @@ import typer
 
 import mouldtwin
 from mouldtwin.cli import planning, studies
-from twin.errors import InputError, NoValidPlanError
+from twin.errors import InputError, InputWarning, InvalidPlanWarning, NoValidPlanError
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -19,7 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (planning.demo, planning.check, planning.solve, planning.validate, studies.compare):
+for command in (planning.demo, planning.check, planning.solve, planning.validate, studies.whatif, studies.compare):
     app.command()(command)
 
 
@@ -42,10 +42,19 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    warned: list[type[Warning]] = []
+
+    def show_warning(message: Warning | str, category: type[Warning], *_: object, **__: object) -> None:
+        warned.append(category)
+        print(f"Warning: {message}", file=sys.stderr)
+
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}", file=sys.stderr)
+            warnings.simplefilter("default", InputWarning)
+            warnings.showwarning = show_warning
             app(arguments, prog_name="mouldtwin")
+    except SystemExit as ending:
+        sys.exit(ending.code or int(InvalidPlanWarning in warned))
     except InputError as error:
         print("\n".join(f"Error: {problem}" for problem in error.problems), file=sys.stderr)
         sys.exit(2)

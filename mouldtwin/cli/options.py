@@ -25,6 +25,12 @@ Generations = Annotated[
     int | None, Option(metavar="N", help="Stop after so many generations. With --seed, this repeats a run exactly.")
 ]
 StartFrom = Annotated[Path | None, Option(metavar="PLANS", help="Continue from these plans.")]
+SCENARIO_HELP = "A scenario file, or normal-week, bad-week or one-fitter."
+OneScenario = Annotated[Path | None, Option("--scenario", metavar="FILE", help=SCENARIO_HELP)]
+Cv = Annotated[
+    float | None, Option("--cv", metavar="X", help="A scenario of lognormal run times with this spread, such as 0.2.")
+]
+Cluster = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster whose scheduler is there.")]
 
 
 def print_json(document: object) -> None:

@@ -15,12 +15,16 @@ if TYPE_CHECKING:
 
 def demo(out: o.OutFolder = Path("mouldtwin-demo")) -> None:
     """Plan a bundled example shop."""
-    from mouldtwin.api.inputs import line_of
-    from reports.terminal.screen import progress_bar
+    from mouldtwin.api.demonstration import run_demo
+    from reports.terminal.screen import progress_bar, say
+    from reports.terminal.whatif import show_whatif
 
     with progress_bar() as progress:
-        front = mouldtwin.demo(out, progress=progress)
-    show_solution(line_of(out / "shop.toml"), front, out / "shop.toml", out)
+        shop, front, study = run_demo(out, progress)
+    show_solution(shop.line, front)
+    say()
+    show_whatif(shop.line, study)
+    say_where(shop.path, out, "bad-week")
 
 
 def check(shop: o.ShopPath, as_json: o.AsJson = False) -> None:
@@ -47,6 +51,8 @@ def solve(
     seed: o.Seed = 0,
     workers: o.Workers = None,
     start_from: o.StartFrom = None,
+    scenario: o.OneScenario = None,
+    cv: o.Cv = None,
 ) -> None:
     """Find the plans that trade due dates against mould life."""
     from mouldtwin.api.inputs import ShopFile
@@ -64,9 +70,12 @@ def solve(
             seed=seed,
             workers=workers,
             start_from=start_from,
+            scenario=scenario,
+            cv=cv,
             progress=progress,
         )
-    show_solution(file.line, front, shop, out)
+    show_solution(file.line, front)
+    say_where(shop, out, scenario or "normal-week")
 
 
 def validate(shop: o.ShopPath, plans: o.PlansPath, plan: o.AnyPlans = "recommended", as_json: o.AsJson = False) -> None:
@@ -89,12 +98,16 @@ def validate(shop: o.ShopPath, plans: o.PlansPath, plan: o.AnyPlans = "recommend
         raise typer.Exit(1)
 
 
-def show_solution(line: "Line", front: "Front", shop: Path, out: Path) -> None:
+def show_solution(line: "Line", front: "Front") -> None:
     from reports.terminal.plans import show_front, show_late_orders
-    from reports.terminal.screen import say, say_next
     from twin.validation import judge_plan
 
     show_front(line, front)
     show_late_orders(line, judge_plan(line, front.recommended_plan).completion, f"plan {front.recommended}")
+
+
+def say_where(shop: Path, out: Path, scenario: Path | str) -> None:
+    from reports.terminal.screen import say, say_next
+
     say(f"\nPlans: {out / 'plans.json'}\nPictures: {out / 'front.png'} and {out / 'gantt.png'}")
-    say_next("validate", shop, out / "plans.json")
+    say_next("whatif", shop, out / "plans.json", scenario)

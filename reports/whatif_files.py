@@ -1,0 +1,52 @@
+"""The files of `whatif --out`."""
+
+from pathlib import Path
+
+from reports.charts import risk
+from reports.charts.canvas import save, shortened, styled
+from scenarios.results import WhatIf
+from scenarios.samples import FIGURES
+from twin.files.output import json_text, write_csv, write_text
+from twin.line import Line
+
+FILES = ("whatif.json", "runs.csv", "orders.csv")
+
+
+def write_whatif(folder: Path, line: Line, study: WhatIf) -> None:
+    write_text(folder / "whatif.json", json_text(study.to_dict(), depth=4) + "\n")
+    runs = (
+        [each.plan, each.scenario, run, *row.tolist()] for each in study.results for run, row in enumerate(each.runs, 1)
+    )
+    write_csv(folder / "runs.csv", ["plan", "scenario", "run", *FIGURES], runs)
+    orders = (
+        [
+            each.plan,
+            each.scenario,
+            name,
+            line.clock.stamp(line.orders[name].due, True),
+            outlook.on_time,
+            *outlook.on_time_ci,
+            line.clock.stamp(outlook.completion.p90, True),
+        ]
+        for each in study.results
+        for name, outlook in each.orders.items()
+    )
+    write_csv(
+        folder / "orders.csv",
+        ["plan", "scenario", "order", "due", "on_time", "on_time_low", "on_time_high", "promise_90"],
+        orders,
+    )
+
+    scenarios = list(dict.fromkeys(each.scenario for each in study.results))
+    with styled():
+        for number, scenario in enumerate(scenarios, 1):
+            outcomes = [each for each in study.results if each.scenario == scenario]
+            focus = next((each for each in outcomes if each.plan == study.recommended), outcomes[0])
+            charts = {"penalty": risk.penalty_chart(focus), "on-time": risk.on_time_chart(focus)}
+            if drivers := [each for each in study.drivers if each.scenario == scenario]:
+                charts["drivers"] = risk.drivers_chart(drivers)
+            if len(outcomes) > 1:
+                charts["plans"] = risk.plans_chart(outcomes)
+            for name, chart in charts.items():
+                chart.text(0.99, 0.01, shortened(scenario), ha="right", va="bottom", size=8)
+                save(chart, folder / (name if len(scenarios) == 1 else f"{name}-{number}"))

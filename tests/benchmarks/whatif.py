@@ -1,0 +1,57 @@
+"""What-if speed, memory and robust plans. Run: python -m tests.benchmarks.whatif DATA"""
+
+import resource
+import sys
+import timeit
+from pathlib import Path
+
+import mouldtwin
+from scenarios.samples import Case, Study
+from twin.line import Line
+
+SCENARIO = mouldtwin.Scenario(variation=[{"distribution": "lognormal", "cv": 0.25}])
+
+
+def seconds(work, *arguments, **options):
+    return min(timeit.repeat(lambda: work(*arguments, **options), number=1, repeat=3))
+
+
+def stress(shop, plans, **options):
+    return mouldtwin.whatif(shop, plans, SCENARIO, drivers=False, **options)
+
+
+def main(data):
+    for name, limit in (("plant-12", 10), ("plant-30", 30)):
+        shop = mouldtwin.check(data / "shops" / f"{name}.json")
+        front = mouldtwin.solve(shop, time_limit=limit)
+        stress(shop, front, runs=1)
+        study, case = Study(Line(shop), front.plans, 0), Case(0, SCENARIO)
+        slow, fast = (
+            seconds(study.in_simpy, case, range(100)) / 100,
+            seconds(study.in_kernel, case, range(20_000)) / 20_000,
+        )
+        print(f"{name}: a run takes {slow * 1e6:.0f} µs in SimPy and {fast * 1e6:.1f} µs compiled: {slow / fast:.0f}x")
+        print(
+            f"  10,000 runs of all {len(front.plans)} plans: "
+            f"{seconds(stress, shop, front, plan='all', runs=10_000):.1f} s"
+        )
+        tenth, one, two = (
+            seconds(stress, shop, front, runs=runs, workers=count)
+            for runs, count in ((10_000, 1), (100_000, 1), (100_000, 2))
+        )
+        print(
+            f"  100,000 runs: {one:.1f} s, {one / tenth:.1f} times as long as 10,000; two workers give {one / two:.2f}x"
+        )
+        print(f"  peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
+        robust = mouldtwin.solve(shop, scenario=SCENARIO, time_limit=25)
+        plain = min(each.penalty.mean for each in stress(shop, front, plan="all", runs=2000, seed=1).results)
+        fresh = stress(shop, robust, plan="cheapest", runs=10_000, seed=1).results[0].penalty.mean
+        claimed = robust.plans[0].expected.penalty
+        print(
+            f"  best undisturbed plan {plain:,.0f}; robust plan {fresh:,.0f} (it claimed {claimed:,.0f}): "
+            f"{fresh / plain:.2f}"
+        )
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
