@@ -31,5 +31,10 @@ class Activity(NamedTuple):
         return self.end - self.start
 
     @property
+    def run_key(self) -> tuple[str, int, str]:
+        """The order, sublot and machine of the run that it names."""
+        return self.order or "", self.sublot or 0, self.machine or ""
+
+    @property
     def is_start_service(self) -> bool:
         return self.kind == "service" and self.order is None

@@ -3,6 +3,8 @@
 import math
 import numbers
 import re
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
 from typing import Annotated
 
 from pydantic import BeforeValidator
@@ -10,13 +12,40 @@ from pydantic import BeforeValidator
 from twin.words import quoted
 
 FORMAT = 1
+SECONDS_IN = {"s": 1, "min": 60, "h": 3600}
 LARGEST_NUMBER = 1e15
 """Whole numbers are exact in a float up to about here, and sums of products of them cannot overflow."""
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
 
+@dataclass(frozen=True)
+class Unreadable:
+    """Stands in for a value that a reader could not convert, so that it is reported along with all other mistakes."""
+
+    reason: str
+
+    @staticmethod
+    def refuse(value: object) -> None:
+        if isinstance(value, Unreadable):
+            raise ValueError(value.reason)
+
+
+def iso_date(value: object) -> date | None:
+    """A date, or a date-time, from itself or from ISO 8601 text."""
+    if isinstance(value, str) and re.match(r"\s*\d{4}-\d\d-\d\d", value):
+        text = value.strip()
+        try:
+            if text[11:] in ("24:00", "24:00:00"):
+                return datetime.fromisoformat(text[:10]) + timedelta(days=1)
+            return date.fromisoformat(text) if len(text) == 10 else datetime.fromisoformat(text)
+        except (ValueError, OverflowError):
+            return None
+    return value if isinstance(value, date) else None
+
+
 def _name(value: object) -> str:
+    Unreadable.refuse(value)
     if isinstance(value, int) and not isinstance(value, bool):
         return str(value)
     if not isinstance(value, str):
@@ -29,6 +58,7 @@ def _name(value: object) -> str:
 
 
 def finite(value: object) -> float:
+    Unreadable.refuse(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise ValueError(f"{quoted(value)} is not a number. Write digits only, such as 12.5, with no quotes or unit")
     if isinstance(value, float) and not math.isfinite(value):
@@ -58,6 +88,7 @@ def _whole(value: object, least: int) -> int:
 
 
 def _flag(value: object) -> bool:
+    Unreadable.refuse(value)
     if not isinstance(value, bool):
         raise ValueError(f"{quoted(value)} is neither true nor false. Write one of them, with no quotes")
     return value

@@ -85,10 +85,10 @@ def nearest_to_ideal(points: Sequence[Point]) -> int:
     return min(range(len(points)), key=lambda index: (round(math.hypot(*scaled[index]), 12), points[index][0]))
 
 
-def spread(points: Sequence[Point], most: int, keep: int) -> list[int]:
+def spread(points: Sequence[Point], most: int, keep: Sequence[int]) -> list[int]:
     """The indices of at most so many points that cover the front evenly: its two ends, `keep`, then the widest gaps."""
     scaled = _scaled(points)
-    chosen = list(dict.fromkeys([keep, 0, len(points) - 1]))[:most]
+    chosen = list(dict.fromkeys([*keep, 0, len(points) - 1]))[:most]
     while len(chosen) < min(most, len(points)):
         others = (index for index in range(len(points)) if index not in chosen)
         chosen.append(max(others, key=lambda index: min(math.dist(scaled[index], scaled[other]) for other in chosen)))

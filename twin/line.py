@@ -4,7 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
+from twin.activity import Activity
 from twin.clock import Clock
+from twin.habits import Habits
 from twin.plan import Plan
 from twin.shop import Mould, Order, Shop, Step
 from twin.wear import wear_of
@@ -36,8 +38,8 @@ class Operation(NamedTuple):
 class Line:
     """Operations are numbered from 0: by order, then by sublot, then down the route. No plan changes the numbers."""
 
-    def __init__(self, shop: Shop) -> None:
-        self.shop = shop
+    def __init__(self, shop: Shop, habits: Habits | None = None) -> None:
+        self.shop, self.habits = shop, habits or Habits()
         self.clock = Clock(shop)
         self.machines = {machine.name: machine for machine in shop.machines}
         self.moulds = {mould.name: mould for mould in shop.moulds}
@@ -91,6 +93,12 @@ class Line:
             bits[self.number_of(service.order, service.sublot, service.machine)] = True
         start_services = set(plan.start_services)
         return bits + [name in start_services for name in self.moulds]
+
+    def is_off_the_machine(self, activity: Activity) -> bool:
+        """Whether this is a service that blocks only the mould."""
+        if activity.kind != "service" or activity.mould is None:
+            return False
+        return activity.is_start_service or self.moulds[activity.mould].service_place == "toolroom"
 
     def setup_time(self, step: Step, last_product: str | None, back_from_toolroom: bool) -> float:
         if last_product != step.product:

@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from twin.errors import KeyPath, Locator, Problem, closest, raise_problems, unknown_name
+from twin.fields import Unreadable
 from twin.words import quoted
 
 Fields = dict[str, Any]
@@ -39,9 +40,9 @@ class Record(BaseModel):
         __init__.__pydantic_base_init__ = True
 
     @classmethod
-    def parse(cls, data: object, locate: Locator, context: Fields | None = None) -> Self:
+    def parse(cls, data: object, locate: Locator) -> Self:
         try:
-            return cls.model_validate(data, context=context)
+            return cls.model_validate(data)
         except ValidationError as error:
             problems = cls._explain(error, data)
         raise_problems(problems, locate)
@@ -119,6 +120,8 @@ def _translate(model: type[Record], detail: ErrorDetails) -> Iterator[Problem]:
     path, value, cause = detail["loc"], detail["input"], detail.get("ctx", {}).get("error")
     if isinstance(cause, _Conflicts):
         yield from (problem._replace(path=(*path, *problem.path)) for problem in cause.problems)
+    elif isinstance(value, Unreadable):
+        yield Problem(path, value.reason)
     elif cause:
         yield Problem(path, str(cause))
     elif detail["type"] == "missing":

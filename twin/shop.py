@@ -1,17 +1,20 @@
 """The shop as data."""
 
 from collections.abc import Iterator, Mapping
+from datetime import datetime
 from typing import Any, Literal
 
 from pydantic import Field, model_validator
 
+from twin.calendar import Calendar
 from twin.errors import Problem
 from twin.fields import FORMAT, Amount, Count, Flag, Format, Name, Number, Positive
 from twin.records import Fields, Record
 from twin.shop_checks import shop_conflicts
+from twin.working_time import WorkingTime, with_working_times
 
 TimeUnit = Literal["s", "min", "h"]
-SECONDS_IN = {"s": 1, "min": 60, "h": 3600}
+DATED_KEYS = {"machines": ("available",), "moulds": ("available",), "orders": ("due", "release")}
 
 
 class Machine(Record):
@@ -102,11 +105,23 @@ class Shop(Record):
     name: Name = "shop"
     time_unit: TimeUnit = "min"
     waiting: Flag = True
+    calendar: Calendar | None = None
     machines: tuple[Machine, ...]
     moulds: tuple[Mould, ...] = ()
     steps: tuple[Step, ...]
     changeovers: tuple[Changeover, ...] = ()
     orders: tuple[Order, ...]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _dates_to_working_time(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping) or data.get("calendar") is None:
+            return with_working_times(data, DATED_KEYS, None)
+        try:
+            working_time = WorkingTime(Calendar.model_validate(data["calendar"]), data.get("time_unit", "min"))
+        except (ValueError, KeyError, TypeError):  # that mistake is reported on its own, and need not spread
+            working_time = WorkingTime(Calendar(start=datetime(2030, 1, 1)), "min")
+        return with_working_times(data, DATED_KEYS, working_time)
 
     @classmethod
     def conflicts(cls, fields: Fields) -> Iterator[Problem]:

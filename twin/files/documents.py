@@ -1,11 +1,13 @@
 """Read TOML and JSON into plain data."""
 
 import json
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
 
 from twin.errors import InputError, hint
+from twin.files.encodings import decoded
 from twin.words import quoted
 
 LARGEST_FILE = 50_000_000
@@ -32,12 +34,15 @@ def read_bytes(path: Path, may_be_empty: bool = False) -> bytes:
 def read_document(path: Path, may_be_empty: bool = False) -> Any:
     """TOML if the name says so, and JSON otherwise."""
     form = "TOML" if path.suffix.lower() == ".toml" else "JSON"
-    content = read_bytes(path, may_be_empty)
-    if not content.strip():
+    (text,) = decoded({path: read_bytes(path, may_be_empty)})
+    if may_be_empty and not text.strip():
         return {}
     try:
-        text = content.decode("utf-8-sig")
-        return tomllib.loads(text) if form == "TOML" else json.loads(text, object_pairs_hook=_without_repeats)
+        return (
+            tomllib.loads(re.sub("\r\n?", "\n", text))
+            if form == "TOML"
+            else json.loads(text, object_pairs_hook=_without_repeats)
+        )
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         near = quoted(text[max(0, error.pos - 20) : error.pos + 20])

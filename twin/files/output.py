@@ -8,6 +8,7 @@ import secrets
 import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import date
 from itertools import chain
 from pathlib import Path
 
@@ -63,6 +64,14 @@ def json_text(document: object, depth: int = 2, indent: str = "") -> str:
     return "{\n" + ",\n".join(rows) + f"\n{indent}}}"
 
 
+def _csv_cell(value: object) -> object:
+    if isinstance(value, str):
+        return guarded(value)
+    if isinstance(value, date):
+        return value.isoformat()
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
 def _unwritable(path: Path, reason: str | None) -> InputError:
     return InputError(f"{path}: cannot be written ({reason}). Close it if it is open, or choose another --out")
 
@@ -74,7 +83,7 @@ def write_csv(path: Path, headers: Sequence[str], rows: Iterable[Sequence[object
         with scratch.open("w", encoding="utf-8", newline="") as file:
             writer = csv.writer(file)
             for row in chain([headers], rows):
-                cells = [guarded(cell) if isinstance(cell, str) else cell for cell in row]
+                cells = [_csv_cell(cell) for cell in row]
                 is_ascii = is_ascii and all(cell.isascii() for cell in cells if isinstance(cell, str))
                 writer.writerow(cells)
         if not is_ascii:

@@ -57,7 +57,7 @@ class PlanChoice:
         if word == "recommended":
             return [self.recommended]
         if word == "cheapest":
-            return [1 if self.ranked_by_scenario else min(self._points, key=self._points.__getitem__, default=1)]
+            return [1 if self.ranked_by_scenario else min(self.points, key=self.points.__getitem__, default=1)]
         if word.isdecimal() and 1 <= int(word) <= count:
             return [int(word)]
         words = ["recommended", "cheapest", *["all"] * allow_all]
@@ -68,14 +68,14 @@ class PlanChoice:
 
     @cached_property
     def recommended(self) -> int:
-        if self.stated_recommendation or not self._points:
+        if self.stated_recommendation or len(self.plans) == 1 or not self.points:
             return self.stated_recommendation or 1
-        return list(self._points)[nearest_to_ideal(list(self._points.values()))]
+        return list(self.points)[nearest_to_ideal(list(self.points.values()))]
 
     @cached_property
-    def _points(self) -> dict[int, Point]:
+    def points(self) -> dict[int, Point]:
         points = {}
-        for number, plan in enumerate(self.plans if len(self.plans) > 1 else (), 1):
+        for number, plan in enumerate(self.plans, 1):
             if not any(miscounted_orders(self.line, plan)):
                 figures = measure(self.line, replay(self.line, plan))
                 points[number] = figures.penalty, figures.utilisation

@@ -1,0 +1,64 @@
+"""Tell how a text file is encoded."""
+
+import codecs
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from twin.errors import InputError
+
+_MARKS = ((codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
+_HIGH_BYTES = re.compile(rb"(?<![\x80-\xff])[\x80-\xff]+")
+_MOST_BYTES_JUDGED = 200_000
+
+
+def decoded(contents: Mapping[Path, bytes]) -> list[str]:
+    """Files that belong together are judged together, so that a name reads the same in each."""
+    encodings = {path: _unicode_encoding(content) for path, content in contents.items()}
+    legacy = _legacy_encoding(b"\n".join(content for path, content in contents.items() if encodings[path] is None))
+    texts = []
+    for path, content in contents.items():
+        try:
+            text = content.decode(encodings[path] or legacy).removeprefix("\ufeff")
+        except UnicodeError:
+            text = "\0"
+        if "\0" in text:
+            raise InputError(f"{path}: this is not text, or not in an encoding that can be told. Save it as UTF-8")
+        texts.append(text)
+    return texts
+
+
+def _unicode_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[:400:2].count(0), content[1:400:2].count(0)
+    if max(even, odd) > len(content[:400]) / 6 > 3 * min(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-8" if _can_decode(content, "utf-8") else None
+
+
+def _legacy_encoding(content: bytes) -> str:
+    """Many files decode as both. Western accents come in ones and twos within words; Chinese comes in whole pairs."""
+    if not _can_decode(content, "gb18030"):
+        return "cp1252"
+    if not _can_decode(content, "cp1252"):
+        return "gb18030"
+    votes = 0
+    for match in _HIGH_BYTES.finditer(content[:_MOST_BYTES_JUDGED]):
+        run, start, end = match[0], match.start(), match.end()
+        neighbours = content[max(0, start - 1) : start].isalpha() + content[end : end + 1].isalpha()
+        is_common_hanzi = len(run) % 2 == 0 and all(0xB0 <= lead <= 0xD7 for lead in run[::2])
+        looks_western = len(run) == 1 or (
+            len(run) < 4 and run.decode("cp1252").isalpha() and neighbours > is_common_hanzi
+        )
+        votes += 1 if looks_western else -len(run)
+    return "cp1252" if votes > 0 else "gb18030"
+
+
+def _can_decode(content: bytes, encoding: str) -> bool:
+    try:
+        content.decode(encoding)
+    except UnicodeError:
+        return False
+    return True

@@ -1,0 +1,189 @@
+"""Read a timed schedule or a floor log."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any, get_args
+
+from twin.activity import Activity, Kind
+from twin.errors import InputError, KeyPath, Problem, raise_problems, unknown_name
+from twin.fields import Unreadable, finite
+from twin.files.documents import read_bytes
+from twin.files.encodings import decoded
+from twin.files.tables import workbooks
+from twin.files.tables.grids import Grid, csv_grid, plain_name
+from twin.files.tables.sheets import Layout, Sheet, sheet_of
+from twin.files.tables.values import convert
+from twin.line import Line
+from twin.plan_checks import unknown_operation
+from twin.schedules.schedule import Entry, Schedule
+from twin.words import listed, quoted
+from twin.working_time import TooFar
+
+COLUMNS = ("order", "sublot", "product", "machine", "mould", "activity", "start", "end")
+SUFFIXES = (".csv", ".tsv", ".txt", *workbooks.SUFFIXES, *workbooks.OTHER_SPREADSHEETS)
+_KINDS: dict[str, Any] = {
+    **dict.fromkeys((*COLUMNS, "replication"), "name"),
+    "sublot": "whole",
+    "activity": "choice",
+    "start": "moment",
+    "end": "moment",
+}
+_REQUIRED = ("order", "sublot", "machine", "start", "end")
+_ACTIVITIES = get_args(Kind)
+
+
+@dataclass(frozen=True)
+class Log:
+    """A file's rows: those that name something in the shop, by replication, and the faults of the rest."""
+
+    sheet: Sheet
+    schedules: dict[object, Schedule]
+    faults: list[Problem]
+
+    def locate(self, path: KeyPath) -> str:
+        return self.sheet.place(*path)  # type: ignore[arg-type]
+
+    def one_schedule(self) -> Schedule:
+        if len(self.schedules) > 1:
+            raise InputError(
+                f"{self.sheet.place(column='replication')}: the log holds {len(self.schedules):,} "
+                "replications. Keep the rows of one"
+            )
+        return next(iter(self.schedules.values()), Schedule(self.sheet.label, [], False))
+
+
+def read_schedule(path: Path, line: Line, columns: Mapping[str, str] | None = None) -> Schedule:
+    """Every row must make sense, and have an end."""
+    log = read_log(path, line, columns)
+    endless = [
+        Problem((index, "end"), "this is required but missing. Add it")
+        for index, row in enumerate(log.sheet.rows)
+        if "end" not in row
+    ]
+    raise_problems(sorted(log.faults + endless, key=lambda problem: problem.path[0]), log.locate)
+    return log.one_schedule()
+
+
+def read_log(path: Path, line: Line, columns: Mapping[str, str] | None = None) -> Log:
+    """`columns` maps our columns to the file's own headers."""
+    layout = Layout(_KINDS, _REQUIRED, {theirs: ours for ours, theirs in (columns or {}).items()}, expects_more=True)
+    sheet = sheet_of(_grid(path, layout), layout)
+    for ours, theirs in (columns or {}).items():
+        if plain_name(sheet.headers.get(ours)) != plain_name(theirs):
+            raise InputError(
+                f"{sheet.label}: --columns names {quoted(theirs)}, but the file has no such column. Check the header"
+            )
+    convert([sheet], line.habits, one_date_order=True)
+    is_dated = any(isinstance(row.get("start"), date) for row in sheet.rows)
+    log = Log(sheet, {}, [])
+    for index, row in enumerate(sheet.rows):
+        found = _entry(line, index, row, sheet.numbers[index])
+        if isinstance(found, Problem):
+            log.faults.append(found)
+        else:
+            log.schedules.setdefault(row.get("replication"), Schedule(sheet.label, [], is_dated)).entries.append(found)
+    return log
+
+
+def _grid(path: Path, layout: Layout) -> Grid:
+    if path.suffix.lower() not in (*workbooks.SUFFIXES, *workbooks.OTHER_SPREADSHEETS):
+        return csv_grid(str(path), decoded({path: read_bytes(path)})[0], layout.words)
+    book = workbooks.Workbook(path)
+    names = [name for name in book.sheet_names if plain_name(name) in ("log", "schedule")] or book.sheet_names
+    if len(names) != 1:
+        raise InputError(
+            f"{path}: cannot tell which of the sheets {listed([quoted(name) for name in names])} to read. "
+            'Name one "log"'
+        )
+    return book.grid(names[0])
+
+
+def _entry(line: Line, index: int, row: Mapping[str, Any], number: int) -> Entry | Problem:
+    for key, value in row.items():
+        if isinstance(value, Unreadable):
+            return Problem((index, key), value.reason)
+    kind = row.get("activity", "run")
+    if kind not in _ACTIVITIES:
+        return unknown_name((index, "activity"), "such activity as", kind, _ACTIVITIES)
+    subject = _subject(line, index, kind, row)
+    if isinstance(subject, Problem):
+        return subject
+    times = {}
+    for key in ("start", "end"):
+        try:
+            times[key] = _time(line, row[key]) if key in row else None
+        except ValueError as error:
+            return Problem((index, key), str(error))
+    start, end = times["start"], times["end"]
+    if start is None:
+        return Problem((index, "start"), "this is required but missing. Add it")
+    order, sublot, machine, mould = subject
+    return Entry(
+        Activity(kind, order, sublot, machine, mould, start, start if end is None else end), number, end is None
+    )
+
+
+def _time(line: Line, value: object) -> float:
+    if isinstance(value, str):
+        raise ValueError(f"{quoted(value)} is neither a number nor a date. Write it like 480 or 2027-03-01 14:00")
+    if not isinstance(value, date):
+        return finite(value)
+    if line.clock.working_time is None:
+        raise ValueError(
+            f"{quoted(value)} is a date, but the shop has no calendar. Give the calendar's start, or a number"
+        )
+    try:
+        return line.clock.working_time.time_of(value)
+    except TooFar as error:
+        raise ValueError(f"{quoted(value)} cannot be used: {error}") from None
+
+
+def _subject(line: Line, index: int, kind: str, row: Mapping[str, Any]) -> list[Any] | Problem:
+    """The order, sublot, machine and mould of a row, with those that follow from the others filled in."""
+    order, sublot, machine, mould = (row.get(key) for key in ("order", "sublot", "machine", "mould"))
+    for key, name, known in (
+        ("order", order, line.orders),
+        ("machine", machine, line.machines),
+        ("mould", mould, line.moulds),
+    ):
+        if name is not None and name not in known:
+            return unknown_name((index, key), key, name, known)
+    if kind in ("service", "repair") and machine is None:
+        machine = line.machine_of_mould.get(mould or "")
+    is_on_a_mould = kind in ("service", "repair") and mould is not None
+    names_a_run = kind == "run" or (kind == "service" and mould is None) or None not in (order, sublot, machine)
+    for key, value in (
+        ("machine", machine or is_on_a_mould),
+        ("order", order or not names_a_run),
+        ("sublot", sublot is not None or not names_a_run),
+    ):
+        if not value:
+            return Problem(
+                (index, key),
+                f"this is required for a {kind}, but missing. Add it" + ", or the mould" * (kind == "service"),
+            )
+    if not names_a_run:
+        return [None, None, line.machine_of_mould.get(mould or "") if is_on_a_mould else machine, mould]
+
+    if type(sublot) is not int:
+        return Problem((index, "sublot"), f"{quoted(sublot)} is not a sublot. Give its number, from 1")
+    if problem := unknown_operation(line, (index,), str(order), sublot, str(machine)):
+        return problem
+    step = line.operation(str(order), sublot, str(machine)).step
+    for key, given, true in (("product", row.get("product"), step.product), ("mould", mould, step.mould)):
+        if given not in (None, true) and not (is_on_a_mould and key == "mould"):
+            return Problem(
+                (index, key),
+                f"the shop has {quoted(true) if true else 'none'} here, not {quoted(given)}. Mend the cell, "
+                "or empty it",
+            )
+    if is_on_a_mould and mould != step.mould:
+        return [None, None, line.machine_of_mould.get(mould or ""), mould]
+    if kind == "service" and step.mould is None:
+        return Problem(
+            (index, "machine"),
+            f"order {quoted(order)} uses no mould on {quoted(machine)}, so none can be serviced. Remove the row",
+        )
+    return [order, sublot, machine, step.mould]

@@ -1,0 +1,84 @@
+"""Dates as people type them."""
+
+import re
+from datetime import date, datetime
+
+from twin.fields import Unreadable, iso_date
+from twin.words import quoted
+
+_MONTHS = (
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+)
+_FORM = re.compile(
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+    r"(\d{1,4}|[a-z]{3,9})[-/. 年]+(\d\d?|[a-z]{3,9})[-/., 月]+(\d{1,4})[.日]?"
+    r"(?:[ t,]+(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,6})\d*)?)? ?([ap]m)?)?",
+    re.ASCII,
+)
+ORDERS = ("day-first", "month-first")
+
+
+def readings(text: str) -> dict[str, date]:
+    """The date under each order of day and month with which the text makes sense."""
+    if found := iso_date(text):
+        return dict.fromkeys(ORDERS, found)
+    if not (match := _FORM.fullmatch(" ".join(text.lower().split()))):
+        return {}
+    a, b, c = match.group(1, 2, 3)
+    if len(a) == 4 and a.isdigit():
+        candidates = [(a, b, c)] * 2
+    elif a.isalpha() or b.isalpha():
+        candidates = [(c, a, b) if a.isalpha() else (c, b, a)] * 2
+    else:
+        candidates = [(c, b, a), (c, a, b)]
+    return {order: found for order, parts in zip(ORDERS, candidates, strict=True) if (found := _date(*parts, match))}
+
+
+def date_from(text: str, reading: dict[str, date], orders: set[str]) -> object:
+    """`orders` is what the setting says, or else what the other dates in the column leave no doubt about."""
+    if len(reading) == 2 and len(set(reading.values())) == 1:
+        return reading[ORDERS[0]]
+    if len(orders) == 1 and (order := next(iter(orders))) in reading:
+        return reading[order]
+    if len(orders) == 1:
+        return Unreadable(f"{quoted(text)} is not {order}, as the setting date_order says. Write it like 2027-03-01")
+    if orders:
+        return Unreadable(
+            f"{quoted(text)} stands in a column that mixes day-first and month-first dates. Write them like 2027-03-01"
+        )
+    both = " or ".join(f"{each.day} {each:%B}" for each in reading.values())
+    return Unreadable(
+        f"{quoted(text)} could be {both}. Add the setting date_order, as day-first or month-first, to the shop"
+    )
+
+
+def _date(year: str, month: str, day: str, match: re.Match[str]) -> date | None:
+    hour, minute, second, fraction, half = match.group(4, 5, 6, 7, 8)
+    try:
+        number = int(month) if month.isdigit() else 1 + [name[: len(month)] for name in _MONTHS].index(month)
+        found = date(int(year) + 2000 * (len(year) == 2), number, int(day))
+        if len(year) not in (2, 4) or hour is None:
+            return found if len(year) in (2, 4) else None
+        hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)
+        return datetime(
+            found.year,
+            found.month,
+            found.day,
+            hours,
+            int(minute),
+            int(second or 0),
+            int((fraction or "").ljust(6, "0")),
+        )
+    except ValueError:
+        return None
