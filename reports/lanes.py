@@ -15,7 +15,7 @@ class Lanes:
         rank = {name: index for index, name in enumerate(line.machines)}
         self.of_activity = [rank.get(activity.machine or "", 0) for activity in activities]
         free_from: list[float] = []
-        away = [index for index, activity in enumerate(activities) if is_off_the_machine(line, activity)]
+        away = [index for index, activity in enumerate(activities) if line.is_off_the_machine(activity)]
         for index in sorted(away, key=lambda index: activities[index].start):
             service = activities[index]
             if all(time > service.start for time in free_from) and len(free_from) < MOST_TOOLROOM_LANES:
@@ -25,10 +25,3 @@ class Lanes:
             free_from[lane] = max(free_from[lane], service.end)
             self.of_activity[index] = len(rank) + lane
         self.names = [*rank, *("toolroom" if lane == 0 else "" for lane in range(len(free_from)))]
-
-
-def is_off_the_machine(line: Line, activity: Activity) -> bool:
-    """Whether this is a service that blocks only the mould."""
-    if activity.kind != "service" or activity.mould is None:
-        return False
-    return activity.is_start_service or line.moulds[activity.mould].service_place == "toolroom"

@@ -9,7 +9,7 @@ from twin.words import Table, counted, number
 SAFE = 0.9
 FRAGILE = (
     "Plans that use every mould to its limit are fragile: one slow run forces a service that nobody planned. "
-    "`solve --scenario` finds plans with a safer margin."
+    "Solving with --scenario finds plans with a safer margin."
 )
 
 

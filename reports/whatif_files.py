@@ -23,10 +23,10 @@ def write_whatif(folder: Path, line: Line, study: WhatIf) -> None:
             each.plan,
             each.scenario,
             name,
-            line.clock.stamp(line.orders[name].due, True),
+            line.clock.value(line.orders[name].due, True),
             outlook.on_time,
             *outlook.on_time_ci,
-            line.clock.stamp(outlook.completion.p90, True),
+            line.clock.value(outlook.completion.p90, True),
         ]
         for each in study.results
         for name, outlook in each.orders.items()

@@ -39,7 +39,8 @@ class Stress:
     """Scales the cap on runs that are not asked for by number."""
     on_progress: Callable[[float, str], None] | None = None
 
-    def run(self, runs: int | None, recommended: int, with_drivers: bool) -> WhatIf:
+    def run(self, runs: int | None, recommended: int, focus: int | None, with_drivers: bool) -> WhatIf:
+        """Drivers, and comparisons of scenarios, are for the plan in `focus`: by default the recommended one."""
         cases = [Case(plan, scenario) for plan in range(len(self.numbers)) for scenario in self.scenarios]
         if (
             runs is not None
@@ -53,7 +54,7 @@ class Stress:
         most_robust = min(
             self.numbers, key=lambda plan: sum(each.penalty.mean for each in outcomes if each.plan == plan)
         )
-        focus = recommended if recommended in self.numbers else most_robust
+        focus = focus or (recommended if recommended in self.numbers else most_robust)
         of_focus = [(case, each) for case, each in zip(cases, outcomes, strict=True) if each.plan == focus]
         drivers = tuple(driver for pair in of_focus if with_drivers for driver in self._drivers(*pair))
         pairings = tuple(_pairings(outcomes, focus, most_robust))

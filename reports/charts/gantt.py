@@ -39,9 +39,9 @@ def gantt_chart(line: Line, activities: Sequence[Activity], title: str) -> Figur
     _label_runs(axes, lanes, activities, horizon)
     _mark_due_dates(axes, line, activities, horizon)
 
-    axes.set(xlim=(0, horizon), ylim=(len(names) - 0.4, -1.5), xlabel=f"time ({line.clock.unit})")
+    axes.set(xlim=(0, horizon), ylim=(len(names) - 0.4, -1.5))
     axes.set_yticks(range(-1, len(names)), ["due dates", *names])
-    axes.xaxis.set_major_formatter(PLAIN_NUMBERS)
+    _label_time(axes, line, horizon)
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="x")
     axes.set_title(shortened(title, 70))
@@ -53,6 +53,14 @@ def gantt_chart(line: Line, activities: Sequence[Activity], title: str) -> Figur
     ]
     axes.legend(handles=key, ncols=5, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0.2)
     return figure
+
+
+def _label_time(axes: Axes, line: Line, horizon: float) -> None:
+    if line.clock.working_time:
+        axes.xaxis.set_major_formatter(lambda time, _: "\n".join(line.clock.moment(time).rsplit(" ", 1)))
+        axes.set_xticks([time for time in axes.get_xticks() if 0 <= time <= horizon])
+    else:
+        axes.xaxis.set(major_formatter=PLAIN_NUMBERS, label_text=f"time ({line.clock.unit})")
 
 
 def _draw_bars(axes: Axes, line: Line, lanes: Lanes, activities: Sequence[Activity], horizon: float) -> None:

@@ -6,6 +6,7 @@ from reports.terminal.screen import say, show_table
 from twin.figures import late_orders
 from twin.front import Front, spread
 from twin.line import Line
+from twin.precedence import Precedence
 from twin.verdict import Verdict
 from twin.words import counted, number
 
@@ -15,7 +16,7 @@ MOST_VIOLATIONS = 25
 
 
 def show_front(line: Line, front: Front) -> None:
-    shown = spread([plan.point for plan in front.plans], MOST_PLANS, keep=front.recommended - 1)
+    shown = spread([plan.point for plan in front.plans], MOST_PLANS, keep=[front.recommended - 1])
     thinned = f" ({len(shown)} shown; plans.json has them all)" if len(shown) < len(front.plans) else ""
     say(f"{front.shop}: {counted(len(front.plans), 'plan')}{thinned}\n", "bold")
     means = ["Mean penalty", "Mean utilisation"] if front.recommended_plan.expected else []
@@ -56,6 +57,13 @@ def show_late_orders(line: Line, completion: Mapping[str, float | None], plan: s
     show_table(["Order", "Product", "Due", "Done", "Late by", "Cost"], rows, "llrrrr")
     if len(late) > MOST_LATE_ORDERS:
         say(f"... and {len(late) - MOST_LATE_ORDERS:,} more that cost less")
+
+
+def show_reasons(graph: Precedence) -> None:
+    if graph.late:
+        say("\n" + "\n".join(each.sentence for each in graph.late[:MOST_LATE_ORDERS]))
+    machine, share = graph.bottleneck
+    say(f"\nThe bottleneck is {machine}, which is busy {share:.0%} of the time.")
 
 
 def show_verdict(verdict: Verdict, name: str) -> None:

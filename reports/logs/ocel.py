@@ -1,0 +1,106 @@
+"""The log in OCEL 2.0 JSON. Each activity is one event, at its start. Each replication has objects of its own."""
+
+import json
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import IO, Any, get_args
+
+from reports.logs import Replications
+from twin.activity import Activity, Kind
+from twin.files.output import replacing
+from twin.line import Line
+
+Item = dict[str, Any]
+
+_EVENT_ATTRIBUTES = {"end": "time", "duration": "float", "replication": "integer"}
+_OBJECT_ATTRIBUTES = {
+    "order": {"name": "string", "product": "string", "quantity": "integer"},
+    "sublot": {"number": "integer", "size": "integer"},
+    "machine": {"name": "string"},
+    "mould": {"name": "string", "limit": "float", "age": "float"},
+}
+
+
+def write_ocel(path: Path, line: Line, replications: Replications) -> None:
+    types = {
+        "eventTypes": _types(dict.fromkeys(get_args(Kind), _EVENT_ATTRIBUTES)),
+        "objectTypes": _types(_OBJECT_ATTRIBUTES),
+    }
+    with (
+        replacing(path) as scratch,
+        scratch.open("w", encoding="utf-8") as file,
+        tempfile.TemporaryFile("w+", encoding="utf-8", dir=path.parent) as objects,
+    ):
+        file.write(json.dumps(types)[:-1] + ',\n"events": [\n')
+        for index, (number, activities) in enumerate(replications):
+            prefix = "" if number is None else f"{number}:"
+            _append(file, _events(line, prefix, number, activities), is_first=index == 0)
+            _append(objects, _objects(line, prefix, activities), is_first=index == 0)
+        file.write('],\n"objects": [\n')
+        objects.seek(0)
+        shutil.copyfileobj(objects, file)
+        file.write("]}\n")
+
+
+def _types(attributes: dict[str, dict[str, str]]) -> list[Item]:
+    return [
+        {"name": name, "attributes": [{"name": key, "type": kind} for key, kind in each.items()]}
+        for name, each in attributes.items()
+    ]
+
+
+def _append(file: IO[str], items: Iterable[Item], is_first: bool) -> None:
+    for index, item in enumerate(items):
+        file.write(("" if is_first and index == 0 else ",\n") + json.dumps(item))
+
+
+def _link(prefix: str, kind: str, name: str) -> Item:
+    return {"objectId": f"{prefix}{kind}:{name}", "qualifier": kind}
+
+
+def _events(line: Line, prefix: str, number: int | None, activities: list[Activity]) -> Iterator[Item]:
+    for row, each in enumerate(activities, 1):
+        start, end = (moment.isoformat(timespec="milliseconds") for moment in line.clock.dates(each.start, each.end))
+        names = {
+            "order": each.order,
+            "sublot": each.order and f"{each.order}/{each.sublot}",
+            "machine": each.machine,
+            "mould": each.mould,
+        }
+        values = {"end": end, "duration": each.duration, "replication": number}
+        yield {
+            "id": f"{prefix}e{row}",
+            "type": each.kind,
+            "time": start,
+            "attributes": [{"name": key, "value": value} for key, value in values.items() if value is not None],
+            "relationships": [_link(prefix, kind, name) for kind, name in names.items() if name],
+        }
+
+
+def _objects(line: Line, prefix: str, activities: list[Activity]) -> Iterator[Item]:
+    def at(time: float, **values: object) -> list[Item]:
+        stamp = line.clock.date(time, ending=True).isoformat(timespec="milliseconds")
+        return [{"name": key, "time": stamp, "value": value} for key, value in values.items()]
+
+    def made(kind: str, name: str, attributes: list[Item], *links: Item) -> Item:
+        return {"id": f"{prefix}{kind}:{name}", "type": kind, "attributes": attributes, "relationships": links}
+
+    for name, order in line.orders.items():
+        yield made("order", name, at(0, name=name, product=order.product, quantity=order.quantity))
+        for sublot in range(1, order.sublot_count + 1):
+            yield made(
+                "sublot",
+                f"{name}/{sublot}",
+                at(0, number=sublot, size=order.size_of(sublot)),
+                _link(prefix, "order", name),
+            )
+    for machine in dict.fromkeys(each.machine for each in activities if each.machine):
+        yield made("machine", machine, at(0, name=machine))
+    ages: dict[str, list[Item]] = {}
+    for each in sorted(activities, key=lambda each: each.end):
+        if each.mould and each.kind in ("run", "service", "repair"):
+            ages.setdefault(each.mould, []).extend(at(each.end, age=each.age if each.kind == "run" else 0.0))
+    for name, changes in ages.items():
+        yield made("mould", name, at(0, name=name, limit=line.moulds[name].limit, age=line.moulds[name].age) + changes)

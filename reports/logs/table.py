@@ -1,0 +1,35 @@
+"""The log as rows, for CSV files and workbooks."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from reports.logs import Replications
+from twin.files.logs import COLUMNS
+from twin.files.output import write_csv
+from twin.line import Line
+
+
+def log_headers(is_replicated: bool) -> list[str]:
+    return [*COLUMNS, *["replication"] * is_replicated, "age", *["unplanned"] * is_replicated]
+
+
+def log_rows(line: Line, replications: Replications) -> Iterator[list[object]]:
+    for number, activities in replications:
+        for each in activities:
+            # On reading, a service that names a run is taken to follow it, and an unplanned one precedes its run.
+            order, sublot = (None, None) if each.unplanned else (each.order, each.sublot)
+            product = line.orders[order].product if order else None
+            row = [
+                order,
+                sublot,
+                product,
+                each.machine,
+                each.mould,
+                each.kind,
+                *line.clock.period(each.start, each.end),
+            ]
+            yield [*row, each.age] if number is None else [*row, number, each.age, "yes" if each.unplanned else None]
+
+
+def write_csv_log(path: Path, line: Line, replications: Replications, is_replicated: bool) -> None:
+    write_csv(path, log_headers(is_replicated), log_rows(line, replications))

@@ -1,0 +1,77 @@
+"""The data behind the page's own charts. Names are sent once, and bars refer to them by index."""
+
+import math
+from datetime import UTC
+from typing import Any
+
+from reports import palette
+from reports.lanes import Lanes
+from reports.page.content import Content
+from twin.activity import Activity
+from twin.fields import SECONDS_IN
+from twin.line import Line
+from twin.precedence import Precedence
+from twin.working_time import TooFar
+
+KINDS = ("run", "setup", "service")
+
+
+def chart_data(content: Content) -> dict[str, Any]:
+    line, graphs = content.line, {plan.number: plan.graph for plan in content.plans if plan.graph}
+    horizon = max((each.end for graph in graphs.values() for each in graph.activities), default=0.0)
+    return {
+        "opening": content.opening,
+        "unit": line.clock.unit,
+        "unitMs": 1000 * SECONDS_IN[line.shop.time_unit],
+        "stretches": _stretches(line, horizon * 1.1),
+        "colours": {"orders": palette.ORDERS, "setup": palette.SETUP, "service": palette.SERVICE, "late": palette.LATE},
+        "machines": list(line.machines),
+        "orders": [
+            [order.name, order.product, order.due, line.clock.moment(order.due, True)] for order in line.shop.orders
+        ],
+        "moulds": [
+            [each.name, each.limit, each.age, "shots" if each.age_in == "shots" else line.clock.unit]
+            for each in line.shop.moulds
+        ],
+        "plans": {number: _plan(graph) for number, graph in graphs.items()},
+    }
+
+
+def _stretches(line: Line, until: float) -> list[tuple[float, int]] | None:
+    """Pairs of a working time and the wall clock then, in milliseconds as if it were UTC."""
+    try:
+        stretches = line.clock.working_time.stretches(until) if line.clock.working_time else ()
+        return [(time, round(1000 * moment.replace(tzinfo=UTC).timestamp())) for time, moment in stretches] or None
+    except TooFar:
+        return None
+
+
+def _plan(graph: Precedence) -> dict[str, Any]:
+    line, lanes = graph.line, Lanes(graph.line, graph.activities)
+    orders: dict[str | None, int] = {name: index for index, name in enumerate(line.orders)}
+    moulds: dict[str | None, int] = {name: index for index, name in enumerate(line.moulds)}
+    causes: dict[str, int] = {}
+
+    def bar(index: int, each: Activity) -> list[float | None]:
+        before, slack = graph.critical[index], graph.slack[index]
+        is_free = before is None or graph.is_held(index)  # otherwise the page words the cause itself
+        cause = causes.setdefault(graph.cause(index), len(causes)) if is_free else None
+        names = [
+            KINDS.index(each.kind),
+            lanes.of_activity[index],
+            orders.get(each.order),
+            each.sublot,
+            moulds.get(each.mould),
+        ]
+        return [*names, *map(_short, (each.start, each.end, each.age, slack)), before, cause]
+
+    bars = [bar(index, each) for index, each in enumerate(graph.activities)]
+    late, last_runs = [orders[each.order] for each in graph.late], [graph.last_run[name] for name in line.orders]
+    return {"lanes": lanes.names, "bars": bars, "causes": list(causes), "late": late, "lastRuns": last_runs}
+
+
+def _short(value: float | None) -> float | None:
+    if value is None or math.isinf(value):
+        return None
+    value = float(f"{value:.7g}")
+    return int(value) if value.is_integer() else value

@@ -1,0 +1,62 @@
+// Wire the page together: the choice of plan, the chart's controls, and sorting.
+const byId = (id) => document.getElementById(id);
+const all = (selector) => [...document.querySelectorAll(selector)];
+const data = JSON.parse(byId("data").textContent);
+const clock = makeClock(data);
+const gantt = byId("gantt") && makeGantt(byId("gantt"), data, clock, pickOrder);
+
+function highlight() {
+  gantt.highlight(byId("order").value === "" ? null : Number(byId("order").value), byId("path").checked);
+}
+
+function pickOrder(index) {
+  byId("order").value = index ?? "";
+  highlight();
+}
+
+function showPlan(number) {
+  for (const part of all("[data-plan]")) part.hidden = part.dataset.plan !== number;
+  for (const choice of all("[data-choose]")) choice.classList.toggle("chosen", choice.dataset.choose === number);
+  if (byId("plan")) byId("plan").value = number;
+  if (!gantt) return;
+  const bars = data.plans[number].bars.map(([kind, lane, order, sublot, mould, start, end, age, slack, before, cause]) => (
+    { kind, lane, order, sublot, mould, start, end, age, slack, before, cause }
+  ));
+  gantt.showPlan(data.plans[number], bars);
+  highlight();
+  if (byId("ages")) drawAges(byId("ages"), data, clock, bars);
+}
+
+function sortBy(header) {
+  const table = header.closest("table"), sign = header.ariaSort === "ascending" ? -1 : 1;
+  const { compare } = new Intl.Collator("en", { numeric: true });
+  const rows = [...table.tBodies[0].rows].sort((...pair) => {
+    const [a, b] = pair.map((row) => row.cells[header.cellIndex]);
+    return sign * ("sort" in a.dataset ? a.dataset.sort - b.dataset.sort : compare(a.textContent, b.textContent));
+  });
+  table.tBodies[0].append(...rows);
+  for (const other of table.querySelectorAll("th")) other.ariaSort = null;
+  header.ariaSort = sign > 0 ? "ascending" : "descending";
+}
+
+for (const point of all('#front [id^="plan-"]')) point.dataset.choose = point.id.slice("plan-".length);
+for (const choice of all("[data-choose]")) choice.onclick = () => showPlan(choice.dataset.choose);
+for (const button of all("th button")) button.onclick = () => sortBy(button.parentElement);
+byId("plan")?.addEventListener("change", (event) => showPlan(event.target.value));
+addEventListener("beforeprint", () => all("details").forEach((details) => (details.open = true)));
+
+if (gantt) {
+  byId("order").onchange = byId("path").onchange = highlight;
+  byId("zoom-in").onclick = () => gantt.zoom(2);
+  byId("zoom-out").onclick = () => gantt.zoom(0.5);
+  byId("zoom-all").onclick = gantt.showAll;
+  for (const button of all("[data-order]")) {
+    button.onclick = () => {
+      byId("path").checked = true;
+      pickOrder(data.orders.findIndex(([name]) => name === button.dataset.order));
+      gantt.showAll();
+      byId("schedule").scrollIntoView();
+    };
+  }
+}
+showPlan(String(data.opening));

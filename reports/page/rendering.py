@@ -1,0 +1,72 @@
+"""Fill the page's template."""
+
+import base64
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+from matplotlib.figure import Figure
+
+from reports.charts.canvas import styled, svg_of
+from reports.charts.front import front_chart
+from reports.page.chart_data import chart_data
+from reports.page.content import Content
+from twin import words
+from twin.figures import late_orders
+
+FILES = Path(__file__).parent
+
+
+def render(content: Content) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(FILES),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.filters |= {"number": words.number, "counted": words.counted, "percent": "{:.1%}".format}
+    with styled():
+        shown = [plan.number for plan in content.plans]
+        front = (
+            svg_of(front_chart(content.points, content.recommended, clickable=shown))
+            if len(content.points) > 1
+            else "<svg"
+        )
+        return environment.get_template("page.html").render(
+            content=content,
+            line=content.line,
+            clock=content.line.clock,
+            late_orders=late_orders,
+            front=Markup(front[front.index("<svg") :]),
+            data=chart_data(content),
+            inline=lambda name: Markup((FILES / name).read_text(encoding="utf-8")),
+            **_risk(content),
+        )
+
+
+def _risk(content: Content) -> dict[str, Any]:
+    if not (study := content.study):
+        return {"scenarios": []}
+    from reports import risk
+    from reports.charts import risk as charts
+
+    scenarios = []
+    for outcome in (each for each in study.results if each.plan == content.opening):
+        pictures = {
+            "The penalty's distribution": charts.penalty_chart(outcome),
+            "Chances of being on time": charts.on_time_chart(outcome),
+        }
+        if drivers := [each for each in study.drivers if each.scenario == outcome.scenario]:
+            pictures["What drives the loss"] = charts.drivers_chart(drivers)
+        pictures["Planned against expected penalty"] = charts.plans_chart(
+            [each for each in study.results if each.scenario == outcome.scenario]
+        )
+        scenarios.append((outcome, {title: _address(figure) for title, figure in pictures.items()}))
+    return {"scenarios": scenarios, "risk": risk}
+
+
+def _address(figure: Figure) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(svg_of(figure).encode()).decode()

@@ -1,0 +1,20 @@
+"""The pictures that `solve` leaves beside its report."""
+
+from pathlib import Path
+
+from reports.charts.canvas import save, shortened, styled
+from reports.charts.front import front_chart
+from reports.charts.gantt import gantt_chart
+from reports.page.content import Content
+from twin.front import Front
+from twin.words import counted
+
+
+def write_pictures(folder: Path, front: Front, content: Content) -> None:
+    name, means = shortened(front.shop, 45), ", by their means" if front.recommended_plan.expected else ""
+    points = {number: plan.point for number, plan in enumerate(front.plans, 1)}
+    with styled():
+        save(front_chart(points, front.recommended, f"{name}: {counted(len(points), 'plan')}{means}"), folder / "front")
+        for plan in content.plans:
+            if plan.number == front.recommended and plan.graph:
+                save(gantt_chart(content.line, plan.graph.activities, f"{name}: plan {plan.number}"), folder / "gantt")

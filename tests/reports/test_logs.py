@@ -1,0 +1,111 @@
+"""Logs, read back with other tools."""
+
+import csv
+import warnings
+from datetime import datetime
+
+import openpyxl
+import pytest
+
+import mouldtwin
+from scenarios.bundled import DEMO_SHOP
+from tests.shops import AWKWARD, WORKED_PLAN, WORKED_SHOP, awkward_shop
+from twin.line import Line
+from twin.servicing import due_date_plan
+
+TROUBLE = mouldtwin.Scenario(
+    breakdowns=[{"machine": "trim", "mtbf": 20, "mttr": 5}], outages=[{"machine": "press", "start": 9, "end": 12}]
+)
+OPTIONS = {"scenario": TROUBLE, "runs": 3}
+
+
+@pytest.fixture(scope="module")
+def pm4py():
+    import pm4py
+
+    warnings.filterwarnings("ignore", module="pm4py")
+    return pm4py
+
+
+def rows_of(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def exported(path, **options):
+    return mouldtwin.log(WORKED_SHOP, WORKED_PLAN, out=path, **options)
+
+
+def test_the_csv_has_the_contracts_columns_and_the_runs_of_whatif(tmp_path):
+    rows = rows_of(exported(tmp_path / "log.csv", **OPTIONS))
+    assert ",".join(rows[0]).startswith("order,sublot,product,machine,mould,activity,start,end,replication")
+    ends = [
+        max(float(row["end"]) for row in rows if (row["replication"], row["activity"]) == (run, "run")) for run in "123"
+    ]
+    assert (
+        ends
+        == mouldtwin.whatif(WORKED_SHOP, WORKED_PLAN, TROUBLE, runs=3, workers=1, drivers=False)
+        .results[0]
+        .runs[:, 2]
+        .tolist()
+    )
+
+
+@pytest.mark.parametrize("name", ["log.xes", "log.xes.gz"])
+def test_pm4py_counts_every_xes_event_and_discovers_the_line(tmp_path, pm4py, name):
+    events = pm4py.read_xes(str(exported(tmp_path / name, **OPTIONS)))
+    assert len(events) == 2 * len(rows_of(exported(tmp_path / "log.csv", **OPTIONS)))
+    assert events["case:concept:name"].nunique() == 4 * 3
+    assert set(events.groupby("concept:instance")["lifecycle:transition"].agg(tuple)) == {("start", "complete")}
+    follows, *_ = pm4py.discover_dfg(
+        events[(events["activity"] == "run") & (events["lifecycle:transition"] == "start")]
+    )
+    assert follows == {("run press", "run trim"): 12, ("run trim", "run print"): 9}
+
+
+def test_pm4py_reads_every_ocel_event_and_a_moulds_changing_age(tmp_path, pm4py):
+    log = pm4py.read_ocel2_json(str(exported(tmp_path / "many.jsonocel", **OPTIONS)))
+    assert len(log.events) == len(rows_of(exported(tmp_path / "log.csv", **OPTIONS)))
+    assert log.objects["ocel:type"].value_counts().to_dict() == {"order": 6, "sublot": 12, "machine": 9, "mould": 9}
+    changes = pm4py.read_ocel2_json(str(exported(tmp_path / "one.jsonocel"))).object_changes
+    assert changes[changes["ocel:oid"] == "mould:cap-mould"]["age"].tolist() == [45, 0, 25, 38]
+
+
+def test_the_workbook_has_dispatch_lists_with_real_dates(tmp_path):
+    shop = mouldtwin.check(DEMO_SHOP)
+    book = openpyxl.load_workbook(mouldtwin.log(shop, due_date_plan(Line(shop)), out=tmp_path / "floor.xlsx"))
+    assert book.sheetnames == ["Orders", "Toolroom", "Press 250t", "Trim", "Pad print", "Pack", "Log"]
+    assert [cell.value for cell in book["Press 250t"][2]][:6] == [
+        datetime(2027, 3, 1, 6),
+        datetime(2027, 3, 1, 7, 40),
+        "run",
+        "SO-101",
+        1,
+        8000,
+    ]
+    assert all(sheet.freeze_panes == "A2" for sheet in book)
+
+
+def test_awkward_names_stay_text(tmp_path, pm4py):
+    shop = awkward_shop()
+    plan = due_date_plan(Line(shop))
+    paths = {
+        suffix: mouldtwin.log(shop, plan, out=tmp_path / f"log.{suffix}")
+        for suffix in ("csv", "xlsx", "xes", "jsonocel")
+    }
+    assert {row["order"] for row in rows_of(paths["csv"])} == {"'=1+1", *AWKWARD[1:]}
+    assert mouldtwin.validate(shop, paths["csv"]).valid and mouldtwin.validate(shop, paths["xlsx"]).valid
+    cells = [cell for sheet in openpyxl.load_workbook(paths["xlsx"]) for row in sheet for cell in row]
+    assert {cell.data_type for cell in cells if cell.value in AWKWARD} == {"s"} and not any(
+        cell.data_type == "f" for cell in cells
+    )
+    assert set(pm4py.read_xes(str(paths["xes"]))["org:resource"]) == set(AWKWARD)
+    assert set(pm4py.read_ocel2_json(str(paths["jsonocel"])).objects["name"].dropna()) == set(AWKWARD)
+
+
+@pytest.mark.parametrize(
+    ("options", "word"), [(("--out", "log.txt"), ".jsonocel"), (("--out", "log.csv", "--runs", 3), "--scenario")]
+)
+def test_bad_options_are_named(run, options, word):
+    outcome = run("log", WORKED_SHOP, WORKED_PLAN, *options)
+    assert outcome.code == 2 and word in outcome.err

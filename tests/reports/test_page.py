@@ -1,0 +1,104 @@
+"""The report in a real browser."""
+
+import os
+import shutil
+from xml.etree import ElementTree
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import mouldtwin
+from tests.shops import AWKWARD, DATA, WORKED_PLAN, WORKED_SHOP, awkward_shop
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not program and not os.environ.get("MOULDTWIN_REQUIRE_BROWSER"):
+        pytest.skip("Chromium is not on the PATH")
+    assert program, "Chromium is not on the PATH"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=QUIET)
+
+
+@pytest.fixture
+def show(browser):
+    """Open a page. Any error, and any request beyond the page itself, fails the test."""
+    page, trouble = browser.new_page(viewport={"width": 1280, "height": 800}), []
+    page.on("pageerror", trouble.append)
+    page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+    page.on(
+        "request",
+        lambda request: (
+            request.url.startswith("data:") or request.is_navigation_request() or trouble.append(request.url)
+        ),
+    )
+    yield lambda path: (page.goto(path.as_uri()), page)[1]
+    page.close()
+    assert not trouble
+
+
+@pytest.fixture
+def worked(show, tmp_path):
+    return show(mouldtwin.report(WORKED_SHOP, WORKED_PLAN, out=tmp_path / "report.html"))
+
+
+def test_the_first_screen_makes_the_point(show, tmp_path):
+    page = show(mouldtwin.report(WORKED_SHOP, WORKED_PLAN, out=tmp_path / "report.html", scenarios="normal-week"))
+    for words in ("1 of 2 orders is late", "3 mould services", "B is 20 min late", "Under normal-week, expect"):
+        expect(page.locator("#summary").get_by_text(words)).to_be_in_viewport()
+    assert page.eval_on_selector_all(".pictures img", "all => all.map(each => each.naturalWidth > 0)") == [True] * 4
+
+
+def test_choosing_a_point_switches_the_plan(show, tmp_path):
+    front = mouldtwin.solve(DATA / "tiny-wait.json", generations=10, out=tmp_path)
+    page = show(tmp_path / "report.html")
+    for number in (1, len(front.plans)):
+        page.click(f"#plan-{number}")
+        expect(page.locator("#summary .figures:visible")).to_contain_text(f"{front.plans[number - 1].penalty:,.0f}")
+        expect(page.locator("#services tbody tr:visible")).to_have_count(front.plans[number - 1].service_count)
+
+
+def test_the_gantt_chart_zooms_pans_and_explains(worked):
+    worked.locator("#gantt").hover(position={"x": 150, "y": 52})
+    expect(worked.locator("#tip")).to_contain_text("Run: A sublot 1")
+    expect(worked.locator("#tip")).to_contain_text("age 45 of 60 shots")
+    worked.click("#zoom-in")
+    expect(worked.locator("#range")).to_have_text("56.1 min to 168.3 min")
+    worked.locator("#gantt").drag_to(
+        worked.locator("#gantt"), source_position={"x": 200, "y": 10}, target_position={"x": 1000, "y": 10}
+    )
+    expect(worked.locator("#range")).to_have_text("0 min to 112.2 min")
+
+
+def test_an_order_and_its_critical_path_light_up(worked):
+    worked.select_option("#order", label="B")
+    expect(worked.locator("#gantt")).to_have_attribute("data-lit", "5")
+    worked.click("text=Show it")
+    expect(worked.locator("#gantt")).to_have_attribute("data-lit", "7")
+
+
+def test_tables_sort_by_value(worked):
+    worked.click("#orders th >> text=Quantity")
+    expect(worked.locator("#orders tbody td:first-child")).to_have_text(["B", "A"])
+    worked.click("#orders th >> text=Quantity")
+    expect(worked.locator("#orders tbody td:first-child")).to_have_text(["A", "B"])
+
+
+def test_a_calendar_reaches_the_chart_and_a_tablet_needs_no_sideways_scrolling(show, tmp_path):
+    mouldtwin.demo(tmp_path)
+    page = show(tmp_path / "report.html")
+    page.set_viewport_size({"width": 768, "height": 1024})
+    expect(page.locator("#range")).to_contain_text("Mon 1 Mar 06:00 to")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 768
+
+
+def test_awkward_names_stay_text_in_the_page_and_the_pictures(show, tmp_path):
+    mouldtwin.solve(awkward_shop(), generations=1, out=tmp_path)
+    page = show(tmp_path / "report.html")
+    expect(page.locator("#orders tbody td:first-child:visible")).to_have_text(list(AWKWARD))
+    expect(page.locator("#ages b")).to_have_text(list(AWKWARD))
+    assert page.title().startswith("</title><b>shop")
+    assert set(AWKWARD) <= set(ElementTree.parse(tmp_path / "gantt.svg").getroot().itertext())
