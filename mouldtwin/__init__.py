@@ -4,9 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from mouldtwin.api.checking import check, validate
+    from mouldtwin.api.checking import check, init, validate
     from mouldtwin.api.comparing import compare
     from mouldtwin.api.demonstration import demo
+    from mouldtwin.api.exporting import log
+    from mouldtwin.api.reporting import report
     from mouldtwin.api.solving import solve
     from mouldtwin.api.stressing import whatif
     from optimizer.comparison import Comparison
@@ -14,6 +16,7 @@ if TYPE_CHECKING:
     from scenarios.scenario import Breakdown, MouldFailure, Outage, Scenario, Variation
     from scenarios.statistics import Summary
     from twin.activity import Activity
+    from twin.calendar import Calendar, Shift
     from twin.errors import InputError, InputWarning, NoValidPlanError
     from twin.front import Front, PricedPlan
     from twin.plan import Hold, Plan, Service
@@ -25,6 +28,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Activity",
     "Breakdown",
+    "Calendar",
     "Changeover",
     "Comparison",
     "Front",
@@ -43,6 +47,7 @@ __all__ = [
     "PricedPlan",
     "Scenario",
     "Service",
+    "Shift",
     "Shop",
     "Step",
     "Summary",
@@ -53,6 +58,9 @@ __all__ = [
     "check",
     "compare",
     "demo",
+    "init",
+    "log",
+    "report",
     "solve",
     "validate",
     "whatif",
@@ -60,9 +68,11 @@ __all__ = [
 
 # Names are imported on first use, so that `mouldtwin --help` loads no numerical library.
 _HOMES = {
-    "mouldtwin.api.checking": "check validate",
+    "mouldtwin.api.checking": "check init validate",
     "mouldtwin.api.comparing": "compare",
     "mouldtwin.api.demonstration": "demo",
+    "mouldtwin.api.exporting": "log",
+    "mouldtwin.api.reporting": "report",
     "mouldtwin.api.solving": "solve",
     "mouldtwin.api.stressing": "whatif",
     "optimizer.comparison": "Comparison",
@@ -70,6 +80,7 @@ _HOMES = {
     "scenarios.scenario": "Breakdown MouldFailure Outage Scenario Variation",
     "scenarios.statistics": "Summary",
     "twin.activity": "Activity",
+    "twin.calendar": "Calendar Shift",
     "twin.errors": "InputError InputWarning NoValidPlanError",
     "twin.front": "Front PricedPlan",
     "twin.plan": "Hold Plan Service",

@@ -5,11 +5,12 @@ from pathlib import Path
 
 from scenarios.scenario import EVERY_MACHINE, Scenario
 from twin.errors import InputError, Locator, Problem, raise_problems, unknown_name
+from twin.fields import SECONDS_IN
 from twin.files.documents import read_document
 from twin.line import Line
 from twin.records import document_locator
-from twin.shop import SECONDS_IN
 from twin.words import number, quoted
+from twin.working_time import WorkingTime, with_working_times
 
 MOST_STOPS_PER_RUN = 1000
 
@@ -21,6 +22,9 @@ def read_scenario(path: Path, line: Line) -> Scenario:
     locate = document_locator(str(path), document)
     if isinstance(document, dict):
         document.setdefault("name", path.stem)
+        unit = next((each for each in SECONDS_IN if each == document.get("time_unit")), line.shop.time_unit)
+        working_time = WorkingTime(line.shop.calendar, unit) if line.shop.calendar else None
+        document = with_working_times(document, {"outages": ("start", "end")}, working_time)
     return fitted(Scenario.parse(document, locate), line, locate)
 
 

@@ -17,7 +17,7 @@ WORKED_PLAN = DATA / "worked-example.plan.json"
 
 
 def worked_example():
-    return Line(read_shop(WORKED_SHOP)), read_plans(WORKED_PLAN).plans[0]
+    return read_shop(WORKED_SHOP), read_plans(WORKED_PLAN).plans[0]
 
 
 def one_press(*, mould=None, step=None, order=None, machine=None, **settings):
@@ -134,3 +134,21 @@ def front_of(points):
     """The non-dominated points, by the definition."""
     points = {(round(penalty, 6), round(utilisation, 8)) for penalty, utilisation in points}
     return sorted(p for p in points if not any(q != p and q[0] <= p[0] and q[1] >= p[1] for q in points))
+
+
+AWKWARD = ("=1+1", "</script><b>", "$x$", "模具")
+
+
+def awkward_shop():
+    """Names that some output would take for code."""
+    return Shop(
+        name="</title><b>shop",
+        machines=[{"name": name} for name in AWKWARD],
+        moulds=[{"name": name, "limit": 25, "service_base": 4} for name in AWKWARD],
+        steps=[
+            {"product": product, "machine": name, "unit_time": 10, "mould": name}
+            for product in AWKWARD
+            for name in AWKWARD
+        ],
+        orders=[{"name": name, "product": name, "quantity": 1, "due": 30} for name in AWKWARD],
+    )

@@ -1,16 +1,49 @@
-"""`check` and `validate`."""
+"""`init`, `check` and `validate`."""
 
+import tomllib
+from datetime import date
+from pathlib import Path
 from typing import Literal, overload
 
-from mouldtwin.api.inputs import PlansSource, ShopSource, line_of, plans_of
+from mouldtwin.api.inputs import PathLike, PlansSource, ShopSource, line_of, plans_of, schedule_path
+from scenarios.bundled import starter_text
+from twin.errors import InputError
+from twin.files.logs import read_schedule
+from twin.files.output import prepare_outputs, write_text
+from twin.files.plans import PlanChoice
+from twin.files.shop_writing import files_of, write_shop
+from twin.line import Line
+from twin.plan import Plan
+from twin.schedules.checks import judge_schedule
 from twin.shop import Shop
 from twin.validation import judge_plan
 from twin.verdict import Verdict
 
 
-def check(shop: ShopSource) -> Shop:
-    """Read a shop. Raises `InputError` with every mistake in it."""
-    return line_of(shop).shop
+def init(path: PathLike) -> Shop:
+    """Write a starter shop for next week: a .xlsx, .toml or .json file, or a folder of CSV files."""
+    path, text = Path(path), starter_text(date.today())
+    for file in files_of(path):
+        if file.exists():
+            raise InputError(
+                f"{file}: this exists already, and would be overwritten. Choose another name, or remove it"
+            )
+    prepare_outputs(files_of(path))
+    shop = Shop(**tomllib.loads(text))
+    if path.suffix.lower() == ".toml":
+        write_text(path, text)
+    else:
+        write_shop(path, Line(shop))
+    return shop
+
+
+def check(shop: ShopSource, *, out: PathLike | None = None) -> Shop:
+    """Read a shop, and write it to `out` in the form that its name implies. `InputError` lists every mistake."""
+    line = line_of(shop)
+    if out is not None:
+        prepare_outputs(files_of(Path(out)), [shop])
+        write_shop(Path(out), line)
+    return line.shop
 
 
 @overload
@@ -22,13 +55,17 @@ def validate(
 @overload
 def validate(shop: ShopSource, plans: PlansSource, *, plan: str) -> Verdict | list[Verdict]: ...
 def validate(shop: ShopSource, plans: PlansSource, *, plan: int | str = "recommended") -> Verdict | list[Verdict]:
-    """Replay a plan, price it, and list the rules that it breaks. `plan="all"` gives a list."""
+    """Price a plan or a timed schedule, and list the rules that it breaks. `plan="all"` gives a list."""
     verdicts = list(named_verdicts(shop, plans, plan).values())
     return verdicts if wants_all(plan) else verdicts[0]
 
 
 def named_verdicts(shop: ShopSource, plans: PlansSource, plan: int | str) -> dict[str, Verdict]:
     line = line_of(shop)
+    if path := schedule_path(plans):
+        schedule = read_schedule(path, line)
+        PlanChoice(line, str(path), [Plan(sequence=())]).numbers(plan, allow_all=True)  # a schedule counts as plan 1
+        return {"the schedule": judge_schedule(line, schedule)}
     choice = plans_of(line, plans)
     numbers = choice.numbers(plan, allow_all=True)
     return {f"plan {number}": judge_plan(line, choice.plans[number - 1]) for number in numbers}

@@ -14,7 +14,7 @@ from mouldtwin.api.inputs import (
     listed_sources,
     workers_for,
 )
-from mouldtwin.api.solving import check_search_options
+from mouldtwin.api.solving import search_settings
 from optimizer.comparison import Comparison, Experiment, run_once
 from optimizer.screening import ready_screen
 from optimizer.settings import Algorithm, Engine
@@ -48,7 +48,7 @@ def compare(
     )
     for name in names or [""]:
         check_choice("--algorithms", name, get_args(Algorithm))
-        check_search_options(name, engine, time_limit, generations, seed)
+        search_settings(cast(Algorithm, name), engine, time_limit, generations, seed, workers, None)
     check_whole("--runs", runs, 1, MOST_RUNS)
     sources: list[ShopSource] = listed_sources(shops) or list(PAPER_SHOPS)
     read = [line_of(shop) for shop in sources]

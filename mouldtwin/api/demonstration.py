@@ -2,13 +2,16 @@
 
 from pathlib import Path
 
-from mouldtwin.api.inputs import PathLike, Progress, ShopFile
-from mouldtwin.api.solving import solve
-from mouldtwin.api.stressing import whatif
+from mouldtwin.api.checking import validate
+from mouldtwin.api.exporting import log
+from mouldtwin.api.inputs import PathLike, Progress, ShopFile, scenarios_of
+from mouldtwin.api.reporting import STUDY_EFFORT
+from mouldtwin.api.solving import OUTPUTS, solve, write_report
 from scenarios.bundled import DEMO_SHOP
-from scenarios.results import WhatIf
-from twin.errors import InputError
+from scenarios.results import Outcome
+from twin.errors import InputError, NoValidPlanError
 from twin.files.output import prepare_outputs, write_text
+from twin.files.plans import write_plans
 from twin.front import Front
 
 GENERATIONS = 16
@@ -19,13 +22,23 @@ def demo(out: PathLike = "mouldtwin-demo", *, progress: Progress | None = None) 
     return run_demo(Path(out), progress)[1]
 
 
-def run_demo(out: Path, progress: Progress | None) -> tuple[ShopFile, Front, WhatIf]:
+def run_demo(out: Path, progress: Progress | None) -> tuple[ShopFile, Front, Outcome]:
     shop, text = ShopFile(out / "shop.toml"), DEMO_SHOP.read_text(encoding="utf-8")
-    prepare_outputs([shop.path])
+    prepare_outputs([shop.path, *(out / name for name in OUTPUTS)])
     if shop.path.exists() and shop.path.read_text(encoding="utf-8", errors="replace") != text:
         raise InputError(
             f"{shop.path}: this differs from the demo's shop, and would be overwritten. Choose another --out"
         )
     write_text(shop.path, text)
-    front = solve(shop, out=out, generations=GENERATIONS, progress=progress)
-    return shop, front, whatif(shop, front, "normal-week", progress=progress)
+    front = solve(shop, generations=GENERATIONS, progress=progress)
+    write_plans(out / "plans.json", front)
+    if not all(verdict.valid for verdict in validate(shop, out / "plans.json", plan="all")):
+        raise NoValidPlanError(
+            f"{out / 'plans.json'} does not validate. This is a fault in mouldtwin: please report it."
+        )
+    log(shop, front, out=out / "floor.xlsx")
+    study = write_report(
+        out, shop.line, front, scenarios_of(shop.line, "normal-week"), seed=0, effort=STUDY_EFFORT
+    ).study
+    assert study is not None
+    return shop, front, next(outcome for outcome in study.results if outcome.plan == front.recommended)

@@ -13,6 +13,7 @@ from scenarios.files import fitted, read_scenario
 from scenarios.scenario import LARGEST, Scenario, Variation
 from twin.cluster import Cluster
 from twin.errors import InputError, InvalidPlanWarning, hint
+from twin.files.logs import SUFFIXES, read_schedule
 from twin.files.plans import PlanChoice, StoredPlans, read_plans
 from twin.files.shops import read_shop
 from twin.front import Front
@@ -45,7 +46,7 @@ class ShopFile(os.PathLike[str]):
 
     @cached_property
     def line(self) -> Line:
-        return Line(read_shop(self.path))
+        return read_shop(self.path)
 
 
 def line_of(shop: ShopSource) -> Line:
@@ -54,8 +55,17 @@ def line_of(shop: ShopSource) -> Line:
     return (shop if isinstance(shop, ShopFile) else ShopFile(shop)).line
 
 
+def schedule_path(plans: PlansSource) -> Path | None:
+    """A table is a timed schedule, and any other file holds plans."""
+    return Path(plans) if isinstance(plans, str | os.PathLike) and Path(plans).suffix.lower() in SUFFIXES else None
+
+
 def plans_of(line: Line, plans: PlansSource) -> PlanChoice:
-    if isinstance(plans, str | os.PathLike):
+    if path := schedule_path(plans):
+        from twin.schedules.plans import plan_of
+
+        stored = StoredPlans([plan_of(line, read_schedule(path, line))], document_locator(str(path), None), bare=True)
+    elif isinstance(plans, str | os.PathLike):
         stored = read_plans(Path(plans))
     elif isinstance(plans, Plan):
         stored = StoredPlans([plans], document_locator("the plan", None), bare=True)

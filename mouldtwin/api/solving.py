@@ -1,37 +1,29 @@
 """`solve`."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
-from mouldtwin.api.inputs import (
-    PathLike,
-    PlansSource,
-    Progress,
-    ScenarioSource,
-    ShopSource,
-    check_choice,
-    check_seconds,
-    check_whole,
-    line_of,
-    plans_of,
-    runnable,
-    scenarios_of,
-    worker_count,
-)
+from mouldtwin.api import inputs, reporting
+from mouldtwin.api.inputs import PathLike, PlansSource, Progress, ScenarioSource, ShopSource
 from optimizer.paper import T
 from optimizer.search import search
 from optimizer.settings import Algorithm, Engine, Settings
+from reports.page.content import Content
+from scenarios.scenario import Scenario
 from twin.budget import Budget
 from twin.errors import InputError
 from twin.extras import require
 from twin.files.output import prepare_outputs
-from twin.files.plans import write_plans
-from twin.floor.model import replay
+from twin.files.plans import PlanChoice, write_plans
 from twin.front import Front
 from twin.line import Line
 
 DEFAULT_TIME_LIMIT = 30.0
-OUTPUTS = ("plans.json", "front.png", "front.svg", "gantt.png", "gantt.svg")
+OUTPUTS = ("plans.json", "report.html", "front.png", "front.svg", "gantt.png", "gantt.svg")
+BRIEF_STUDY = 0.02
+MOST_OPERATIONS_STUDIED_IN_SIMPY = 1000
 
 
 def solve(
@@ -49,59 +41,89 @@ def solve(
     cv: float | None = None,
     progress: Progress | None = None,
 ) -> Front:
-    """Find the plans that trade penalty against mould utilisation, and write them to the folder `out`, if given.
+    """Find the plans that trade penalty against mould utilisation. The folder `out` gets them and their report.
 
     Without `time_limit` or `generations`, the limit is 30 seconds. Ctrl-C returns the best plans so far.
     With a `scenario`, or `cv` for lognormal run times, it plans for the mean figures under it.
     `progress` is called now and then with the share of the work that is done and a line of text.
     """
-    check_search_options(algorithm, engine, time_limit, generations, seed)
-    if time_limit is None and generations is None:
-        time_limit, generations = DEFAULT_TIME_LIMIT, None if algorithm == "adpde" else T
-    budget = Budget(time_limit, generations)
-
-    line = line_of(shop)
-    choice = plans_of(line, start_from) if start_from is not None else None
-    given = runnable(choice, choice.numbers("all", allow_all=True)) if choice else []
-    if scenario is not None and cv is not None:
-        raise InputError("--scenario and --cv: a search takes one scenario. Leave out one of them")
-    evaluator, workers = None, worker_count(workers)
-    for each in scenarios_of(line, scenario, cv):
-        from scenarios.evaluator import ScenarioEvaluator
-
-        evaluator = ScenarioEvaluator(line, each, seed, workers)
-    settings = Settings(budget, algorithm, engine, seed, workers, given, progress, evaluator)
+    settings = search_settings(algorithm, engine, time_limit, generations, seed, workers, progress)
+    line = inputs.line_of(shop)
+    if start_from is not None:
+        choice = inputs.plans_of(line, start_from)
+        settings = replace(settings, start_from=inputs.runnable(choice, choice.numbers("all", allow_all=True)))
+    scenarios = one_scenario(line, scenario, cv)
     if out is not None:
         prepare_outputs([Path(out, name) for name in OUTPUTS], [shop, start_from, scenario])
-    with budget.ended_by_signals():
+    return search_and_write(line, settings, scenarios, None if out is None else Path(out))
+
+
+def search_settings(
+    algorithm: Algorithm,
+    engine: Engine,
+    time_limit: float | None,
+    generations: int | None,
+    seed: int,
+    workers: int | None,
+    progress: Progress | None,
+) -> Settings:
+    """Check the options, and start the clock."""
+    inputs.check_choice("--algorithm", algorithm, get_args(Algorithm))
+    inputs.check_choice("--engine", engine, get_args(Engine))
+    inputs.check_seconds("--time-limit", time_limit)
+    inputs.check_whole("--generations", generations, 0)
+    inputs.check_whole("--seed", seed, 0)
+    if algorithm == "nsga2":
+        require("pymoo", "nsga2", "nsga2")
+    if time_limit is None and generations is None:
+        time_limit, generations = DEFAULT_TIME_LIMIT, None if algorithm == "adpde" else T
+    return Settings(
+        Budget(time_limit, generations), algorithm, engine, seed, inputs.worker_count(workers), on_progress=progress
+    )
+
+
+def one_scenario(line: Line, scenario: ScenarioSource | None, cv: float | None) -> list[Scenario]:
+    if len(scenarios := inputs.scenarios_of(line, scenario, cv)) > 1:
+        raise InputError("--scenario and --cv: a search takes one scenario. Leave out one of them")
+    return scenarios
+
+
+def search_and_write(line: Line, settings: Settings, scenarios: Sequence[Scenario], out: Path | None) -> Front:
+    for scenario in scenarios:
+        from scenarios.evaluator import ScenarioEvaluator
+
+        settings = replace(settings, evaluator=ScenarioEvaluator(line, scenario, settings.seed, settings.workers))
+    studied = [
+        each
+        for each in scenarios
+        if each.has_variation_only or line.operation_count <= MOST_OPERATIONS_STUDIED_IN_SIMPY
+    ]
+    if out is not None:
+        settings = replace(settings, seconds_to_finish=_seconds_to_write(line, studied, settings.budget))
+    with settings.budget.ended_by_signals():
         front = search(line, settings)
         if out is not None:
-            write_plans(Path(out, "plans.json"), front)
+            write_plans(out / "plans.json", front)
     if out is not None:
-        _write_pictures(line, front, Path(out))
+        write_report(out, line, front, () if settings.budget.interrupted else studied, settings.seed, BRIEF_STUDY)
     return front
 
 
-def check_search_options(
-    algorithm: str, engine: str, time_limit: float | None, generations: int | None, seed: int
-) -> None:
-    check_choice("--algorithm", algorithm, get_args(Algorithm))
-    check_choice("--engine", engine, get_args(Engine))
-    check_seconds("--time-limit", time_limit)
-    check_whole("--generations", generations, 0)
-    check_whole("--seed", seed, 0)
-    if algorithm == "nsga2":
-        require("pymoo", "nsga2", "nsga2")
+def write_report(
+    out: Path, line: Line, front: Front, scenarios: Sequence[Scenario], seed: int, effort: float
+) -> Content:
+    from reports.pictures import write_pictures
+
+    choice = PlanChoice(line, "the front", front.plans, front.recommended)
+    points = {number: (plan.penalty, plan.utilisation) for number, plan in enumerate(front.plans, 1)}
+    content = reporting.content_of(choice, points, front.recommended, scenarios, seed, effort)
+    reporting.write_page(out / "report.html", content)
+    write_pictures(out, front, content)
+    return content
 
 
-def _write_pictures(line: Line, front: Front, out: Path) -> None:
-    from reports.charts.canvas import save, styled
-    from reports.charts.front import front_chart
-    from reports.charts.gantt import gantt_chart
-
-    with styled():
-        save(front_chart(front), out / "front")
-        save(
-            gantt_chart(line, replay(line, front.recommended_plan), f"{front.shop}: plan {front.recommended}"),
-            out / "gantt",
-        )
+def _seconds_to_write(line: Line, scenarios: Sequence[Scenario], budget: Budget) -> float:
+    """A rough estimate. A command may overrun its limit by 2 s or 10%, and half of that is spent here."""
+    seconds = 1.3 + 9e-5 * line.operation_count * (reporting.plans_shown(line) + 0.5)
+    seconds += sum(2.0 if each.has_variation_only else 3.0 + 3e-3 * line.operation_count for each in scenarios)
+    return max(0.0, seconds - max(1.0, 0.05 * (budget.seconds or 0.0)))

@@ -77,6 +77,7 @@ def stress(
     workers: int | None = None,
     cluster: str | None = None,
     drivers: bool = True,
+    focus: int | None = None,
     effort: float = 1.0,
     progress: Progress | None = None,
 ) -> WhatIf:
@@ -85,4 +86,4 @@ def stress(
         with announcing_compilation():
             for scenario in scenarios:
                 ScenarioEvaluator(choice.line, scenario, seed, 1).load()
-        return Stress(pool, numbers, scenarios, effort, progress).run(runs, choice.recommended, drivers)
+        return Stress(pool, numbers, scenarios, effort, progress).run(runs, choice.recommended, focus, drivers)

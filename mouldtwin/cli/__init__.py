@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import mouldtwin
-from mouldtwin.cli import planning, studies
+from mouldtwin.cli import outputs, planning, studies
 from twin.errors import InputError, InputWarning, InvalidPlanWarning, NoValidPlanError
 
 app = typer.Typer(
@@ -19,7 +19,17 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (planning.demo, planning.check, planning.solve, planning.validate, studies.whatif, studies.compare):
+for command in (
+    planning.demo,
+    planning.init,
+    planning.check,
+    planning.solve,
+    planning.validate,
+    studies.whatif,
+    outputs.log,
+    outputs.report,
+    studies.compare,
+):
     app.command()(command)
 
 

@@ -6,8 +6,15 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-ShopPath = Annotated[Path, Argument(metavar="SHOP", help="The shop: a .toml or .json file.", show_default=False)]
-PlansPath = Annotated[Path, Argument(metavar="PLANS", help="A plans file, or a bare plan.", show_default=False)]
+ShopPath = Annotated[
+    Path, Argument(metavar="SHOP", help="A .xlsx, .toml or .json file, or a folder of CSV files.", show_default=False)
+]
+PlansPath = Annotated[
+    Path,
+    Argument(
+        metavar="PLANS", help="A plans file, a bare plan, or a timed schedule (.csv or .xlsx).", show_default=False
+    ),
+]
 OutFolder = Annotated[Path, Option("--out", metavar="DIR", help="The folder to write to.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 OnePlan = Annotated[str, Option("--plan", metavar="P", help="A plan's number, recommended or cheapest.")]

@@ -1,7 +1,7 @@
 """The commands that make and check plans."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -16,29 +16,49 @@ if TYPE_CHECKING:
 def demo(out: o.OutFolder = Path("mouldtwin-demo")) -> None:
     """Plan a bundled example shop."""
     from mouldtwin.api.demonstration import run_demo
+    from reports import risk
     from reports.terminal.screen import progress_bar, say
-    from reports.terminal.whatif import show_whatif
 
     with progress_bar() as progress:
         shop, front, study = run_demo(out, progress)
     show_solution(shop.line, front)
     say()
-    show_whatif(shop.line, study)
+    say(risk.headline(study))
     say_where(shop.path, out, "bad-week")
 
 
-def check(shop: o.ShopPath, as_json: o.AsJson = False) -> None:
-    """Read a shop, and list its mistakes or summarise it."""
-    from mouldtwin.api.inputs import line_of
-    from reports.terminal.screen import say_next
+def init(
+    path: Annotated[Path, typer.Argument(metavar="PATH", help="A new .xlsx or .toml file, or a folder for CSV files.")],
+) -> None:
+    """Write a starter shop to edit."""
+    from reports.terminal.screen import say, say_next
+
+    mouldtwin.init(path)
+    say(f"Shop: {path}\nIt solves as it is. Put in your own machines, moulds, steps and orders.")
+    say_next("check", path)
+
+
+def check(
+    shop: o.ShopPath,
+    out: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="Convert it to .xlsx, .toml, .json or a CSV folder.")
+    ] = None,
+    as_json: o.AsJson = False,
+) -> None:
+    """Read a shop, and list its mistakes or say what to expect of it."""
+    from mouldtwin.api.inputs import ShopFile
+    from reports.terminal.screen import say, say_next
     from reports.terminal.shop import show_shop
 
-    checked = mouldtwin.check(shop)
+    file = ShopFile(shop)
+    checked = mouldtwin.check(file, out=out)
     if as_json:
         o.print_json(checked.to_dict())
-    else:
-        show_shop(line_of(checked))
-        say_next("solve", shop, "--out", "plans")
+        return
+    show_shop(file.line)
+    if out:
+        say(f"\nConverted: {out}")
+    say_next("solve", shop, "--out", "week")
 
 
 def solve(
@@ -79,21 +99,25 @@ def solve(
 
 
 def validate(shop: o.ShopPath, plans: o.PlansPath, plan: o.AnyPlans = "recommended", as_json: o.AsJson = False) -> None:
-    """Replay a plan, price it, and say which rules it breaks."""
+    """Price a plan or a timed schedule, and say which rules it breaks."""
     from mouldtwin.api.checking import named_verdicts, wants_all
-    from mouldtwin.api.inputs import line_of
-    from reports.terminal.plans import show_late_orders, show_verdict
+    from mouldtwin.api.inputs import ShopFile
 
-    line = line_of(shop)
-    verdicts = named_verdicts(line.shop, plans, plan)
+    file = ShopFile(shop)
+    verdicts = named_verdicts(file, plans, plan)
     if as_json:
         documents = [verdict.to_dict() for verdict in verdicts.values()]
         o.print_json(documents if wants_all(plan) else documents[0])
     else:
+        from reports.terminal.plans import show_late_orders, show_reasons, show_verdict
+        from twin.precedence import Precedence
+
         for name, verdict in verdicts.items():
             show_verdict(verdict, name)
             if len(verdicts) == 1:
-                show_late_orders(line, verdict.completion, name)
+                show_late_orders(file.line, verdict.completion, name)
+                if verdict.valid:
+                    show_reasons(Precedence(file.line, verdict.activities))
     if not all(verdict.valid for verdict in verdicts.values()):
         raise typer.Exit(1)
 
@@ -109,5 +133,5 @@ def show_solution(line: "Line", front: "Front") -> None:
 def say_where(shop: Path, out: Path, scenario: Path | str) -> None:
     from reports.terminal.screen import say, say_next
 
-    say(f"\nPlans: {out / 'plans.json'}\nPictures: {out / 'front.png'} and {out / 'gantt.png'}")
+    say(f"\nPlans: {out / 'plans.json'}\nReport: {out / 'report.html'}")
     say_next("whatif", shop, out / "plans.json", scenario)

@@ -11,4 +11,4 @@ def test_a_tie_goes_to_the_cheaper_and_one_point_is_enough():
 
 
 def test_thinning_keeps_the_ends_and_the_recommended_plan():
-    assert spread([(n, n / 100) for n in range(101)], most=4, keep=20) == [0, 20, 60, 100]
+    assert spread([(n, n / 100) for n in range(101)], most=4, keep=[20]) == [0, 20, 60, 100]

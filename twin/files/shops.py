@@ -5,21 +5,35 @@ from pathlib import Path
 
 from twin.errors import InputError, InputWarning, Locator
 from twin.files.documents import read_document
+from twin.files.shop_tables import read_shop_tables
+from twin.files.tables import workbooks
+from twin.habits import Habits
+from twin.line import Line
 from twin.records import document_locator
 from twin.shop import Shop
 from twin.words import quoted
 
 
-def read_shop(path: Path) -> Shop:
-    if path.suffix.lower() not in (".toml", ".json"):
-        raise InputError(f"{path}: cannot tell what kind of shop file this is. Give a .toml or .json file")
-    document = read_document(path)
-    locate = document_locator(str(path), document)
+def read_shop(path: Path) -> Line:
+    """From TOML, JSON, a workbook or a folder of CSV files."""
+    suffix = path.suffix.lower()
+    if path.is_dir() or suffix in (*workbooks.SUFFIXES, *workbooks.OTHER_SPREADSHEETS):
+        document, locate = read_shop_tables(path)
+    elif suffix in (".toml", ".json") or not path.exists():
+        document = read_document(path)
+        locate = document_locator(str(path), document)
+    else:
+        raise InputError(
+            f"{path}: cannot tell what kind of shop file this is. Give a .xlsx, .toml or .json file, or the "
+            "folder that holds the CSV files"
+        )
+    habits = {}
     if isinstance(document, dict):
-        document.setdefault("name", path.stem)
-    shop = Shop.parse(document, locate)
-    _warn_of_idle_changeovers(shop, locate)
-    return shop
+        document.setdefault("name", path.resolve().name if path.is_dir() else path.stem)
+        habits = {key: document.pop(key) for key in Habits.model_fields if key in document}
+    line = Line(habits=Habits.parse(habits, locate), shop=Shop.parse(document, locate))
+    _warn_of_idle_changeovers(line.shop, locate)
+    return line
 
 
 def _warn_of_idle_changeovers(shop: Shop, locate: Locator) -> None:

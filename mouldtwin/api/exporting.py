@@ -1,0 +1,91 @@
+"""`log`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from mouldtwin.api import inputs
+from mouldtwin.api.inputs import PathLike, PlansSource, Progress, ScenarioSource, ShopSource
+from twin.activity import Activity
+from twin.errors import InputError
+from twin.files.output import prepare_outputs
+from twin.floor.model import replay
+from twin.line import Line
+from twin.plan import Plan
+from twin.words import listed
+
+FORMATS = (".csv", ".xes", ".xes.gz", ".jsonocel", ".xlsx")
+MOST_LOGGED_OPERATIONS = 50_000_000
+
+
+def log(
+    shop: ShopSource,
+    plans: PlansSource,
+    *,
+    out: PathLike,
+    plan: int | str = "recommended",
+    scenario: ScenarioSource | None = None,
+    runs: int | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Path:
+    """Write the event log of a plan, or of so many `runs` (1) under a scenario.
+
+    The name of `out` chooses the format.
+    """
+    path = Path(out)
+    form = next((suffix for suffix in FORMATS if path.name.lower().endswith(suffix)), None)
+    if form is None:
+        raise InputError(f"--out {path}: cannot tell the format from this name. End it in {listed(FORMATS, 'or')}")
+    if runs is not None and scenario is None:
+        raise InputError(
+            f"--runs {runs}: without a scenario, every run is the same. Add --scenario, or leave out --runs"
+        )
+    inputs.check_whole("--seed", seed, 0)
+    line = inputs.line_of(shop)
+    inputs.check_whole("--runs", runs, 1, MOST_LOGGED_OPERATIONS // line.operation_count)
+    choice = inputs.plans_of(line, plans)
+    numbers = choice.numbers(plan)
+    (chosen,) = inputs.runnable(choice, numbers)
+    replications = _replications(line, chosen, scenario, runs or 1, seed, progress)
+    prepare_outputs([path], [shop, plans, scenario])
+    inputs.warn_of_invalid(choice, numbers)
+
+    if form == ".csv":
+        from reports.logs.table import write_csv_log
+
+        write_csv_log(path, line, replications, scenario is not None)
+    elif form == ".xlsx":
+        from reports.logs.workbook import write_workbook
+        from twin.precedence import Precedence
+
+        write_workbook(path, Precedence(line, replay(line, chosen)), replications, scenario is not None)
+    elif form == ".jsonocel":
+        from reports.logs.ocel import write_ocel
+
+        write_ocel(path, line, replications)
+    else:
+        from reports.logs.xes import write_xes
+
+        write_xes(path, line, replications)
+    return path
+
+
+def _replications(
+    line: Line, plan: Plan, scenario: ScenarioSource | None, runs: int, seed: int, progress: Progress | None
+) -> Iterator[tuple[int | None, list[Activity]]]:
+    def in_order(activities: list[Activity]) -> list[Activity]:
+        return sorted(activities, key=lambda activity: (activity.start, activity.end))
+
+    if scenario is None:
+        yield None, in_order(replay(line, plan))
+        return
+    from scenarios.disturbances import Disturbances
+    from twin.compiled.jit import announcing_compilation
+
+    disturbances = Disturbances(line, inputs.scenarios_of(line, scenario)[0], seed)
+    with announcing_compilation():
+        disturbances.replication(0)
+    for run in range(runs):
+        yield run + 1, in_order(replay(line, plan, disturbances.replication(run)))
+        if progress:
+            progress((run + 1) / runs, f"{run + 1:,} of {runs:,} runs")

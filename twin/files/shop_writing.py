@@ -1,0 +1,121 @@
+"""Write a shop in any of its four forms."""
+
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from twin.errors import InputError
+from twin.files.output import json_text, write_csv, write_text
+from twin.files.shop_columns import SETTINGS, TABLES, Column
+from twin.files.spreadsheets import Spreadsheet, spreadsheet
+from twin.line import Line
+from twin.shop import DATED_KEYS
+from twin.working_time import TooFar
+
+SUFFIXES = (".xlsx", ".toml", ".json")
+LAST_GUIDED_ROW = 20_000
+_LISTED_IN = {"machine": "machines", "mould": "moulds", "product": "steps", "mounted": "steps"}
+
+
+def files_of(path: Path) -> list[Path]:
+    if path.suffix.lower() in SUFFIXES:
+        return [path]
+    if path.suffix[1:].isalpha() and not path.is_dir():
+        raise InputError(
+            f"{path}: a shop cannot be written in this form. End the name in .xlsx, .toml or .json, or give "
+            "a folder for CSV files"
+        )
+    return [path / f"{table}.csv" for table in ("settings", *TABLES)]
+
+
+def write_shop(path: Path, line: Line) -> None:
+    suffix = path.suffix.lower()
+    if suffix == ".json":
+        write_text(path, json_text({**line.shop.to_dict(), **line.habits.model_dump(exclude_none=True)}) + "\n")
+    elif suffix == ".toml":
+        write_text(path, tomli_w.dumps(_document(line)))
+    elif suffix == ".xlsx":
+        with spreadsheet(path) as book:
+            _write_workbook(book, *_tables(line))
+    else:
+        settings, tables = _tables(line)
+        write_csv(path / "settings.csv", ["key", "value"], settings.items())
+        for table, rows in tables.items():  # empty ones too, or an old file there would count
+            write_csv(path / f"{table}.csv", list(TABLES[table]), rows)
+
+
+def _document(line: Line) -> dict[str, Any]:
+    document = {**line.habits.model_dump(exclude_none=True), **line.shop.model_dump(by_alias=True, exclude_none=True)}
+    for table, keys in DATED_KEYS.items():
+        for row in document[table]:
+            for key in keys:
+                if (time := row.pop(key)) or key == "due":
+                    row[key] = _date_if_exact(line, time, key == "due")
+    return document
+
+
+def _date_if_exact(line: Line, time: float, ending: bool) -> object:
+    if working_time := line.clock.working_time:
+        try:
+            moment = working_time.date_of(time, ending).replace(tzinfo=None, microsecond=0, fold=0)
+            return moment if moment.year > 1900 and working_time.time_of(moment) == time else time
+        except TooFar:
+            pass
+    return time
+
+
+def _tables(line: Line) -> tuple[dict[str, object], dict[str, list[list[object]]]]:
+    document = _document(line)
+    document |= document.pop("calendar", {})
+    document |= {
+        "holidays": [{"date": day} for day in document.get("holidays", ())],
+        "waiting": "yes" if line.shop.waiting else "no",
+    }
+    tables = {
+        table: [[row.get(key) for key in columns] for row in document.get(table, ())]
+        for table, columns in TABLES.items()
+    }
+    return {key: document.get(key) for key in SETTINGS}, tables
+
+
+def _write_workbook(book: Spreadsheet, settings: dict[str, object], tables: dict[str, list[list[object]]]) -> None:
+    sheet = book.add_table(
+        "settings", ["key", "value", "meaning"], [[key, value, SETTINGS[key].help] for key, value in settings.items()]
+    )
+    sheet.set_column(2, 2, 90)
+    for row, column in enumerate(SETTINGS.values(), 1):
+        if column.choices:
+            sheet.data_validation(row, 1, row, 1, {"validate": "list", "source": list(column.choices)})
+    for table, rows in tables.items():
+        columns = TABLES[table]
+        texts = [index for index, column in enumerate(columns.values()) if column.kind == "name"]
+        sheet = book.add_table(table, list(columns), [[_exact(cell) for cell in row] for row in rows], texts)
+        for index, (key, column) in enumerate(columns.items()):
+            sheet.write_comment(0, index, _explained(column), {"width": 260, "height": 70, "font_size": 10})
+            sheet.data_validation(1, index, LAST_GUIDED_ROW, index, _guidance(table, key, column))
+    rows = [[table, key, _explained(column)] for table, columns in TABLES.items() for key, column in columns.items()]
+    book.add_table("help", ["sheet", "column", "meaning"], rows).set_column(2, 2, 90)
+
+
+def _exact(cell: object) -> object:
+    """A number cell keeps 16 digits, and some floats need 17."""
+    return repr(cell) if isinstance(cell, float) and float(f"{cell:.16g}") != cell else cell
+
+
+def _explained(column: Column) -> str:
+    return column.help + " Required." * column.is_required
+
+
+def _guidance(table: str, key: str, column: Column) -> dict[str, object]:
+    hint = {"input_title": key, "input_message": _explained(column)}
+    if column.choices:
+        return {**hint, "validate": "list", "source": list(column.choices)}
+    if _LISTED_IN.get(key, table) != table:
+        return {
+            **hint,
+            "validate": "list",
+            "source": f"={_LISTED_IN[key]}!$A$2:$A${LAST_GUIDED_ROW}",
+            "show_error": False,
+        }
+    return {**hint, "validate": "any"}
