@@ -8,10 +8,12 @@ if TYPE_CHECKING:
     from mouldtwin.api.comparing import compare
     from mouldtwin.api.demonstration import demo
     from mouldtwin.api.exporting import log
+    from mouldtwin.api.following import Replan, calibrate, replan
     from mouldtwin.api.reporting import report
     from mouldtwin.api.solving import solve
     from mouldtwin.api.stressing import whatif
     from optimizer.comparison import Comparison
+    from scenarios.calibration.findings import Calibration, Finding
     from scenarios.results import OrderOutlook, Outcome, WhatIf
     from scenarios.scenario import Breakdown, MouldFailure, Outage, Scenario, Variation
     from scenarios.statistics import Summary
@@ -29,8 +31,10 @@ __all__ = [
     "Activity",
     "Breakdown",
     "Calendar",
+    "Calibration",
     "Changeover",
     "Comparison",
+    "Finding",
     "Front",
     "Hold",
     "InputError",
@@ -45,6 +49,7 @@ __all__ = [
     "Outcome",
     "Plan",
     "PricedPlan",
+    "Replan",
     "Scenario",
     "Service",
     "Shift",
@@ -55,11 +60,13 @@ __all__ = [
     "Verdict",
     "Violation",
     "WhatIf",
+    "calibrate",
     "check",
     "compare",
     "demo",
     "init",
     "log",
+    "replan",
     "report",
     "solve",
     "validate",
@@ -72,10 +79,12 @@ _HOMES = {
     "mouldtwin.api.comparing": "compare",
     "mouldtwin.api.demonstration": "demo",
     "mouldtwin.api.exporting": "log",
+    "mouldtwin.api.following": "Replan calibrate replan",
     "mouldtwin.api.reporting": "report",
     "mouldtwin.api.solving": "solve",
     "mouldtwin.api.stressing": "whatif",
     "optimizer.comparison": "Comparison",
+    "scenarios.calibration.findings": "Calibration Finding",
     "scenarios.results": "OrderOutlook Outcome WhatIf",
     "scenarios.scenario": "Breakdown MouldFailure Outage Scenario Variation",
     "scenarios.statistics": "Summary",

@@ -26,6 +26,8 @@ PARAMETERS: dict[str, tuple[str, ...]] = {
 
 
 class _Row(Record):
+    note: str | None = None
+
     @classmethod
     def conflicts(cls, fields: Fields) -> Iterator[Problem]:
         for key, largest in LARGEST.items():

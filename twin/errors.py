@@ -49,13 +49,14 @@ def unknown_name(path: KeyPath, kind: str, value: str, choices: Collection[str],
     return Problem(path, f"no {kind} {quoted(value)}{{hint}}{cure and '. ' + cure}", choices, value)
 
 
+def describe(problem: Problem, locate: Locator) -> str:
+    return f"{locate(problem.path)}: {problem.message.replace('{hint}', hint(problem.value, problem.choices))}"
+
+
 def raise_problems(problems: Iterable[Problem], locate: Locator) -> None:
     """Raise one error for all the problems, if there are any."""
     found = list(problems)
-    lines = [
-        f"{locate(problem.path)}: {problem.message.replace('{hint}', hint(problem.value, problem.choices))}"
-        for problem in found[:MOST_PROBLEMS_SHOWN]
-    ]
+    lines = [describe(problem, locate) for problem in found[:MOST_PROBLEMS_SHOWN]]
     if len(found) > len(lines):
         lines.append(f"... and {len(found) - len(lines):,} more. Mend these first.")
     if lines:

@@ -65,6 +65,11 @@ class Front:
     def recommended_plan(self) -> PricedPlan:
         return self.plans[self.recommended - 1]
 
+    def rival_of(self, old: PricedPlan) -> int:
+        """The plan to set against an old one: of those that are no dearer, the nearest to the recommended one."""
+        no_dearer = [number for number, plan in enumerate(self.plans, 1) if plan.penalty <= old.penalty * (1 + 1e-9)]
+        return min(no_dearer or [self.recommended], key=lambda number: abs(number - self.recommended))
+
     def to_dict(self) -> dict[str, Any]:
         """The plans file."""
         plans = [plan.to_dict() for plan in self.plans]

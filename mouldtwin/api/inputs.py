@@ -61,6 +61,10 @@ def schedule_path(plans: PlansSource) -> Path | None:
 
 
 def plans_of(line: Line, plans: PlansSource) -> PlanChoice:
+    return stored_plans(line, plans).checked(line)
+
+
+def stored_plans(line: Line, plans: PlansSource) -> StoredPlans:
     if path := schedule_path(plans):
         from twin.schedules.plans import plan_of
 
@@ -76,7 +80,7 @@ def plans_of(line: Line, plans: PlansSource) -> PlanChoice:
         stored = StoredPlans(list(plans), document_locator("the plans", None))
     else:
         raise InputError("the plans: the list is empty. Give at least one plan")
-    return stored.checked(line)
+    return stored
 
 
 def runnable(choice: PlanChoice, numbers: Sequence[int]) -> list[Plan]:

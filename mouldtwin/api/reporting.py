@@ -1,10 +1,12 @@
 """`report`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from mouldtwin.api import inputs
 from mouldtwin.api.inputs import PathLike, PlansSource, Progress, ScenarioSource, ShopSource
+from mouldtwin.api.records import Columns, progress_of
 from reports.page.content import Content, ShownPlan
 from scenarios.scenario import Scenario
 from twin.errors import InputError
@@ -14,6 +16,7 @@ from twin.files.plans import PlanChoice
 from twin.front import Point, spread
 from twin.line import Line
 from twin.precedence import Precedence
+from twin.schedules.drift import compare_with_plan
 from twin.validation import judge_plan
 
 MOST_PLANS_SHOWN = 12
@@ -30,10 +33,15 @@ def report(
     out: PathLike,
     plan: int | str = "recommended",
     scenarios: ScenarioSource | Sequence[ScenarioSource] = (),
+    actual: PathLike | None = None,
+    columns: Columns = None,
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Path:
-    """Write one self-contained HTML page. It opens on `plan`, and shows the risk under each of the `scenarios`."""
+    """Write one self-contained HTML page. It opens on `plan`.
+
+    It shows the risk under each of the `scenarios`, and lays the floor's record `actual` over that plan.
+    """
     path = Path(out)
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"--out {path}: the report is a web page. Give a name that ends in .html")
@@ -42,9 +50,14 @@ def report(
     choice = inputs.plans_of(line, plans)
     (opening,) = choice.numbers(plan)
     found = inputs.scenarios_of(line, scenarios)
-    prepare_outputs([path], [shop, plans, *inputs.listed_sources(scenarios)])
+    prepare_outputs([path], [shop, plans, actual, *inputs.listed_sources(scenarios)])
     inputs.warn_of_invalid(choice, [opening])
-    write_page(path, content_of(choice, choice.points, opening, found, seed, progress=progress))
+    actuals = None
+    if actual is not None:
+        actuals = compare_with_plan(line, choice.plans[opening - 1], progress_of(line, actual, columns))
+    write_page(
+        path, replace(content_of(choice, choice.points, opening, found, seed, progress=progress), actuals=actuals)
+    )
     return path
 
 

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import mouldtwin
-from mouldtwin.cli import outputs, planning, studies
+from mouldtwin.cli import floor, outputs, planning, studies
 from twin.errors import InputError, InputWarning, InvalidPlanWarning, NoValidPlanError
 
 app = typer.Typer(
@@ -28,6 +28,8 @@ for command in (
     studies.whatif,
     outputs.log,
     outputs.report,
+    floor.calibrate,
+    floor.replan,
     studies.compare,
 ):
     app.command()(command)

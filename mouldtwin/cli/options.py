@@ -38,6 +38,10 @@ Cv = Annotated[
     float | None, Option("--cv", metavar="X", help="A scenario of lognormal run times with this spread, such as 0.2.")
 ]
 Cluster = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster whose scheduler is there.")]
+Columns = Annotated[
+    list[str] | None,
+    Option(metavar="OURS=THEIRS,...", help='The log\'s own headers, as in "order=Job No,start=Begin".'),
+]
 
 
 def print_json(document: object) -> None:

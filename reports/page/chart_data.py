@@ -11,6 +11,7 @@ from twin.activity import Activity
 from twin.fields import SECONDS_IN
 from twin.line import Line
 from twin.precedence import Precedence
+from twin.schedules.progress import NOT_LOGGED
 from twin.working_time import TooFar
 
 KINDS = ("run", "setup", "service")
@@ -23,7 +24,7 @@ def chart_data(content: Content) -> dict[str, Any]:
         "opening": content.opening,
         "unit": line.clock.unit,
         "unitMs": 1000 * SECONDS_IN[line.shop.time_unit],
-        "stretches": _stretches(line, horizon * 1.1),
+        "stretches": _stretches(line, 1.1 * max(horizon, content.actuals.progress.at if content.actuals else 0.0)),
         "colours": {"orders": palette.ORDERS, "setup": palette.SETUP, "service": palette.SERVICE, "late": palette.LATE},
         "machines": list(line.machines),
         "orders": [
@@ -33,6 +34,7 @@ def chart_data(content: Content) -> dict[str, Any]:
             [each.name, each.limit, each.age, "shots" if each.age_in == "shots" else line.clock.unit]
             for each in line.shop.moulds
         ],
+        "actual": _actual(content),
         "plans": {number: _plan(graph) for number, graph in graphs.items()},
     }
 
@@ -44,6 +46,27 @@ def _stretches(line: Line, until: float) -> list[tuple[float, int]] | None:
         return [(time, round(1000 * moment.replace(tzinfo=UTC).timestamp())) for time, moment in stretches] or None
     except TooFar:
         return None
+
+
+def _actual(content: Content) -> dict[str, Any] | None:
+    """A thin bar for each thing that happened on a machine: its lane, its order if it is a run, its times, its name."""
+    if not content.actuals:
+        return None
+    line, progress = content.line, content.actuals.progress
+    lanes, orders = ({name: index for index, name in enumerate(names)} for names in (line.machines, line.orders))
+    bars = [
+        [
+            lanes[each.machine],
+            orders[each.order] if each.kind == "run" and each.order else None,
+            _short(each.start),
+            _short(min(each.end, progress.at)),
+            each.kind,
+            each.sublot,
+        ]
+        for each in (entry.activity for entry in progress.past if entry.row != NOT_LOGGED)
+        if each.machine and not line.is_off_the_machine(each)
+    ]
+    return {"at": progress.at, "bars": bars}
 
 
 def _plan(graph: Precedence) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from twin.figures import Figures
 from twin.front import Point
 from twin.line import Line
 from twin.precedence import Precedence
+from twin.schedules.drift import Actuals
 from twin.verdict import Violation
 
 if TYPE_CHECKING:
@@ -31,3 +32,5 @@ class Content:
     opening: int
     plans: Sequence[ShownPlan]
     study: "WhatIf | None" = None
+    actuals: Actuals | None = None
+    """Against the opening plan."""

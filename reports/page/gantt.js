@@ -1,13 +1,14 @@
 // The Gantt chart. It is a canvas, because a plan can have tens of thousands of bars.
 function makeGantt(canvas, data, clock, onPickOrder) {
   const RUN = 0, SETUP = 1, SERVICE = 2, KINDS = ["Run", "Setup", "Service"];
-  const LANE = 34, DUE_LANE = 36, AXIS = 40, RIGHT = 12, INK = "#1f2933", MUTED = "#5a6673";
+  const BAR = 26, LANE = data.actual ? 48 : 34, DUE_LANE = 36, AXIS = 40, RIGHT = 12, INK = "#1f2933", MUTED = "#5a6673";
   const pen = canvas.getContext("2d"), tip = document.getElementById("tip"), hatch = makeHatch();
   let plan, bars, horizon, from, to, left, width, order = null, path = null, drag = null;
 
   const x = (time) => left + ((time - from) / (to - from)) * (width - left - RIGHT);
   const timeAt = (pixel) => from + ((pixel - left) / (width - left - RIGHT)) * (to - from);
   const top = (lane) => DUE_LANE + lane * LANE + 4;
+  const colourOf = (index) => data.colours.orders[index % data.colours.orders.length];
   const isLit = (bar) => order === null || (path ? path.has(bar) : bar.order === order);
 
   function makeHatch() {
@@ -44,10 +45,10 @@ function makeGantt(canvas, data, clock, onPickOrder) {
       if (bar.end < from || bar.start > to) continue;
       const start = Math.max(left, x(bar.start)), length = Math.max(0.7, x(bar.end) - start);
       pen.globalAlpha = isLit(bar) ? 1 : 0.15;
-      pen.fillStyle = bar.kind === SETUP ? hatch : bar.kind === SERVICE ? data.colours.service : data.colours.orders[bar.order % data.colours.orders.length];
+      pen.fillStyle = bar.kind === SETUP ? hatch : bar.kind === SERVICE ? data.colours.service : colourOf(bar.order);
       const inset = bar.kind === SERVICE ? 5 : 0;
-      pen.fillRect(start, top(bar.lane) + inset, length - (length > 4 ? 1 : 0), LANE - 8 - 2 * inset);
-      if (order !== null && isLit(bar)) pen.strokeRect(start, top(bar.lane), length, LANE - 8);
+      pen.fillRect(start, top(bar.lane) + inset, length - (length > 4 ? 1 : 0), BAR - 2 * inset);
+      if (order !== null && isLit(bar)) pen.strokeRect(start, top(bar.lane), length, BAR);
       const last = lastLabel[bar.lane];
       if (bar.kind !== RUN) continue;
       if (last?.bar.order === bar.order && start - last.end < 1) last.end = start + length;
@@ -56,9 +57,25 @@ function makeGantt(canvas, data, clock, onPickOrder) {
     for (const { bar, start, end } of labels) {
       const name = data.orders[bar.order][0], room = Math.min(end, width - RIGHT) - start;
       pen.globalAlpha = isLit(bar) ? 1 : 0.3;
-      if (room > 12 && pen.measureText(name).width + 3 < room) write(name, start + room / 2, top(bar.lane) + LANE / 2 - 3, "center");
+      if (room > 12 && pen.measureText(name).width + 3 < room) write(name, start + room / 2, top(bar.lane) + BAR / 2 + 1, "center");
     }
     pen.globalAlpha = 1;
+  }
+
+  function drawActual(bottom) {
+    pen.lineWidth = 0.6;
+    for (const [lane, owner, start, end, kind] of data.actual.bars) {
+      if (end < from || start > to) continue;
+      const shape = [Math.max(left, x(start)), top(lane) + BAR + 3, x(end) - Math.max(left, x(start)), 8];
+      pen.globalAlpha = order === null || owner === order ? 1 : 0.15;
+      pen.fillStyle = { run: colourOf(owner), setup: hatch, service: data.colours.service }[kind] ?? data.colours.late;
+      pen.fillRect(...shape);
+      pen.strokeRect(...shape);
+    }
+    Object.assign(pen, { globalAlpha: 1, lineWidth: 1, fillStyle: INK });
+    if (data.actual.at < from) return;
+    pen.fillRect(x(data.actual.at), DUE_LANE, 1.5, bottom - DUE_LANE);
+    write(" now", x(data.actual.at), bottom - 6, "left");
   }
 
   function drawDueDates(bottom) {
@@ -85,10 +102,11 @@ function makeGantt(canvas, data, clock, onPickOrder) {
     left = Math.min(190, 16 + Math.max(...[...plan.lanes, "due dates"].map((name) => pen.measureText(name).width)));
     drawAxis(bottom);
     drawBars();
+    if (data.actual) drawActual(bottom);
     pen.clearRect(width - RIGHT + 1, 0, RIGHT, bottom);
     drawDueDates(bottom);
     write("due dates", left - 10, DUE_LANE - 10, "right", MUTED);
-    plan.lanes.forEach((name, lane) => write(name.length > 28 ? `${name.slice(0, 27)}…` : name, left - 10, top(lane) + LANE / 2 - 3, "right"));
+    plan.lanes.forEach((name, lane) => write(name.length > 28 ? `${name.slice(0, 27)}…` : name, left - 10, top(lane) + BAR / 2 + 1, "right"));
     document.getElementById("range").value = `${clock.moment(from)} to ${clock.moment(to, true)}`;
     canvas.dataset.lit = bars.filter(isLit).length;
   }
@@ -130,11 +148,17 @@ function makeGantt(canvas, data, clock, onPickOrder) {
     ].filter(Boolean).join("\n");
   }
 
+  function describeActual({ offsetX, offsetY }) {
+    const lane = Math.floor((offsetY - DUE_LANE) / LANE), time = timeAt(offsetX);
+    const [, owner, start, end, kind, sublot] = data.actual.bars.findLast((bar) => bar[0] === lane && bar[2] <= time && time <= bar[3]) ?? [];
+    const what = kind === "run" ? `${data.orders[owner][0]} sublot ${sublot}` : kind;
+    return kind ? `Happened: ${what}\n${clock.moment(start)} to ${clock.moment(end, true)}` : "";
+  }
+
   function showTip(event) {
-    const bar = barAt(event);
-    tip.hidden = !bar;
-    if (!bar) return;
-    tip.textContent = describe(bar);
+    const isUnderTheBars = data.actual && (event.offsetY - DUE_LANE) % LANE > BAR + 5, bar = barAt(event);
+    tip.textContent = isUnderTheBars ? describeActual(event) : bar ? describe(bar) : "";
+    tip.hidden = !tip.textContent;
     tip.style.left = `${Math.max(0, Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20))}px`;
     tip.style.top = `${Math.min(event.clientY + 16, innerHeight - tip.offsetHeight - 4)}px`;
   }
@@ -174,7 +198,7 @@ function makeGantt(canvas, data, clock, onPickOrder) {
     showAll: () => look(0, horizon),
     showPlan(newPlan, newBars) {
       [plan, bars] = [newPlan, newBars];
-      horizon = 1.02 * bars.reduce((latest, bar) => Math.max(latest, bar.end), 0) || 1;
+      horizon = 1.02 * bars.reduce((latest, bar) => Math.max(latest, bar.end), data.actual?.at ?? 0) || 1;
       [from, to] = [0, horizon];
     },
     highlight(newOrder, withPath) {

@@ -27,7 +27,12 @@ def render(content: Content) -> str:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    environment.filters |= {"number": words.number, "counted": words.counted, "percent": "{:.1%}".format}
+    environment.filters |= {
+        "number": words.number,
+        "counted": words.counted,
+        "listed": words.listed,
+        "percent": "{:.1%}".format,
+    }
     with styled():
         shown = [plan.number for plan in content.plans]
         front = (

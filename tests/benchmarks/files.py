@@ -38,7 +38,12 @@ def logs(folder):
     (folder / "plan.json").write_text(plan.model_dump_json())
     rows = len(mouldtwin.validate(shop, plan).activities)
     for name, events_per_row in (("log.csv", 1), ("log.xes.gz", 2), ("log.jsonocel", 1), ("log.xlsx", 1)):
-        arguments = [folder / "shop.json", folder / "plan.json", folder / name, str(10**6 // (rows * events_per_row) + 1)]
+        arguments = [
+            folder / "shop.json",
+            folder / "plan.json",
+            folder / name,
+            str(10**6 // (rows * events_per_row) + 1),
+        ]
         began = time.perf_counter()
         peak = subprocess.check_output([sys.executable, "-c", PEAK_OF_A_LOG, *arguments], text=True)
         print(f"a million events as {name}: {time.perf_counter() - began:.0f} s, peak {peak.strip()} MB", flush=True)
@@ -51,15 +56,22 @@ def logs(folder):
 def workbook(folder):
     mouldtwin.check(plant(20_000, 4, sublots=(1, 1), products=50), out=folder / "shop.xlsx")
     ours = seconds(lambda: mouldtwin.check(folder / "shop.xlsx"))
-    bare = seconds(lambda: [list(sheet.values) for sheet in openpyxl.load_workbook(folder / "shop.xlsx", read_only=True)])
+    bare = seconds(
+        lambda: [list(sheet.values) for sheet in openpyxl.load_workbook(folder / "shop.xlsx", read_only=True)]
+    )
     print(f"a workbook of 20,000 orders: {ours:.1f} s, {ours / bare:.1f} times openpyxl alone")
 
 
 def reports(data, folder):
     for path in (data / "public" / "moulding-plant.json", data / "shops" / "plant-100.json"):
         front, page = mouldtwin.solve(path, time_limit=10), folder / f"{path.stem}.html"
-        took = seconds(lambda path=path, front=front, page=page: mouldtwin.report(path, front, out=page, scenarios="normal-week"))
-        print(f"report on {path.stem}, {len(front.plans)} plans, one scenario: {took:.1f} s, {page.stat().st_size / 1e6:.1f} MB")
+        took = seconds(
+            lambda path=path, front=front, page=page: mouldtwin.report(path, front, out=page, scenarios="normal-week")
+        )
+        print(
+            f"report on {path.stem}, {len(front.plans)} plans, one scenario: {took:.1f} s, "
+            f"{page.stat().st_size / 1e6:.1f} MB"
+        )
 
 
 if __name__ == "__main__":

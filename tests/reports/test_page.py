@@ -102,3 +102,12 @@ def test_awkward_names_stay_text_in_the_page_and_the_pictures(show, tmp_path):
     expect(page.locator("#ages b")).to_have_text(list(AWKWARD))
     assert page.title().startswith("</title><b>shop")
     assert set(AWKWARD) <= set(ElementTree.parse(tmp_path / "gantt.svg").getroot().itertext())
+
+
+def test_the_floors_record_is_laid_over_the_plan(show, tmp_path):
+    (tmp_path / "log.csv").write_text("order,sublot,machine,start,end\nA,1,press,0,60\nA,2,press,60,120")
+    page = show(mouldtwin.report(WORKED_SHOP, WORKED_PLAN, out=tmp_path / "report.html", actual=tmp_path / "log.csv"))
+    expect(page.locator("#summary")).to_contain_text("1 service skipped")
+    expect(page.locator("#actual tr", has_text="press")).to_contain_text("29 min behind")
+    page.locator("#gantt").hover(position={"x": 150, "y": 73})
+    expect(page.locator("#tip")).to_contain_text("Happened: A sublot 1")

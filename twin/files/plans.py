@@ -47,7 +47,8 @@ class PlanChoice:
     label: str
     plans: Sequence[Plan]
     stated_recommendation: int | None = None
-    ranked_by_scenario: bool = False
+    is_ranked: bool = False
+    """Whether to take the first plan for the cheapest, as for plans that were ranked under a scenario."""
 
     def numbers(self, choice: int | str, allow_all: bool = False) -> list[int]:
         """The plans that `--plan` names."""
@@ -57,7 +58,7 @@ class PlanChoice:
         if word == "recommended":
             return [self.recommended]
         if word == "cheapest":
-            return [1 if self.ranked_by_scenario else min(self.points, key=self.points.__getitem__, default=1)]
+            return [1 if self.is_ranked else min(self.points, key=self.points.__getitem__, default=1)]
         if word.isdecimal() and 1 <= int(word) <= count:
             return [int(word)]
         words = ["recommended", "cheapest", *["all"] * allow_all]
@@ -90,7 +91,7 @@ class StoredPlans:
     locate: Locator
     bare: bool = False
     recommended: int | None = None
-    ranked_by_scenario: bool = False
+    is_ranked: bool = False
 
     def checked(self, line: Line) -> PlanChoice:
         raise_problems(
@@ -101,7 +102,7 @@ class StoredPlans:
             ),
             self.locate,
         )
-        return PlanChoice(line, self.locate(()), self.plans, self.recommended, self.ranked_by_scenario)
+        return PlanChoice(line, self.locate(()), self.plans, self.recommended, self.is_ranked)
 
 
 def read_plans(path: Path) -> StoredPlans:

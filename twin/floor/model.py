@@ -19,7 +19,13 @@ UNDISTURBED = Conditions()
 
 def replay(line: Line, plan: Plan, conditions: Conditions = UNDISTURBED) -> list[Activity]:
     """Run a checked, complete plan. Activities are listed as they end."""
-    return Floor(line, plan, conditions).run()
+    sublots = []
+    for position, (name, number) in enumerate(numbered(plan.sequence)):
+        order = line.orders[name]
+        route = line.routes[order.product]
+        first_operation = line.first_operation[name] + (number - 1) * len(route)
+        sublots.append(Sublot(order, number, order.size_of(number), route, first_operation, position))
+    return Floor(line, plan, conditions).run(sublots)
 
 
 class Sublot(NamedTuple):
@@ -29,6 +35,8 @@ class Sublot(NamedTuple):
     route: list[Step]
     first_operation: int
     position: int
+    steps_done: int = 0
+    """For work in progress. `route` and `first_operation` are then of the steps that remain."""
 
 
 class Job:
@@ -63,30 +71,23 @@ class Floor:
             for start, end in conditions.outages(name)
         ]
 
-    def run(self) -> list[Activity]:
+    def run(self, sublots: list[Sublot]) -> list[Activity]:
         for rank, name in enumerate(self.plan.start_services):
             self.env.process(self._start_service(self.moulds[name], self.moulds[name].request(), rank))
-        lists = self._dispatch_lists()
+        lists: dict[str, list[Sublot]] = {name: [] for name in self.machines}
+        for sublot in sublots:
+            for step in sublot.route:
+                lists[step.machine].append(sublot)
         stories = [self.env.process(self._machine(machine, lists[name])) for name, machine in self.machines.items()]
         self.env.run(self.env.all_of(stories))  # raises if a machine is stuck
         self.env.run()  # services that outlast the last run
         return self.activities
 
-    def _dispatch_lists(self) -> dict[str, list[Sublot]]:
-        lists: dict[str, list[Sublot]] = {name: [] for name in self.machines}
-        for position, (name, number) in enumerate(numbered(self.plan.sequence)):
-            order = self.line.orders[name]
-            route = self.line.routes[order.product]
-            first_operation = self.line.first_operation[name] + (number - 1) * len(route)
-            sublot = Sublot(order, number, order.size_of(number), route, first_operation, position)
-            for step in route:
-                lists[step.machine].append(sublot)
-        return lists
-
     def _machine(self, machine: MachineOnFloor, dispatch_list: list[Sublot]) -> Story:
         yield from wait_until(self.env, machine.available)
         for sublot in dispatch_list:
-            job = Job(sublot, self.line.stages[sublot.order.product, machine.name], machine, self.moulds)
+            stage = self.line.stages[sublot.order.product, machine.name] - sublot.steps_done
+            job = Job(sublot, stage, machine, self.moulds)
             if job.mould:
                 yield from self._fetch_mould(job, job.mould)
             yield from self._set_up(job)

@@ -1,0 +1,38 @@
+"""A fitted scenario as a file that people can read."""
+
+import json
+from pathlib import Path
+
+from scenarios.calibration.findings import Calibration
+from scenarios.scenario import Variation
+from twin.files.output import json_text, write_text
+from twin.schedules.record import summarised
+
+
+def write_scenario(path: Path, calibration: Calibration) -> None:
+    """The evidence for each row is a comment in TOML, and a `note` in JSON."""
+    tables: dict[str, list[tuple[dict[str, object], str]]] = {"variation": [], "breakdowns": []}
+    for finding in calibration.findings:
+        row = finding.row.model_dump(mode="json", exclude_none=True)
+        tables["variation" if isinstance(finding.row, Variation) else "breakdowns"].append((row, finding.sentence))
+    head = {"format": calibration.scenario.format, "name": calibration.scenario.name}
+    if path.suffix.lower() == ".json":
+        noted = {table: [{**row, "note": note} for row, note in rows] for table, rows in tables.items()}
+        write_text(path, json_text({**head, **noted}) + "\n")
+        return
+    lines = [f"# Fitted to {calibration.rows:,} rows of the floor's record.", *_assignments(head)]
+    for table, rows in tables.items():
+        for row, note in rows:
+            lines += ["", _comment(note), f"[[{table}]]", *_assignments(row)]
+    if remarks := [*calibration.unused, *calibration.outliers]:
+        lines += ["", "# Rows that were left out:", *map(_comment, summarised(remarks, most_named=len(remarks)))]
+    write_text(path, "\n".join(lines) + "\n")
+
+
+def _assignments(row: dict[str, object]) -> list[str]:
+    """JSON's numbers, strings and lists are TOML's too."""
+    return [f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in row.items()]
+
+
+def _comment(text: str) -> str:
+    return "# " + "".join(letter if letter.isprintable() else " " for letter in text)

@@ -1,0 +1,74 @@
+"""What the floor's record teaches, on the terminal."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from reports.terminal.screen import say, show_table
+from twin.figures import late_orders
+from twin.front import Front, PricedPlan
+from twin.line import Line
+from twin.schedules.record import summarised
+from twin.words import counted, listed, number
+
+if TYPE_CHECKING:
+    from scenarios.calibration.findings import Calibration
+
+MOST_MOVES = 10
+
+
+def show_calibration(calibration: "Calibration") -> None:
+    say(f"Fitted to {counted(calibration.rows, 'row')}. Ranges are 95% intervals.\n", "bold")
+    say("\n".join(finding.sentence for finding in calibration.findings))
+    for title, remarks in (
+        ("Rows that could not be used", calibration.unused),
+        ("Outliers, left out of the fit", calibration.outliers),
+    ):
+        if remarks:
+            say(f"\n{title}: {len(remarks):,}", "bold")
+            say("\n".join(summarised(list(remarks))))
+
+
+def show_what_is_left(line: Line, at: float, left: Line | None, settled: Mapping[str, float]) -> None:
+    work = f"{counted(len(left.orders), 'order')} in {counted(left.sublot_count, 'sublot')}" if left else "nothing"
+    say(f"At {line.clock.moment(at)}, {work} is left to plan.", "bold")
+    late = {
+        order.name
+        for order in late_orders(line, {name: settled.get(name, order.due) for name, order in line.orders.items()})
+    }
+    names = [
+        f"{name} ({line.clock.span(time - line.orders[name].due)} late)" if name in late else name
+        for name, time in settled.items()
+    ]
+    say(f"Done or under way: {listed(names)}.\n" if names else "")
+
+
+def show_gain(
+    line: Line, front: Front, old: PricedPlan, rival: int, before: Mapping[str, float], after: Mapping[str, float]
+) -> None:
+    """`rival` is the new plan that is set against the old one."""
+    new = front.plans[rival - 1]
+    say(f"\nCarrying on would cost {number(old.penalty)}, at {old.utilisation:.1%} utilisation.", "bold")
+    gain = (
+        f"gains {number(old.penalty - new.penalty)}"
+        if new.penalty <= old.penalty
+        else f"costs {number(new.penalty - old.penalty)} more as planned"
+    )
+    say(f"Plan {rival} costs {number(new.penalty)}, at {new.utilisation:.1%}: it {gain}.")
+    moved = [name for name in line.orders if abs(after[name] - before[name]) > 1e-6]
+    moved.sort(key=lambda name: -abs(line.orders[name].cost(after[name]) - line.orders[name].cost(before[name])))
+    if not moved:
+        say("No order moves.")
+        return
+    say(f"It moves {counted(len(moved), 'order')}:\n")
+    rows = (
+        [
+            name,
+            *(line.clock.moment(time, True) for time in (order.due, before[name], after[name])),
+            number(order.cost(before[name]) - order.cost(after[name])),
+        ]
+        for name in moved[:MOST_MOVES]
+        for order in [line.orders[name]]
+    )
+    show_table(["Order", "Due", "Carrying on", f"Plan {rival}", "Gain"], rows, "lrrrr")
+    if len(moved) > MOST_MOVES:
+        say(f"... and {len(moved) - MOST_MOVES:,} more")

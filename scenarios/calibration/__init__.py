@@ -1,0 +1,1 @@
+"""Fit a scenario to the floor's record."""

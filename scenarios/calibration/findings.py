@@ -1,0 +1,163 @@
+"""From observations to the rows of a scenario, each with the evidence behind it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from scenarios.calibration.fitting import differs, fit, repair_cv, wild_ones
+from scenarios.calibration.observations import Observation, Observations
+from scenarios.scenario import Breakdown, Scenario, Timed, Variation
+from scenarios.statistics import Interval, mean_of
+from twin.schedules.record import Remark
+from twin.words import counted, listed, number
+
+LEAST_FOR_A_MACHINE = 8
+LEAST_FOR_A_PRODUCT = 15
+LEAST_BREAKDOWNS = 4
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A fitted row, its sample size, 95% intervals by key (scale, mtbf, mttr), and what it says in words."""
+
+    row: Variation | Breakdown
+    samples: int
+    intervals: dict[str, Interval]
+    sentence: str
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The result of `calibrate`. Each of `unused` and `outliers` is a reason and a row of a log."""
+
+    scenario: Scenario
+    findings: tuple[Finding, ...]
+    rows: int
+    unused: tuple[Remark, ...]
+    outliers: tuple[Remark, ...]
+
+
+def calibration_of(observed: Observations, name: str) -> Calibration:
+    findings: list[Finding] = []
+    outliers = []
+    for kind in ("run", "setup", "service"):
+        by_machine = _grouped(observed.durations[kind], "machine")
+        for machine, group in by_machine.items():
+            wild = wild_ones(_ratios(group))
+            outliers += [
+                Remark(
+                    "wild outlier",
+                    f"{each.label}, row {each.row}: the {kind} took {number(each.ratio, 3)} times its planned time",
+                )
+                for each, is_wild in zip(group, wild, strict=True)
+                if is_wild
+            ]
+            by_machine[machine] = [each for each, is_wild in zip(group, wild, strict=True) if not is_wild]
+        findings += _variation(observed, kind, by_machine)
+    findings += _breakdowns(observed)
+    rows = [finding.row for finding in findings]
+    variation, breakdowns = (tuple(row for row in rows if isinstance(row, kind)) for kind in (Variation, Breakdown))
+    scenario = Scenario.model_validate({"name": name, "variation": variation, "breakdowns": breakdowns})
+    return Calibration(scenario, tuple(findings), observed.rows, tuple(observed.unused), tuple(outliers))
+
+
+def _grouped(observations: Sequence[Observation], key: str) -> dict[str | None, list[Observation]]:
+    groups: dict[str | None, list[Observation]] = {}
+    for each in observations:
+        groups.setdefault(getattr(each, key), []).append(each)
+    return groups
+
+
+def _ratios(observations: Sequence[Observation]) -> Any:
+    return np.array([each.ratio for each in observations])
+
+
+def _variation(
+    observed: Observations, kind: Timed, by_machine: dict[str | None, list[Observation]]
+) -> Iterator[Finding]:
+    """From the general to the particular, because the last matching row counts."""
+    steps = [
+        step
+        for step in observed.line.shop.steps
+        if {"run": step.unit_time, "setup": step.setup, "service": step.mould}[kind]
+    ]
+    concerned = {step.machine for step in steps} | set(by_machine)
+    rich = [name for name in observed.line.machines if len(by_machine.get(name, ())) >= LEAST_FOR_A_MACHINE]
+    if by_machine and (thin := [name for name in observed.line.machines if name in concerned and name not in rich]):
+        everything = [each for group in by_machine.values() for each in group]
+        yield _finding(kind, everything, f"{listed(thin, most=4)} (too few {kind}s, so all machines are pooled)", {})
+    for machine in rich:
+        rest, apart = by_machine[machine], []
+        while (product := _odd_product(rest)) is not None:
+            own = [each for each in rest if each.product == product]
+            apart.append(_finding(kind, own, f"{machine} with {product}", {"machine": machine, "product": product}))
+            rest = [each for each in rest if each.product != product]
+        yield _finding(kind, rest, f"{machine}{' otherwise' * bool(apart)}", {"machine": machine})
+        yield from apart
+
+
+def _odd_product(group: list[Observation]) -> str | None:
+    """The product that differs most from the rest of a machine's work, if that is beyond chance."""
+    ratios, products = _ratios(group), np.array([each.product or "" for each in group])
+    names, index, counts = np.unique(products, return_inverse=True, return_counts=True)
+    testable = [
+        k for k, count in enumerate(counts) if names[k] and min(count, len(group) - count) >= LEAST_FOR_A_PRODUCT
+    ]
+    chances = {str(names[k]): differs(ratios[index == k], ratios[index != k]) for k in testable}
+    return min((name for name, p in chances.items() if p < 0.001 / len(chances)), key=chances.__getitem__, default=None)
+
+
+def _finding(kind: Timed, group: list[Observation], subject: str, filters: dict[str, Any]) -> Finding:
+    ratios = _ratios(group)
+    row = Variation(on=kind, **filters, **{key: _tidy(value) for key, value in fit(ratios).items()})
+    mean, (low, high), std = mean_of(ratios)
+    verb = {"run": "runs", "setup": "sets up", "service": "has its moulds serviced"}[kind]
+    bias = (
+        "as planned"
+        if abs(mean - 1) < 0.005
+        else f"{abs(mean - 1):.0%} {'slower' if mean > 1 else 'faster'} than planned"
+    )
+    spread = "no spread" if row.distribution == "fixed" else f"spread {std / mean:.0%}, {row.distribution}"
+    margin = f"± {high - mean:.0%}; " if high - mean >= 0.005 else ""
+    return Finding(
+        row,
+        len(group),
+        {"scale": (low, high)},
+        f"{subject} {verb} {bias}, {counted(len(group), kind)} ({margin}{spread})",
+    )
+
+
+def _breakdowns(observed: Observations) -> Iterator[Finding]:
+    """Machines with only a few breakdowns share one estimate."""
+    broken = [name for name in observed.line.machines if observed.breakdowns[name] and observed.run_time[name] > 0]
+    thin, span = (
+        [name for name in broken if len(observed.breakdowns[name]) < LEAST_BREAKDOWNS],
+        observed.line.clock.span,
+    )
+    for machine in broken:
+        pool = thin if machine in thin else [machine]
+        lengths = np.array([length for name in pool for length in observed.breakdowns[name]])
+        count, exposure = len(lengths), sum(observed.run_time[name] for name in pool)
+        low, high = (2 * exposure / stats.chi2.ppf([0.975, 0.025], [2 * count + 2, 2 * count])).tolist()
+        mttr, mttr_interval, _ = mean_of(lengths)
+        row = Breakdown(machine=machine, mtbf=_tidy(exposure / count), mttr=_tidy(mttr), cv=_tidy(repair_cv(lengths)))
+        pooled = f", pooled over {listed(pool, most=4)}" if len(pool) > 1 else ""
+        sentence = (
+            f"{machine} breaks down every {span(row.mtbf)} of running ({number(low, 2)} to {number(high, 2)}) "
+            f"for {span(mttr)}"
+        )
+        yield Finding(
+            row,
+            count,
+            {"mtbf": (low, high), "mttr": mttr_interval},
+            f"{sentence}, {counted(count, 'breakdown')}{pooled}",
+        )
+
+
+def _tidy(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_tidy(each) for each in value]
+    return float(f"{value:.4g}") if isinstance(value, float) else value

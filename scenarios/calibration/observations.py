@@ -1,0 +1,95 @@
+"""What logs say about durations: each as a multiple of its planned time, with stops taken out."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from scenarios.scenario import Timed
+from twin.files.logs import Log
+from twin.line import Line
+from twin.schedules.record import Remark, tidied, unreadable_rows
+from twin.schedules.schedule import Entry, Schedule, Stops, aged, in_time_order
+
+
+class Observation(NamedTuple):
+    ratio: float
+    machine: str | None
+    product: str | None
+    label: str
+    row: int
+
+
+@dataclass
+class Observations:
+    line: Line
+    durations: dict[Timed, list[Observation]] = field(default_factory=lambda: defaultdict(list))
+    run_time: dict[str, float] = field(default_factory=lambda: defaultdict(float))
+    breakdowns: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
+    unused: list[Remark] = field(default_factory=list)
+    rows: int = 0
+
+    def add(self, log: Log) -> None:
+        self.rows += len(log.sheet.rows)
+        self.unused += unreadable_rows(log)
+        for schedule in log.schedules.values():
+            self._add_replication(schedule)
+
+    def _add_replication(self, schedule: Schedule) -> None:
+        line, label = self.line, schedule.label
+        entries, remarks = tidied(schedule)
+        endless = {entry.row for entry in schedule.entries if entry.is_open}
+        self.unused += remarks + [self._remark("no end", label, each) for each in entries if each.row in endless]
+        stops = Stops(entry.activity for entry in entries)
+        product = {name: machine.mounted for name, machine in line.machines.items()}
+        setups: dict[str, list[Entry]] = defaultdict(list)
+        in_toolroom = set()
+
+        for entry in aged(line, in_time_order(map(self._with_planned_end, entries)), stops, by_actual_time=True):
+            each, machine = entry.activity, entry.activity.machine or ""
+            took = stops.working(None if line.is_off_the_machine(each) else machine, each.start, each.end)
+            if each.kind == "breakdown" and not entry.is_open:
+                self.breakdowns[machine].append(each.duration)
+            elif each.kind == "setup" and not entry.is_open:
+                setups[machine].append(entry)
+            elif each.kind == "service":
+                mould = line.moulds[each.mould or ""]
+                self._observe("service", label, entry, took, mould.service_time(each.age or 0.0))
+                in_toolroom |= {mould.name} if mould.service_place == "toolroom" else set()
+            elif each.kind == "run":
+                operation = line.operation(*each.run_key)
+                self._observe("run", label, entry, took, operation.run_time)
+                self.run_time[machine] += took
+                if before := setups.pop(machine, None):
+                    took = sum(stops.working(machine, setup.activity.start, setup.activity.end) for setup in before)
+                    planned = line.setup_time(operation.step, product[machine], each.mould in in_toolroom)
+                    self._observe(
+                        "setup",
+                        label,
+                        before[0]._replace(activity=before[0].activity._replace(order=each.order)),
+                        took,
+                        planned,
+                    )
+                product[machine] = operation.step.product
+                in_toolroom.discard(each.mould or "")
+        self.unused += [
+            self._remark("no run after the setup", label, each) for left in setups.values() for each in left
+        ]
+
+    def _with_planned_end(self, entry: Entry) -> Entry:
+        """A run with no end gives no duration, but it did wear its mould."""
+        each = entry.activity
+        if not entry.is_open or each.kind != "run":
+            return entry
+        return entry._replace(activity=each._replace(end=each.start + self.line.operation(*each.run_key).run_time))
+
+    def _observe(self, kind: Timed, label: str, entry: Entry, took: float, planned: float) -> None:
+        each = entry.activity
+        if planned > 0 and not entry.is_open:
+            product = self.line.orders[each.order].product if each.order else None
+            self.durations[kind].append(Observation(max(0.0, took) / planned, each.machine, product, label, entry.row))
+        elif not entry.is_open:
+            self.unused.append(self._remark("planned to take no time", label, entry))
+
+    @staticmethod
+    def _remark(reason: str, label: str, entry: Entry) -> Remark:
+        return Remark(reason, f"{label}, row {entry.row}: the {entry.activity.kind} on {entry.activity.machine}")

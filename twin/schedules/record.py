@@ -1,0 +1,54 @@
+"""The floor's record, made usable. It may break rules and be incomplete, but no row is dropped in silence."""
+
+from typing import NamedTuple
+
+from twin.errors import Locator, Problem, describe
+from twin.files.logs import Log
+from twin.schedules.schedule import Entry, Schedule
+
+MOST_NAMED = 200
+"""Naming a row can mean a slow search for what was meant, so later ones get no such hint."""
+
+
+class Remark(NamedTuple):
+    """About one row: a few words that it shares with others of its kind, and then the place and the detail."""
+
+    reason: str
+    detail: str
+
+
+def unreadable_rows(log: Log) -> list[Remark]:
+    def remark(index: int, problem: Problem, locate: Locator) -> Remark:
+        column = problem.path[-1]
+        reason = f"unknown {column}" if problem.value else f"unusable {column}"
+        return Remark(reason, describe(problem if index < MOST_NAMED else problem._replace(choices=()), locate))
+
+    return [remark(index, problem, log.locate) for index, problem in enumerate(log.faults)]
+
+
+def tidied(schedule: Schedule) -> tuple[list[Entry], list[Remark]]:
+    """Each activity once. A row that ends before it starts is kept as one with no end."""
+    kept: dict[object, Entry] = {}
+    remarks = []
+    for entry in sorted(schedule.entries, key=lambda entry: entry.is_open or entry.activity.duration < 0):
+        activity, place = entry.activity, f"{schedule.label}, row {entry.row}"
+        identity = activity.run_key if activity.kind == "run" else activity[:6]
+        if identity in kept:
+            remarks.append(Remark("duplicate", f"{place}: row {kept[identity].row} has the same {activity.kind}"))
+        elif activity.duration < 0:
+            remarks.append(Remark("end before start", f"{place}: the {activity.kind} ends before it starts"))
+            kept[identity] = Entry(activity._replace(end=activity.start), entry.row, is_open=True)
+        else:
+            kept[identity] = entry
+    return list(kept.values()), remarks
+
+
+def summarised(remarks: list[Remark], most_named: int = 3) -> list[str]:
+    """A count for each reason, and its first few rows."""
+    lines = []
+    for reason in dict.fromkeys(remark.reason for remark in remarks):
+        details = [remark.detail for remark in remarks if remark.reason == reason]
+        lines.append(f"{reason}: {len(details):,} row{'s' * (len(details) > 1)}")
+        lines += [f"  {detail}" for detail in details[:most_named]]
+        lines += [f"  ... and {len(details) - most_named:,} more"] * (len(details) > most_named)
+    return lines
