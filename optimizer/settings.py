@@ -58,5 +58,4 @@ class Settings:
     def report(self, generation: int, best: Sequence[Individual]) -> None:
         if self.on_progress:
             found = f"{len(best)} plans, cheapest {best[0].point[0]:,.0f}" if best else "no valid plan yet"
-            share = max(self.budget.share_used(generation), self.budget.share_of_time)
-            self.on_progress(share, f"generation {generation:,}: {found}")
+            self.on_progress(self.budget.share_used(generation), f"generation {generation:,}: {found}")

@@ -38,16 +38,9 @@ class Budget:
         return not self.out_of_time and (self.generations is None or generation < self.generations)
 
     def share_used(self, generation: int) -> float:
-        """The paper's t / T. A count of generations comes before the clock, so that a run can be repeated."""
-        if self.generations is not None:
-            return generation / max(1, self.generations)
-        return self.share_of_time
-
-    @property
-    def share_of_time(self) -> float:
-        if self.seconds is None:
-            return 0.0
-        return min(1.0, (time.monotonic() - self.started) / max(1e-9, self.seconds - self.reserved))
+        """The paper's t / T: the share of the generations or of the time, whichever is further on."""
+        of_time = (time.monotonic() - self.started) / max(1e-9, self.seconds - self.reserved) if self.seconds else 0.0
+        return min(1.0, max(of_time, generation / self.generations if self.generations else 0.0))
 
     @contextmanager
     def ended_by_signals(self) -> Iterator[None]:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Literal, overload
 
 from mouldtwin.api.inputs import PathLike, PlansSource, ShopSource, line_of, plans_of, schedule_path
+from mouldtwin.api.records import Columns, column_map
 from scenarios.bundled import starter_text
 from twin.errors import InputError
 from twin.files.logs import read_schedule
@@ -47,23 +48,31 @@ def check(shop: ShopSource, *, out: PathLike | None = None) -> Shop:
 
 
 @overload
-def validate(shop: ShopSource, plans: PlansSource, *, plan: Literal["all"]) -> list[Verdict]: ...
+def validate(
+    shop: ShopSource, plans: PlansSource, *, plan: Literal["all"], columns: Columns = ...
+) -> list[Verdict]: ...
 @overload
 def validate(
-    shop: ShopSource, plans: PlansSource, *, plan: int | Literal["recommended", "cheapest"] = ...
+    shop: ShopSource,
+    plans: PlansSource,
+    *,
+    plan: int | Literal["recommended", "cheapest"] = ...,
+    columns: Columns = ...,
 ) -> Verdict: ...
 @overload
-def validate(shop: ShopSource, plans: PlansSource, *, plan: str) -> Verdict | list[Verdict]: ...
-def validate(shop: ShopSource, plans: PlansSource, *, plan: int | str = "recommended") -> Verdict | list[Verdict]:
+def validate(shop: ShopSource, plans: PlansSource, *, plan: str, columns: Columns = ...) -> Verdict | list[Verdict]: ...
+def validate(
+    shop: ShopSource, plans: PlansSource, *, plan: int | str = "recommended", columns: Columns = None
+) -> Verdict | list[Verdict]:
     """Price a plan or a timed schedule, and list the rules that it breaks. `plan="all"` gives a list."""
-    verdicts = list(named_verdicts(shop, plans, plan).values())
+    verdicts = list(named_verdicts(shop, plans, plan, columns).values())
     return verdicts if wants_all(plan) else verdicts[0]
 
 
-def named_verdicts(shop: ShopSource, plans: PlansSource, plan: int | str) -> dict[str, Verdict]:
+def named_verdicts(shop: ShopSource, plans: PlansSource, plan: int | str, columns: Columns) -> dict[str, Verdict]:
     line = line_of(shop)
     if path := schedule_path(plans):
-        schedule = read_schedule(path, line)
+        schedule = read_schedule(path, line, column_map(columns))
         PlanChoice(line, str(path), [Plan(sequence=())]).numbers(plan, allow_all=True)  # a schedule counts as plan 1
         return {"the schedule": judge_schedule(line, schedule)}
     choice = plans_of(line, plans)

@@ -98,13 +98,19 @@ def solve(
     say_where(shop, out, scenario or "normal-week")
 
 
-def validate(shop: o.ShopPath, plans: o.PlansPath, plan: o.AnyPlans = "recommended", as_json: o.AsJson = False) -> None:
+def validate(
+    shop: o.ShopPath,
+    plans: o.PlansPath,
+    plan: o.AnyPlans = "recommended",
+    columns: o.Columns = None,
+    as_json: o.AsJson = False,
+) -> None:
     """Price a plan or a timed schedule, and say which rules it breaks."""
     from mouldtwin.api.checking import named_verdicts, wants_all
     from mouldtwin.api.inputs import ShopFile
 
     file = ShopFile(shop)
-    verdicts = named_verdicts(file, plans, plan)
+    verdicts = named_verdicts(file, plans, plan, columns)
     if as_json:
         documents = [verdict.to_dict() for verdict in verdicts.values()]
         o.print_json(documents if wants_all(plan) else documents[0])
