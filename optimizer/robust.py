@@ -14,7 +14,7 @@ from optimizer.pareto import rounded, survivors
 from optimizer.screening import Outcome, Screen, ready_screen, take_holds
 from optimizer.settings import Evaluator, Settings
 from twin.compiled.disturbing import DELAY, RUN
-from twin.compiled.tables import NONE
+from twin.compiled.tables import NONE, private
 from twin.front import Expected, Point, PricedPlan
 from twin.line import Line
 
@@ -38,7 +38,7 @@ class SampledScreen(Screen):
     def __init__(self, line: Line, evaluator: Evaluator, draws: NDArray[np.float64]) -> None:
         super().__init__(line)
         self._evaluator, t = evaluator, self.tables
-        day = t._replace(ops=t.ops.copy(), moulds=t.moulds.copy(), bits=t.bits.copy())
+        day = t._replace(ops=private(t.ops), moulds=private(t.moulds), bits=private(t.bits))
         outages = np.array([(start, end, machine) for machine, start, end in evaluator.outages], OUTAGE)
         self._sample = Sampled(
             day, draws, outages, evaluator.at_limit, np.zeros((2, DAYS_PER_ANNEAL)), 0, typical_cost(t)

@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 from optimizer.chromosome import Chromosome, Individual, ranked
 from optimizer.kernel.annealing import Aim, anneal
 from optimizer.kernel.harvest import CHAMPION, harvest_of
-from optimizer.kernel.holds import chains_of
-from optimizer.kernel.journal import journal_of
+from optimizer.kernel.holds import Chains, chains_of
+from optimizer.kernel.journal import Journal, journal_of
 from optimizer.kernel.pricing import complete, price_unrepaired
 from optimizer.kernel.sampling import Sampled
 from optimizer.pareto import rounded
 from twin.budget import Budget
 from twin.compiled.jit import announcing_compilation
-from twin.compiled.tables import NONE, Tables, tables_of
+from twin.compiled.tables import NONE, Tables, private, tables_of
 from twin.front import Point
 from twin.line import Line
 
@@ -39,12 +39,12 @@ class Screen:
     def __init__(self, line: Line) -> None:
         self.line = line
         self.tables = t = tables_of(line)
-        self.chains = chains_of(t)
+        self.chains = Chains._make(map(private, chains_of(t)))
         self.may_hold = line.shop.waiting and any(order.early_cost > 0 for order in line.shop.orders)
         self._group_of_sublot = _groups(line)[t.sublots["order"]]
         groups = np.sort(self._group_of_sublot)
         spans = np.column_stack([np.searchsorted(groups, groups, side) for side in ("left", "right")])  # type: ignore[call-overload]
-        self.journal = journal_of(t, spans.astype(np.int32))
+        self.journal = Journal._make(map(private, journal_of(t, spans.astype(np.int32))))
         worn = t.ops[: line.operation_count][["wear", "mould"]][t.ops["mould"][: line.operation_count] != NONE]
         self.life_used = float(np.sum(worn["wear"] / t.moulds["limit"][worn["mould"]]))
 

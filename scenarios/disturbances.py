@@ -13,6 +13,7 @@ from scenarios.files import MOST_STOPS_PER_RUN
 from scenarios.kernel.draws import draw_all
 from scenarios.luck import KINDS, NO_SPREAD, Activities, draws_of, salts, scrambled
 from scenarios.scenario import EVERY_MACHINE, Breakdown, MouldFailure, Scenario
+from twin.compiled.randomness import new_stream
 from twin.errors import InputError
 from twin.floor.conditions import Conditions, Stop
 from twin.line import Line
@@ -68,7 +69,7 @@ class Replication(Conditions):
         )
         self.factors: NDArray[np.float64] = np.ones(disturbances.draws.keys.shape)
         if scenario.variation:
-            draw_all(disturbances.draws._replace(stream=np.zeros(1, np.uint64)), salt, self.factors)
+            draw_all(disturbances.draws._replace(stream=new_stream()), salt, self.factors)
         self._factors = {kind: self.factors[row].tolist() for row, kind in enumerate(KINDS)}
         self._seeds = {kind: scrambled(keys ^ salt).tolist() for kind, keys in disturbances.stop_keys.items()}
 

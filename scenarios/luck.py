@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from scenarios.kernel.draws import FIXED, LAW, Draws
 from scenarios.scenario import EVERY_MACHINE, PARAMETERS, Scenario, Variation
-from twin.compiled.randomness import mixed
+from twin.compiled.randomness import mixed, new_stream
 from twin.compiled.tables import NONE
 from twin.line import Line
 
@@ -78,7 +78,7 @@ def draws_of(activities: Activities, scenario: Scenario, spared: NDArray[np.bool
         )
         values += row.values or ()
     keys = np.array([activities.keys_for(kind) for kind in KINDS])
-    return Draws(keys, law_of, laws, np.array(values), np.zeros(1, np.uint64))
+    return Draws(keys, law_of, laws, np.array(values), new_stream())
 
 
 def _parameters(row: Variation) -> Sequence[float]:

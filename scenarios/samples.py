@@ -12,6 +12,7 @@ from scenarios.kernel.replications import replicate
 from scenarios.luck import salts
 from scenarios.scenario import Scenario
 from twin.compiled.ageing import CARRY_ON, SERVICE_UNPLANNED
+from twin.compiled.randomness import new_stream
 from twin.compiled.replay import load_plan
 from twin.compiled.tables import Tables, tables_of
 from twin.figures import measure
@@ -64,7 +65,7 @@ class Study:
 
     def in_kernel(self, case: Case, replications: range) -> Sample:
         self._blank = self._blank or tables_of(self.line)
-        tables, draws = self._blank.copy(), self.disturbances(case).draws._replace(stream=np.zeros(1, np.uint64))
+        tables, draws = self._blank.copy(), self.disturbances(case).draws._replace(stream=new_stream())
         load_plan(tables, self.line, self.plans[case.plan])
         rows = np.empty((len(replications), len(FIGURES) + len(self.line.orders)))
         replicate(tables, draws, at_limit(case.scenario), salts(self.seed, replications), rows)

@@ -4,9 +4,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from twin.compiled.jit import inlined
+from twin.compiled.tables import private
 
 Stream = NDArray[np.uint64]
 """One counter. It is passed in, because numba's own state belongs to the thread."""
+
+
+def new_stream() -> Stream:
+    return private(np.zeros(1, np.uint64))
 
 
 @inlined

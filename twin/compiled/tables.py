@@ -14,6 +14,8 @@ from numpy.typing import NDArray
 from twin.line import Line
 from twin.wear import highest_age
 
+_CACHE_LINES = 128
+
 Records = Any
 """An array of records. In compiled code, their fields are attributes."""
 
@@ -21,6 +23,17 @@ Records = Any
 def record(floats: str = "", integers: str = "", flags: str = "") -> np.dtype[Any]:
     kinds = ((floats, "f8"), (integers, "i4"), (flags, "?"))
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+
+
+def private(array: Records) -> Records:
+    """A copy that shares no cache line with anything.
+
+    Threads that write to neighbouring bytes halve each other's speed.
+    """
+    room = np.empty(array.nbytes + 2 * _CACHE_LINES, np.uint8)
+    copy = room[_CACHE_LINES : _CACHE_LINES + array.nbytes].view(array.dtype).reshape(array.shape)
+    copy[...] = array
+    return copy
 
 
 OPERATION = record(
@@ -57,7 +70,7 @@ class Tables(NamedTuple):
     """For each row of `ops` but the last: whether the plan services the mould after it."""
 
     def copy(self) -> "Tables":
-        return Tables._make(table.copy() for table in self)
+        return Tables._make(map(private, self))
 
 
 def tables_of(line: Line) -> Tables:
@@ -94,7 +107,7 @@ def tables_of(line: Line) -> Tables:
     )
     uses = np.zeros(np.count_nonzero(ops["mould"] != NONE), np.int32)
     sequence, bits = np.arange(len(sublots), dtype=np.int32), np.zeros(len(ops) - 1, bool)
-    return Tables(ops, sublots, orders, moulds, machines, changeovers, uses, sequence, bits)
+    return Tables(ops, sublots, orders, moulds, machines, changeovers, uses, sequence, bits).copy()
 
 
 def _routes(line: Line, products: dict[str, int]) -> tuple[dict[str, Records], Records]:
