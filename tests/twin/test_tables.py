@@ -78,6 +78,7 @@ def test_the_starter_workbook_explains_itself(run):
         "sep=;\nname;product;quantity;due\nA;cap;1 200;90",
         "name\tproduct\tquantity\tdue\rA\tcap\t1200.0\t90\r",
         'name,product,quantity,due\nA,cap,"1,200",9e1',
+        "name,product,quantity,due\nA,cap,1\u00a0200,\uff19\uff10",
         "Week 9 orders\n\n DUE , Quantity,NAME,Product,Late Cost\n,,,,\n 90 , 1200 , A ,cap,\n\n",
     ],
 )
@@ -160,6 +161,24 @@ def test_dates(run, first, second, setting):
 def test_what_cannot_be_settled_is_named(run, tables, words):
     outcome = run("check", folder(**tables))
     assert outcome.code == 2 and all(word in outcome.err for word in words), outcome.err
+
+
+@pytest.mark.parametrize(
+    ("encoding", "row", "word"),
+    [
+        ("utf-8", "A,cap,1,46447.5", "Excel's number for 2027-03-01"),
+        ("cp1251", "Заказы,cap,1,9", "save it as UTF-8"),
+        ("cp932", "注文セット,cap,1,9", "save it as UTF-8"),
+    ],
+)
+def test_what_may_be_misread_is_a_warning(run, encoding, row, word):
+    outcome = run("check", folder(encoding, orders=f"name,product,quantity,due\n{row}", settings=DATED))
+    assert outcome.code == 0 and word in outcome.err
+
+
+def test_a_stray_byte_in_utf8_is_named(run):
+    Path(folder(), "orders.csv").write_bytes("name,product,quantity,due\nÄöüßéñ,cap,1,9\nB".encode() + b"\xe9,cap,1,9")
+    assert "orders.csv, line 3" in run("check", "shop").err
 
 
 def test_an_extra_column_is_a_warning(run):

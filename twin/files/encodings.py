@@ -2,13 +2,16 @@
 
 import codecs
 import re
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 
-from twin.errors import InputError
+from twin.errors import InputError, InputWarning
+from twin.words import quoted
 
 _MARKS = ((codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
 _HIGH_BYTES = re.compile(rb"(?<![\x80-\xff])[\x80-\xff]+")
+_BEYOND_ASCII = re.compile(r"[^\x00-\x7f]")
 _MOST_BYTES_JUDGED = 200_000
 
 
@@ -24,8 +27,32 @@ def decoded(contents: Mapping[Path, bytes]) -> list[str]:
             text = "\0"
         if "\0" in text:
             raise InputError(f"{path}: this is not text, or not in an encoding that can be told. Save it as UTF-8")
+        if encodings[path] is None:
+            _question_legacy_text(path, content, text, legacy)
         texts.append(text)
     return texts
+
+
+def _question_legacy_text(path: Path, content: bytes, text: str, encoding: str) -> None:
+    """Damaged UTF-8, and code pages that we do not read, decode without an error but give nonsense."""
+    as_utf8 = content.decode("utf-8", "replace")
+    if len(_BEYOND_ASCII.findall(as_utf8)) > 5 * as_utf8.count("\ufffd"):
+        line = as_utf8.count("\n", 0, as_utf8.index("\ufffd")) + 1
+        raise InputError(
+            f"{path}, line {line}: the file is UTF-8, but a byte here is not. Type the line again, and save it as UTF-8"
+        )
+    words = re.findall(r"[^\x00-\x7f]+", text[:_MOST_BYTES_JUDGED])
+    odd = [word for word in words if (len(word) > 3 if encoding == "cp1252" else not _is_common_chinese(word))]
+    if len(odd) > len(words) / 3:
+        message = (
+            f"{path}: read as {encoding}, it holds {quoted(odd[0])}. If that is not what was typed, save it as UTF-8"
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def _is_common_chinese(word: str) -> bool:
+    leads = word.encode("gb2312", "ignore")[::2]
+    return sum(lead <= 0xD7 for lead in leads) >= 0.75 * len(word)
 
 
 def _unicode_encoding(content: bytes) -> str | None:

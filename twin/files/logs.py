@@ -12,6 +12,7 @@ from twin.fields import Unreadable, finite
 from twin.files.documents import read_bytes
 from twin.files.encodings import decoded
 from twin.files.tables import workbooks
+from twin.files.tables.dates import warn_of_day_numbers
 from twin.files.tables.grids import Grid, csv_grid, plain_name
 from twin.files.tables.sheets import Layout, Sheet, sheet_of
 from twin.files.tables.values import convert
@@ -76,6 +77,8 @@ def read_log(path: Path, line: Line, columns: Mapping[str, str] | None = None) -
                 f"{sheet.label}: --columns names {quoted(theirs)}, but the file has no such column. Check the header"
             )
     convert([sheet], line.habits, one_date_order=True)
+    if line.shop.calendar:
+        warn_of_day_numbers([sheet], line.shop.calendar.start)
     is_dated = any(isinstance(row.get("start"), date) for row in sheet.rows)
     log = Log(sheet, {}, [])
     for index, row in enumerate(sheet.rows):

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
+from datetime import date
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from twin.errors import InputError, InputWarning, KeyPath, Locator
 from twin.files.documents import read_bytes
 from twin.files.encodings import decoded
 from twin.files.shop_columns import REQUIRED_TABLES, SETTINGS, TABLES, layout_of
+from twin.files.tables.dates import warn_of_day_numbers
 from twin.files.tables.grids import Grid, csv_grid, plain_name
 from twin.files.tables.sheets import Sheet, near_miss, sheet_of
 from twin.files.tables.values import convert
@@ -42,6 +44,8 @@ def read_shop_tables(path: Path) -> tuple[dict[str, Any], Locator]:
 
     habits = _habits(settings, locate)
     convert([settings, *sheets.values()], habits)
+    if isinstance(start := settings.rows[0].get("start"), date):
+        warn_of_day_numbers(sheets.values(), start)
     document: dict[str, Any] = {**settings.rows[0], **{table: sheet.rows for table, sheet in sheets.items()}}
     document["holidays"] = [row["date"] for row in document.get("holidays", ())]
     calendar = {

@@ -1,9 +1,14 @@
 """Dates as people type them."""
 
 import re
+import unicodedata
+import warnings
+from collections.abc import Iterable
 from datetime import date, datetime
 
+from twin.errors import InputWarning
 from twin.fields import Unreadable, iso_date
+from twin.files.tables.sheets import Sheet
 from twin.words import quoted
 
 _MONTHS = (
@@ -26,6 +31,7 @@ _FORM = re.compile(
     r"(?:[ t,]+(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,6})\d*)?)? ?([ap]m)?)?",
     re.ASCII,
 )
+_EXCEL_EPOCH = date(1899, 12, 30).toordinal()
 ORDERS = ("day-first", "month-first")
 
 
@@ -33,7 +39,7 @@ def readings(text: str) -> dict[str, date]:
     """The date under each order of day and month with which the text makes sense."""
     if found := iso_date(text):
         return dict.fromkeys(ORDERS, found)
-    if not (match := _FORM.fullmatch(" ".join(text.lower().split()))):
+    if not (match := _FORM.fullmatch(" ".join(unicodedata.normalize("NFKC", text).lower().split()))):
         return {}
     a, b, c = match.group(1, 2, 3)
     if len(a) == 4 and a.isdigit():
@@ -61,6 +67,26 @@ def date_from(text: str, reading: dict[str, date], orders: set[str]) -> object:
     return Unreadable(
         f"{quoted(text)} could be {both}. Add the setting date_order, as day-first or month-first, to the shop"
     )
+
+
+def warn_of_day_numbers(sheets: Iterable[Sheet], start: date) -> None:
+    """Excel keeps a date as a count of days, which shows when a cell loses its format. It could be working time too."""
+    today = start.toordinal() - _EXCEL_EPOCH
+    for sheet in sheets:
+        for key in (key for key in sheet.headers if sheet.layout.kinds[key] == "moment"):
+            numbers = {
+                index: cell
+                for index, row in enumerate(sheet.rows)
+                if isinstance(cell := row.get(key), int | float) and cell
+            }
+            if numbers and all(abs(cell - today) < 400 for cell in numbers.values()):
+                index, cell = next(iter(numbers.items()))
+                day = date.fromordinal(_EXCEL_EPOCH + int(cell))
+                message = (
+                    f"{cell:g} is read as working time, but is also Excel's number for {day}. If a date was "
+                    "meant, format the cell as one"
+                )
+                warnings.warn(f"{sheet.place(index, key)}: {message}", InputWarning, stacklevel=2)
 
 
 def _date(year: str, month: str, day: str, match: re.Match[str]) -> date | None:

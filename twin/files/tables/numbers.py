@@ -1,13 +1,14 @@
 """Numbers as people type them: with a decimal comma or point, and with or without thousands separators."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from twin.fields import Unreadable
 from twin.words import quoted
 
 MARKS = {"point": ".", "comma": ","}
-_GAPS = " '\u2019\u00a0\u202f\u2009"
+_GAPS = " '\u2019"
 _FORMS = {
     mark: re.compile(
         rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other}{_GAPS}]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?"
@@ -20,7 +21,7 @@ def readings(text: str) -> dict[str, float]:
     """The number under each decimal mark with which the text makes sense."""
     if text.isascii() and text.isdigit():
         return dict.fromkeys(_FORMS, float(text))
-    text = text.replace("\u2212", "-")
+    text = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
     return {
         mark: float(re.sub(rf"[^\d{mark}eE+-]", "", text).replace(",", "."))
         for mark, form in _FORMS.items()
