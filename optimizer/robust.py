@@ -3,102 +3,22 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-from numpy.typing import NDArray
-
-from optimizer.aims import typical_cost
-from optimizer.chromosome import Chromosome, Individual
-from optimizer.kernel.annealing import Aim
-from optimizer.kernel.sampling import OUTAGE, Sampled, fit_holds, mean_objectives
-from optimizer.pareto import rounded, survivors
-from optimizer.screening import Outcome, Screen, ready_screen, take_holds
+from optimizer.chromosome import Individual
+from optimizer.pareto import survivors
+from optimizer.sampled_screen import DAYS_PER_ANNEAL, SampledScreen
+from optimizer.screening import Screen, ready_screen
 from optimizer.settings import Evaluator, Settings
-from twin.compiled.disturbing import DELAY, RUN
-from twin.compiled.tables import NONE, private
-from twin.front import Expected, Point, PricedPlan
+from twin.front import PricedPlan
 from twin.line import Line
 
-DAYS_PER_ANNEAL = 20
 MOST_DAYS = 240
 MOST_DRAWN_OPERATIONS = 400_000
 SHORTLIST = 16
-RANKING = {True: (2000, 8e-8), False: (400, 1.5e-5)}
+FEW_RUNS = 30
+RANKING = {True: (2000, 8e-8), False: (400, 2e-5)}
 """In the compiled replay and in SimPy: the most runs of each plan, and about how many seconds an operation takes."""
 RANKING_SHARE = 0.2
 UNTIMED_RANKING_SECONDS = 10.0
-NO_FINDS = [(-np.inf, 1.0)]
-"""A front that nothing can beat. A mean over one anneal's days cannot be compared with another's."""
-
-
-class SampledScreen(Screen):
-    """Its points are mean figures."""
-
-    work_factor = 5.0
-
-    def __init__(self, line: Line, evaluator: Evaluator, draws: NDArray[np.float64]) -> None:
-        super().__init__(line)
-        self._evaluator, t = evaluator, self.tables
-        day = t._replace(ops=private(t.ops), moulds=private(t.moulds), bits=private(t.bits))
-        outages = np.array([(start, end, machine) for machine, start, end in evaluator.outages], OUTAGE)
-        self._sample = Sampled(
-            day, draws, outages, evaluator.at_limit, np.zeros((2, DAYS_PER_ANNEAL)), 0, typical_cost(t)
-        )
-        self._mean_runs = np.append(t.ops["run"][:-1] * draws[:, RUN].mean(axis=0) + draws[:, DELAY].mean(axis=0), 0.0)
-        self._largest_wear = np.zeros(len(t.moulds))
-        np.maximum.at(self._largest_wear, t.ops["mould"][t.ops["mould"] != NONE], t.ops["wear"][t.ops["mould"] != NONE])
-
-    def another(self) -> Screen:
-        return SampledScreen(self.line, self._evaluator, self._sample.draws)
-
-    def improve(
-        self, genes: Chromosome, aim: Aim, seed: int, known: Sequence[Point], clock: NDArray[np.float64]
-    ) -> Outcome:
-        """Forced services come at a random margin below the limit.
-
-        A thorough anneal starts on a slowed, steady shop.
-        """
-        t, rng = self.tables, np.random.default_rng(seed)
-        limits = t.moulds["highest"].copy()
-        if aim.is_thorough or rng.random() < 0.3:
-            shares = np.where(t.moulds["ages_in_time"], min(1.0, rng.uniform(0.72, 1.05)), 1.0)
-            t.moulds["highest"] = np.maximum(limits * shares, self._largest_wear)
-        if aim.is_thorough:
-            t.ops["run"] = self._mean_runs * rng.uniform(1.0, 1.12)
-            first = aim._replace(work=0.3 * aim.work, deadline=0.7 * clock[0] + 0.3 * aim.deadline)
-            genes = self._anneal(genes, first, seed, NO_FINDS, clock, None).champion
-            t.ops["run"] = t.ops["planned_run"]
-        hottest = min(aim.hottest / 4, self._sample.typical_cost / 6)
-        price = (aim.price_above * aim.price_below) ** 0.5
-        # No plan wastes as much as the target, so the price counts only where it is put on each day's waste.
-        aim = aim._replace(target_waste=1e18, price_below=0.0, price_above=price, hottest=hottest, coldest=hottest / 8)
-        sample = self._sample._replace(first_day=int(rng.integers(len(self._sample.draws))))
-        champion = self._anneal(genes, aim._replace(work=0.7 * aim.work), seed, NO_FINDS, clock, sample).champion
-        champion = super().completed(champion).genes
-        t.moulds["highest"] = limits
-        return Outcome(champion, [])
-
-    def completed(self, genes: Chromosome, targets: NDArray[np.float64] | None = None) -> Individual:
-        """With holds that are fitted to the sample, which come earlier than those of the undisturbed shop."""
-        t, sample = self.tables, self._sample
-        self._load(genes)
-        if self.may_hold:
-            pushes = np.zeros(len(t.ops) + len(t.machines), np.int32)
-            fit_holds(t, self.chains, sample, len(sample.draws), pushes, np.zeros(len(t.orders)))
-        binds = np.zeros(len(t.orders), bool)
-        point = rounded(*mean_objectives(t, sample, len(sample.draws), binds))
-        sample.day.ops["hold"][t.orders["last_op"][~binds]] = 0.0
-        return Individual(self._genes(), point, holds=take_holds(sample.day))
-
-    def all_unrepaired(self, chromosomes: Sequence[Chromosome]) -> list[Individual]:
-        individuals, binds = [], np.zeros(len(self.tables.orders), bool)
-        for genes in chromosomes:
-            (individual,) = super().all_unrepaired([genes])
-            if individual.violation == 0:
-                individual = replace(
-                    individual, point=mean_objectives(self.tables, self._sample, DAYS_PER_ANNEAL, binds)
-                )
-            individuals.append(individual)
-        return individuals
 
 
 class RobustSearch:
@@ -114,19 +34,19 @@ class RobustSearch:
 
         self.screen = ready_screen(line, budget, sampled_screen)
         most_runs, each_operation = RANKING[evaluator.is_compiled]
-        each_run = each_operation * (line.operation_count + 20) * (SHORTLIST + len(settings.start_from))
-        is_timed = budget.seconds is not None and budget.generations is None
-        seconds = RANKING_SHARE * (budget.seconds or 0) * settings.workers if is_timed else UNTIMED_RANKING_SECONDS
+        each_run = each_operation * (line.operation_count + 20)
+        seconds = RANKING_SHARE * budget.seconds if budget.seconds else UNTIMED_RANKING_SECONDS
+        self._length = max(2, min(SHORTLIST, int(seconds / each_run / FEW_RUNS)))
+        each_run *= self._length + len(settings.start_from)
         self._runs = max(2, min(most_runs, int(seconds / each_run)))
-        self.settings = replace(
-            settings, seconds_to_finish=settings.seconds_to_finish + self._runs * each_run / settings.workers
-        )
+        self.settings = replace(settings, seconds_to_finish=settings.seconds_to_finish + self._runs * each_run)
 
     def shortlist(self, individuals: Sequence[Individual]) -> list[Individual]:
         """Near misses too, because the search's means are rough."""
         distinct = list({each.point: each for each in individuals}.values())
-        return [distinct[index] for index in survivors([each.point for each in distinct], SHORTLIST)]
+        return [distinct[index] for index in survivors([each.point for each in distinct], self._length)]
 
     def with_expected(self, plans: Sequence[PricedPlan]) -> list[PricedPlan]:
-        means: list[Expected] = self._evaluator.expected(plans, self._runs)
+        runs = min(self._runs, FEW_RUNS) if self.settings.budget.interrupted else self._runs
+        means = self._evaluator.expected(plans, runs)
         return [plan.model_copy(update={"expected": mean}) for plan, mean in zip(plans, means, strict=True)]

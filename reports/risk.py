@@ -9,7 +9,7 @@ from twin.words import Table, counted, number
 SAFE = 0.9
 FRAGILE = (
     "Plans that use every mould to its limit are fragile: one slow run forces a service that nobody planned. "
-    "Solving with --scenario finds plans with a safer margin."
+    "Plans that were solved with --scenario keep a margin wherever it pays."
 )
 
 
@@ -82,7 +82,7 @@ def orders_table(line: Line, outcome: Outcome) -> Table:
             name,
             line.clock.moment(line.orders[name].due, True),
             percent(outlook.on_time),
-            " to ".join(map(percent, outlook.on_time_ci)),
+            " to ".join(dict.fromkeys(map(percent, outlook.on_time_ci))),
             line.clock.moment(outlook.completion.p90, True),
         ]
         for name, outlook in sorted(outcome.orders.items(), key=lambda pair: pair[1].on_time)

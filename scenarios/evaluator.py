@@ -17,6 +17,8 @@ from twin.line import Line
 from twin.plan import Plan
 from twin.workers import ThreadWorkers, Workers
 
+WORTH_PROCESSES = 200_000
+"""Operations in SimPy. Fewer are done before the processes would have started."""
 SEARCH_DRAWS = 2**40
 RANKING_DRAWS = 2**41
 """Where their replications start. They share none with each other, or with any that `whatif` makes."""
@@ -59,7 +61,10 @@ class ScenarioEvaluator:
 
     def expected(self, plans: Sequence[Plan], runs: int) -> list[Expected]:
         study, cases = Study(self.line, plans, self.seed), [Case(index, self.scenario) for index in range(len(plans))]
-        with (ThreadWorkers if self.is_compiled else Workers)(study, self.workers) as workers:
+        count = (
+            self.workers if self.is_compiled or runs * len(plans) * self.line.operation_count > WORTH_PROCESSES else 1
+        )
+        with (ThreadWorkers if self.is_compiled else Workers)(study, count) as workers:
             found = samples(workers, cases, range(RANKING_DRAWS, RANKING_DRAWS + runs))
             columns = [np.concatenate([piece[:, :2] for piece in pieces]).T for pieces in found]
         return [

@@ -44,6 +44,11 @@ def iso_date(value: object) -> date | None:
     return value if isinstance(value, date) else None
 
 
+def plain_spaces(name: str) -> str:
+    """A no-break space, as pasted from a web page, looks like any other."""
+    return name.replace("\u00a0", " ").strip()
+
+
 def _name(value: object) -> str:
     Unreadable.refuse(value)
     if isinstance(value, int) and not isinstance(value, bool):
@@ -54,7 +59,7 @@ def _name(value: object) -> str:
         raise ValueError(f"{quoted(value)} is empty. Give a name")
     if _UNPRINTABLE.search(value):
         raise ValueError(f"{quoted(value)} holds a control character. Type the name again")
-    return value.strip()
+    return plain_spaces(value)
 
 
 def finite(value: object) -> float:

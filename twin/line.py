@@ -11,6 +11,9 @@ from twin.plan import Plan
 from twin.shop import Mould, Order, Shop, Step
 from twin.wear import wear_of
 
+SublotKey = tuple[str, int]
+"""An order's name and a sublot's number."""
+
 
 class Operation(NamedTuple):
     """One sublot on one machine."""

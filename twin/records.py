@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from twin.errors import KeyPath, Locator, Problem, closest, raise_problems, unknown_name
-from twin.fields import Unreadable
+from twin.fields import Unreadable, plain_spaces
 from twin.words import quoted
 
 Fields = dict[str, Any]
@@ -97,7 +97,7 @@ def _without(data: Mapping[str, Any], wrong: set[KeyPath]) -> Fields:
             return {key: tidy(item, (*path, key)) for key, item in value.items() if (*path, key) not in wrong}
         if isinstance(value, list | tuple):
             return [{} if (*path, i) in wrong else tidy(item, (*path, i)) for i, item in enumerate(value)]
-        return value.strip() if isinstance(value, str) else value
+        return plain_spaces(value) if isinstance(value, str) else value
 
     return tidy(data, ())  # type: ignore[return-value]
 

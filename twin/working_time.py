@@ -59,6 +59,15 @@ class WorkingTime:
         elapsed = min(self._starts[index] + max(0.0, worked - self._worked[index]), self._ends[index])
         return (self._origin + timedelta(seconds=elapsed)).astimezone(self.zone)
 
+    def off_shift(self, moment: datetime) -> float:
+        """The seconds between a moment that `time_of` has seen and the nearest shift."""
+        elapsed = self._elapsed(moment)
+        index = bisect_right(self._starts, elapsed)
+        edges = [elapsed - end for end in self._ends[max(0, index - 1) : index]] + [
+            start - elapsed for start in self._starts[index : index + 1]
+        ]
+        return max(0.0, min(edges, default=0.0))
+
     def stretches(self, until: float) -> Iterator[tuple[float, datetime]]:
         """The working time and the date at which each unbroken run of the wall clock begins."""
         self.date_of(until)

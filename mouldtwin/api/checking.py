@@ -8,10 +8,10 @@ from typing import Literal, overload
 from mouldtwin.api.inputs import PathLike, PlansSource, ShopSource, line_of, plans_of, schedule_path
 from mouldtwin.api.records import Columns, column_map
 from scenarios.bundled import starter_text
+from twin.choice import PlanChoice, wants_all
 from twin.errors import InputError
 from twin.files.logs import read_schedule
 from twin.files.output import prepare_outputs, write_text
-from twin.files.plans import PlanChoice
 from twin.files.shop_writing import files_of, write_shop
 from twin.line import Line
 from twin.plan import Plan
@@ -78,7 +78,3 @@ def named_verdicts(shop: ShopSource, plans: PlansSource, plan: int | str, column
     choice = plans_of(line, plans)
     numbers = choice.numbers(plan, allow_all=True)
     return {f"plan {number}": judge_plan(line, choice.plans[number - 1]) for number in numbers}
-
-
-def wants_all(plan: int | str) -> bool:
-    return str(plan).strip().lower() == "all"

@@ -8,12 +8,10 @@ from mouldtwin.api.inputs import (
     PathLike,
     Progress,
     ShopSource,
-    check_choice,
-    check_whole,
     line_of,
     listed_sources,
-    workers_for,
 )
+from mouldtwin.api.options import check_choice, check_whole, workers_for
 from mouldtwin.api.solving import search_settings
 from optimizer.comparison import Comparison, Experiment, run_once
 from optimizer.screening import ready_screen

@@ -5,7 +5,7 @@ from pathlib import Path
 from mouldtwin.api.checking import validate
 from mouldtwin.api.exporting import log
 from mouldtwin.api.inputs import PathLike, Progress, ShopFile, scenarios_of
-from mouldtwin.api.reporting import STUDY_EFFORT
+from mouldtwin.api.reporting import MOST_PLANS_SHOWN, Detail
 from mouldtwin.api.solving import OUTPUTS, solve, write_report
 from scenarios.bundled import DEMO_SHOP
 from scenarios.results import Outcome
@@ -37,8 +37,6 @@ def run_demo(out: Path, progress: Progress | None) -> tuple[ShopFile, Front, Out
             f"{out / 'plans.json'} does not validate. This is a fault in mouldtwin: please report it."
         )
     log(shop, front, out=out / "floor.xlsx")
-    study = write_report(
-        out, shop.line, front, scenarios_of(shop.line, "normal-week"), seed=0, effort=STUDY_EFFORT
-    ).study
+    study = write_report(out, shop.line, front, Detail(MOST_PLANS_SHOWN, scenarios_of(shop.line, "normal-week"))).study
     assert study is not None
     return shop, front, next(outcome for outcome in study.results if outcome.plan == front.recommended)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from mouldtwin.api import inputs
+from mouldtwin.api import inputs, options
 from mouldtwin.api.inputs import PathLike, PlansSource, Progress, ScenarioSource, ShopSource
 from twin.activity import Activity
 from twin.errors import InputError
@@ -36,13 +36,13 @@ def log(
     form = next((suffix for suffix in FORMATS if path.name.lower().endswith(suffix)), None)
     if form is None:
         raise InputError(f"--out {path}: cannot tell the format from this name. End it in {listed(FORMATS, 'or')}")
-    if runs is not None and scenario is None:
+    if runs not in (None, 1) and scenario is None:
         raise InputError(
             f"--runs {runs}: without a scenario, every run is the same. Add --scenario, or leave out --runs"
         )
-    inputs.check_whole("--seed", seed, 0)
+    options.check_whole("--seed", seed, 0)
     line = inputs.line_of(shop)
-    inputs.check_whole("--runs", runs, 1, MOST_LOGGED_OPERATIONS // line.operation_count)
+    options.check_whole("--runs", runs, 1, MOST_LOGGED_OPERATIONS // line.operation_count)
     choice = inputs.plans_of(line, plans)
     numbers = choice.numbers(plan)
     (chosen,) = inputs.runnable(choice, numbers)

@@ -93,14 +93,17 @@ def replan(
     followed = None if start_from is None else old_plan(line, start_from, plan)
     scenarios = solving.one_scenario(line, scenario, cv)
     settled = expected_completions(line, None, state)
+    folder = None if out is None else Path(out)
+    outputs = [folder / name for name in ("shop.json", *solving.OUTPUTS)] if folder else []
+    prepare_outputs(outputs, [shop, log, start_from, scenario])
     if state.left is None:
+        for stale in outputs:  # or an earlier run's plans would pass for this one's
+            stale.unlink(missing_ok=True)
         return Replan(state.at, None, None, None, settled)
 
     left = Line(state.left, line.habits)
     carrying_on = priced_if_valid(left, remainder(line, left, followed, state)) if followed else None
-    folder = None if out is None else Path(out)
     if folder:
-        prepare_outputs([folder / name for name in ("shop.json", *solving.OUTPUTS)], [shop, log, start_from, scenario])
         write_shop(folder / "shop.json", left)
     front = solving.search_and_write(
         left, replace(settings, start_from=[carrying_on] if carrying_on else []), scenarios, folder

@@ -1,9 +1,8 @@
 """Turn arguments, which may be paths or objects, into checked data."""
 
-import math
 import os
 import warnings
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
@@ -11,10 +10,10 @@ from typing import TypeVar
 from scenarios.bundled import NAMED_SCENARIOS
 from scenarios.files import fitted, read_scenario
 from scenarios.scenario import LARGEST, Scenario, Variation
-from twin.cluster import Cluster
+from twin.choice import PlanChoice
 from twin.errors import InputError, InvalidPlanWarning, hint
 from twin.files.logs import SUFFIXES, read_schedule
-from twin.files.plans import PlanChoice, StoredPlans, read_plans
+from twin.files.plans import StoredPlans, read_plans
 from twin.files.shops import read_shop
 from twin.front import Front
 from twin.line import Line
@@ -23,7 +22,6 @@ from twin.records import document_locator
 from twin.shop import Shop
 from twin.validation import judge_plan, miscounted_orders
 from twin.words import distinct, quoted
-from twin.workers import Mapper, ThreadWorkers, Workers, core_count
 
 PathLike = str | os.PathLike[str]
 ShopSource = Shop | PathLike
@@ -31,8 +29,6 @@ ScenarioSource = Scenario | PathLike
 PlansSource = Plan | Front | Sequence[Plan] | PathLike
 Progress = Callable[[float, str], None]
 Source = TypeVar("Source")
-
-MOST_WORKERS = 256
 
 
 class ShopFile(os.PathLike[str]):
@@ -131,33 +127,6 @@ def _scenario(line: Line, source: ScenarioSource) -> Scenario:
     return read_scenario(NAMED_SCENARIOS[str(path)], line)
 
 
-def workers_for(context: Source, workers: int | None, cluster: str | None, is_compiled: bool = False) -> Mapper[Source]:
-    count = worker_count(workers)
-    if cluster is not None:
-        return Cluster(context, cluster)
-    return ThreadWorkers(context, count) if is_compiled else Workers(context, count)
-
-
 def listed_sources(sources: Source | Sequence[Source]) -> list[Source]:
     """For an argument that takes one or several."""
     return list(sources) if isinstance(sources, list | tuple) else [sources]  # type: ignore[list-item]
-
-
-def check_choice(option: str, value: str, choices: Collection[str]) -> None:
-    if value not in choices:
-        raise InputError(f"{option}: no such choice as {quoted(value)}{hint(str(value), choices)}")
-
-
-def check_whole(option: str, value: int | None, least: int, most: int = 2**63 - 1) -> None:
-    if value is not None and (not hasattr(value, "__index__") or not least <= value <= most):
-        raise InputError(f"{option}: {quoted(value)} cannot be used. Give a whole number from {least} to {most:,}")
-
-
-def check_seconds(option: str, value: float | None) -> None:
-    if value is not None and not (math.isfinite(value) and value > 0):
-        raise InputError(f"{option}: {quoted(value)} cannot be used. Give a number of seconds above 0")
-
-
-def worker_count(workers: int | None) -> int:
-    check_whole("--workers", workers, 1, MOST_WORKERS)
-    return workers or core_count()

@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
-from mouldtwin.api import inputs
+from mouldtwin.api import inputs, options
 from mouldtwin.api.inputs import PathLike, PlansSource, Progress, ScenarioSource, ShopSource
-from mouldtwin.api.records import Columns, progress_of
+from mouldtwin.api.records import Columns, plans_with_new_work, progress_of
 from reports.page.content import Content, ShownPlan
 from scenarios.scenario import Scenario
+from twin.choice import PlanChoice
 from twin.errors import InputError
 from twin.figures import measure
 from twin.files.output import prepare_outputs, write_text
-from twin.files.plans import PlanChoice
 from twin.front import Point, spread
 from twin.line import Line
 from twin.precedence import Precedence
@@ -24,6 +25,17 @@ MOST_OPERATIONS_SHOWN = 40_000
 """Over all the plans on a page, which keeps it under 10 MB and quick to open. One plan is always shown."""
 MOST_OPERATIONS_CHARTED = 200_000
 STUDY_EFFORT = 0.15
+
+
+class Detail(NamedTuple):
+    """How much work goes into a report."""
+
+    charted: int
+    """How many plans get charts. With none, one plan gets its tables."""
+    scenarios: Sequence[Scenario]
+    seed: int = 0
+    effort: float = STUDY_EFFORT
+    workers: int | None = None
 
 
 def report(
@@ -45,9 +57,9 @@ def report(
     path = Path(out)
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"--out {path}: the report is a web page. Give a name that ends in .html")
-    inputs.check_whole("--seed", seed, 0)
+    options.check_whole("--seed", seed, 0)
     line = inputs.line_of(shop)
-    choice = inputs.plans_of(line, plans)
+    choice = inputs.plans_of(line, plans) if actual is None else plans_with_new_work(line, plans)
     (opening,) = choice.numbers(plan)
     found = inputs.scenarios_of(line, scenarios)
     prepare_outputs([path], [shop, plans, actual, *inputs.listed_sources(scenarios)])
@@ -56,42 +68,44 @@ def report(
     if actual is not None:
         actuals = compare_with_plan(line, choice.plans[opening - 1], progress_of(line, actual, columns))
     write_page(
-        path, replace(content_of(choice, choice.points, opening, found, seed, progress=progress), actuals=actuals)
+        path,
+        replace(
+            content_of(choice, choice.points, opening, Detail(most_plans_charted(line), found, seed), progress),
+            actuals=actuals,
+        ),
     )
     return path
 
 
-def plans_shown(line: Line) -> int:
+def most_plans_charted(line: Line) -> int:
+    if line.operation_count > MOST_OPERATIONS_CHARTED:
+        return 0
     return max(1, min(MOST_PLANS_SHOWN, MOST_OPERATIONS_SHOWN // line.operation_count))
 
 
 def content_of(
-    choice: PlanChoice,
-    points: dict[int, Point],
-    opening: int,
-    scenarios: Sequence[Scenario],
-    seed: int,
-    effort: float = STUDY_EFFORT,
-    progress: Progress | None = None,
+    choice: PlanChoice, points: dict[int, Point], opening: int, detail: Detail, progress: Progress | None = None
 ) -> Content:
     """`points` has the undisturbed figures of the plans, by number."""
     line, shown, numbers = choice.line, [], list(points)
     kept = [numbers.index(number) for number in (opening, choice.recommended) if number in points]
-    for index in spread(list(points.values()), plans_shown(line), kept):
+    for index in spread(list(points.values()), max(1, detail.charted), kept):
         verdict = judge_plan(line, choice.plans[numbers[index] - 1])
-        graph = Precedence(line, verdict.activities) if line.operation_count <= MOST_OPERATIONS_CHARTED else None
+        graph = Precedence(line, verdict.activities) if detail.charted else None
         shown.append(ShownPlan(numbers[index], measure(line, verdict.activities), verdict.violations, graph))
     study = None
-    if scenarios:
+    if detail.scenarios:
         from mouldtwin.api.stressing import stress
 
+        numbers = [each.number for each in shown]
         study = stress(
             choice,
-            [each.number for each in shown],
-            scenarios,
-            seed=seed,
+            numbers,
+            detail.scenarios,
+            seed=detail.seed,
+            workers=detail.workers,
             focus=opening,
-            effort=effort,
+            effort=detail.effort,
             progress=progress,
         )
     return Content(line, points, choice.recommended, opening, shown, study)

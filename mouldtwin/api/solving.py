@@ -1,29 +1,35 @@
 """`solve`."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
-from mouldtwin.api import inputs, reporting
+from mouldtwin.api import inputs, options, reporting
 from mouldtwin.api.inputs import PathLike, PlansSource, Progress, ScenarioSource, ShopSource
+from mouldtwin.api.reporting import Detail
 from optimizer.paper import T
 from optimizer.search import search
 from optimizer.settings import Algorithm, Engine, Settings
 from reports.page.content import Content
 from scenarios.scenario import Scenario
 from twin.budget import Budget
+from twin.choice import PlanChoice
 from twin.errors import InputError
 from twin.extras import require
 from twin.files.output import prepare_outputs
-from twin.files.plans import PlanChoice, write_plans
+from twin.files.plans import write_plans
 from twin.front import Front
 from twin.line import Line
 
 DEFAULT_TIME_LIMIT = 30.0
 OUTPUTS = ("plans.json", "report.html", "front.png", "front.svg", "gantt.png", "gantt.svg")
 BRIEF_STUDY = 0.02
-MOST_OPERATIONS_STUDIED_IN_SIMPY = 1000
+SECONDS_FOR_A_BARE_REPORT = 1.3
+SECONDS_PER_CHARTED_OPERATION = 1e-4
+ALWAYS_CHARTED = 5000
+LONGEST_REPORT = 15.0
 
 
 def solve(
@@ -68,17 +74,17 @@ def search_settings(
     progress: Progress | None,
 ) -> Settings:
     """Check the options, and start the clock."""
-    inputs.check_choice("--algorithm", algorithm, get_args(Algorithm))
-    inputs.check_choice("--engine", engine, get_args(Engine))
-    inputs.check_seconds("--time-limit", time_limit)
-    inputs.check_whole("--generations", generations, 0)
-    inputs.check_whole("--seed", seed, 0)
+    options.check_choice("--algorithm", algorithm, get_args(Algorithm))
+    options.check_choice("--engine", engine, get_args(Engine))
+    options.check_seconds("--time-limit", time_limit)
+    options.check_whole("--generations", generations, 0)
+    options.check_whole("--seed", seed, 0)
     if algorithm == "nsga2":
         require("pymoo", "nsga2", "nsga2")
     if time_limit is None and generations is None:
         time_limit, generations = DEFAULT_TIME_LIMIT, None if algorithm == "adpde" else T
     return Settings(
-        Budget(time_limit, generations), algorithm, engine, seed, inputs.worker_count(workers), on_progress=progress
+        Budget(time_limit, generations), algorithm, engine, seed, options.worker_count(workers), on_progress=progress
     )
 
 
@@ -93,37 +99,49 @@ def search_and_write(line: Line, settings: Settings, scenarios: Sequence[Scenari
         from scenarios.evaluator import ScenarioEvaluator
 
         settings = replace(settings, evaluator=ScenarioEvaluator(line, scenario, settings.seed, settings.workers))
-    studied = [
-        each
-        for each in scenarios
-        if each.has_variation_only or line.operation_count <= MOST_OPERATIONS_STUDIED_IN_SIMPY
-    ]
+    detail, seconds = _affordable_detail(line, scenarios, settings)
     if out is not None:
-        settings = replace(settings, seconds_to_finish=_seconds_to_write(line, studied, settings.budget))
+        settings = replace(settings, seconds_to_finish=seconds)
     with settings.budget.ended_by_signals():
         front = search(line, settings)
         if out is not None:
             write_plans(out / "plans.json", front)
     if out is not None:
-        write_report(out, line, front, () if settings.budget.interrupted else studied, settings.seed, BRIEF_STUDY)
+        write_report(out, line, front, detail._replace(scenarios=()) if settings.budget.interrupted else detail)
     return front
 
 
-def write_report(
-    out: Path, line: Line, front: Front, scenarios: Sequence[Scenario], seed: int, effort: float
-) -> Content:
+def write_report(out: Path, line: Line, front: Front, detail: Detail) -> Content:
     from reports.pictures import write_pictures
 
     choice = PlanChoice(line, "the front", front.plans, front.recommended)
     points = {number: (plan.penalty, plan.utilisation) for number, plan in enumerate(front.plans, 1)}
-    content = reporting.content_of(choice, points, front.recommended, scenarios, seed, effort)
+    content = reporting.content_of(choice, points, front.recommended, detail)
     reporting.write_page(out / "report.html", content)
     write_pictures(out, front, content)
     return content
 
 
-def _seconds_to_write(line: Line, scenarios: Sequence[Scenario], budget: Budget) -> float:
-    """A rough estimate. A command may overrun its limit by 2 s or 10%, and half of that is spent here."""
-    seconds = 1.3 + 9e-5 * line.operation_count * (reporting.plans_shown(line) + 0.5)
-    seconds += sum(2.0 if each.has_variation_only else 3.0 + 3e-3 * line.operation_count for each in scenarios)
-    return max(0.0, seconds - max(1.0, 0.05 * (budget.seconds or 0.0)))
+def _affordable_detail(line: Line, scenarios: Sequence[Scenario], settings: Settings) -> tuple[Detail, float]:
+    """As full a report as the time limit allows, and the seconds that the search must leave for it.
+
+    The report may take a quarter of the limit, and half of the 2 s or 10% by which a command may overrun.
+    """
+    limit, operations = settings.budget.seconds or math.inf, line.operation_count
+    grace = max(1.0, 0.05 * (settings.budget.seconds or 0.0))
+    seconds = SECONDS_FOR_A_BARE_REPORT + 4e-5 * operations
+    each_plan = SECONDS_PER_CHARTED_OPERATION * operations
+    charted = int(
+        min(
+            reporting.most_plans_charted(line),
+            max(operations <= ALWAYS_CHARTED, (grace + limit / 4 - seconds) / each_plan - 0.5),
+        )
+    )
+    seconds += each_plan * (charted + 0.5) if charted else 0.0
+    study = sum(2.0 if each.has_variation_only else 3.0 + 8e-3 * operations for each in scenarios)
+    is_studied = seconds + study < min(grace + limit / 4, LONGEST_REPORT)
+    workers = (
+        settings.workers if all(each.has_variation_only for each in scenarios) else 1
+    )  # processes are slow to start
+    detail = Detail(charted, scenarios if is_studied else (), settings.seed, BRIEF_STUDY, workers)
+    return detail, max(0.0, seconds + study * is_studied - grace)

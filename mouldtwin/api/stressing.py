@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from mouldtwin.api import inputs
+from mouldtwin.api import inputs, options
 from mouldtwin.api.inputs import PathLike, PlansSource, Progress, ScenarioSource, ShopSource
 from scenarios.bundled import NAMED_SCENARIOS
 from scenarios.evaluator import ScenarioEvaluator
@@ -11,10 +11,10 @@ from scenarios.results import WhatIf
 from scenarios.samples import Study
 from scenarios.scenario import Scenario
 from scenarios.whatif import MOST_RUNS, Stress
+from twin.choice import PlanChoice
 from twin.compiled.jit import announcing_compilation
 from twin.errors import InputError
 from twin.files.output import prepare_outputs
-from twin.files.plans import PlanChoice
 from twin.words import listed
 
 
@@ -37,8 +37,8 @@ def whatif(
 
     Without `runs`, it goes on until each mean penalty is known within 1%, or a cap is reached.
     """
-    inputs.check_whole("--runs", runs, 1, MOST_RUNS)
-    inputs.check_whole("--seed", seed, 0)
+    options.check_whole("--runs", runs, 1, MOST_RUNS)
+    options.check_whole("--seed", seed, 0)
     line = inputs.line_of(shop)
     choice = inputs.plans_of(line, plans)
     numbers = choice.numbers(plan, allow_all=True)
@@ -82,7 +82,7 @@ def stress(
     progress: Progress | None = None,
 ) -> WhatIf:
     study = Study(choice.line, inputs.runnable(choice, numbers), seed)
-    with inputs.workers_for(study, workers, cluster, all(each.has_variation_only for each in scenarios)) as pool:
+    with options.workers_for(study, workers, cluster, all(each.has_variation_only for each in scenarios)) as pool:
         with announcing_compilation():
             for scenario in scenarios:
                 ScenarioEvaluator(choice.line, scenario, seed, 1).load()

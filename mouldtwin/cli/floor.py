@@ -73,7 +73,7 @@ def replan(
     left, front, old = Line(result.shop) if result.shop else None, result.front, result.carrying_on
     show_what_is_left(file.line, result.at, left, result.settled)
     if left is None or front is None:
-        say("No files were written.")
+        say(f"So there are no plans in {out}.")
         return
     show_solution(left, front)
     if old:

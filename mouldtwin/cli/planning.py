@@ -106,8 +106,9 @@ def validate(
     as_json: o.AsJson = False,
 ) -> None:
     """Price a plan or a timed schedule, and say which rules it breaks."""
-    from mouldtwin.api.checking import named_verdicts, wants_all
+    from mouldtwin.api.checking import named_verdicts
     from mouldtwin.api.inputs import ShopFile
+    from twin.choice import wants_all
 
     file = ShopFile(shop)
     verdicts = named_verdicts(file, plans, plan, columns)

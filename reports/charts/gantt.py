@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from reports.palette import INK, LATE, SERVICE, SETUP, order_colour
 from twin.activity import Activity
 from twin.figures import late_orders, measure
 from twin.line import Line
+from twin.working_time import TooFar, WorkingTime
 
 WIDTH = 13.0
 MOST_LABELS = 120
@@ -57,10 +59,23 @@ def gantt_chart(line: Line, activities: Sequence[Activity], title: str) -> Figur
 
 def _label_time(axes: Axes, line: Line, horizon: float) -> None:
     if line.clock.working_time:
-        axes.xaxis.set_major_formatter(lambda time, _: "\n".join(line.clock.moment(time).rsplit(" ", 1)))
-        axes.set_xticks([time for time in axes.get_xticks() if 0 <= time <= horizon])
+        ticks = _day_starts(line.clock.working_time, horizon) or [
+            time for time in axes.get_xticks() if 0 <= time <= horizon
+        ]
+        axes.set_xticks(ticks, ["\n".join(line.clock.moment(time).rsplit(" ", 1)) for time in ticks])
     else:
         axes.xaxis.set(major_formatter=PLAIN_NUMBERS, label_text=f"time ({line.clock.unit})")
+
+
+def _day_starts(working_time: WorkingTime, horizon: float) -> list[float]:
+    """About ten of them, or none if the plan is too short for that."""
+    try:
+        first, last = (working_time.date_of(time).date() for time in (0.0, horizon))
+        days = (first + timedelta(days=count) for count in range((last - first).days + 1))
+        starts = sorted({max(0.0, working_time.time_of(day)) for day in days})
+    except TooFar:
+        return []
+    return starts[:: -(-len(starts) // 10)] if len(starts) > 2 else []
 
 
 def _draw_bars(axes: Axes, line: Line, lanes: Lanes, activities: Sequence[Activity], horizon: float) -> None:

@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from reports.charts.canvas import new_chart, shortened
 from reports.charts.front import PERCENTAGES, PLAIN_NUMBERS
 from reports.palette import ACCENT, INK, LATE, MUTED, order_colour
+from reports.risk import percent
 from scenarios.results import Driver, Outcome
 
 WIDTH, HEIGHT = 5.6, 3.5
@@ -48,7 +49,9 @@ def on_time_chart(outcome: Outcome) -> Figure:
     figure, axes = _bars([(name, outlook.on_time, outlook.on_time_ci) for name, outlook in least])
     which = f": the {len(least)} lowest of {len(outcome.orders):,}" if len(least) < len(outcome.orders) else ""
     _finish(axes, f"Chance of being on time{which}", xlabel="chance, with its 95% interval")
-    axes.set_xlim(0, 1.02)
+    for row, (_, outlook) in enumerate(least):
+        axes.text(outlook.on_time_ci[1] + 0.02, row, percent(outlook.on_time), va="center", size=8.5)
+    axes.set(xlim=(0, 1.13), xticks=[0, 0.25, 0.5, 0.75, 1])
     axes.xaxis.set_major_formatter(PERCENTAGES)
     return figure
 
@@ -60,7 +63,7 @@ def drivers_chart(drivers: Sequence[Driver]) -> Figure:
 
 
 def plans_chart(outcomes: Sequence[Outcome]) -> Figure:
-    figure, axes = new_chart(WIDTH, HEIGHT, left=0.9, top=0.6)
+    figure, axes = new_chart(WIDTH, HEIGHT, left=1.1, top=0.6)
     places = range(len(outcomes))
     planned, means = [each.planned_penalty for each in outcomes], [each.penalty.mean for each in outcomes]
     axes.vlines(places, planned, means, color=MUTED, linewidth=0.8)

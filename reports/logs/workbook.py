@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from reports.logs import Replications
@@ -40,14 +41,21 @@ def write_workbook(path: Path, plan: Precedence, replications: Replications, is_
 
 
 def _period(line: Line, start: float, end: float) -> list[object]:
-    return [round(value, 2) if isinstance(value, float) else value for value in line.clock.period(start, end)]
+    return [_rounded(line, value) for value in line.clock.period(start, end)]
+
+
+def _rounded(line: Line, value: float | datetime) -> float | datetime:
+    """To the minute, as in the report. A cell's format would cut the seconds off instead."""
+    if not isinstance(value, datetime):
+        return round(value, 2)
+    return value if line.clock.unit == "s" else (value + timedelta(seconds=30)).replace(second=0, microsecond=0)
 
 
 def _orders(plan: Precedence) -> Rows:
     why = {each.order: each.sentence for each in plan.late}
     for name, order in plan.line.orders.items():
         done = plan.activities[plan.last_run[name]].end
-        due, finish = (plan.line.clock.value(round(time, 4), ending=True) for time in (order.due, done))
+        due, finish = (_rounded(plan.line, plan.line.clock.value(time, ending=True)) for time in (order.due, done))
         yield [
             name,
             order.product,

@@ -10,12 +10,10 @@ from xml.sax.saxutils import quoteattr
 from reports.logs import Replications
 from twin.activity import Activity
 from twin.files.output import replacing
-from twin.line import Line
+from twin.line import Line, SublotKey
 
 _EXTENSIONS = {"Concept": "concept", "Time": "time", "Lifecycle": "lifecycle", "Organizational": "org"}
 _EVENT_KEYS = ("concept:name", "concept:instance", "lifecycle:transition", "org:resource")
-
-Sublot = tuple[str, int]
 
 
 def write_xes(path: Path, line: Line, replications: Replications) -> None:
@@ -53,11 +51,11 @@ def _head(line: Line) -> str:
     )
 
 
-def _traces(activities: list[Activity]) -> dict[Sublot, list[tuple[int, Activity]]]:
+def _traces(activities: list[Activity]) -> dict[SublotKey, list[tuple[int, Activity]]]:
     """Start services and outages belong to no sublot, so each joins the first sublot that it could hold up."""
     runs = [each for each in activities if each.kind == "run"]
     first_use = {run.mould: run for run in reversed(runs)}
-    traces: dict[Sublot, list[tuple[int, Activity]]] = {run.run_key[:2]: [] for run in runs}
+    traces: dict[SublotKey, list[tuple[int, Activity]]] = {run.run_key[:2]: [] for run in runs}
     for row, each in enumerate(activities, 1):
         owner = each
         if each.kind == "outage":
@@ -68,7 +66,7 @@ def _traces(activities: list[Activity]) -> dict[Sublot, list[tuple[int, Activity
     return traces
 
 
-def _trace(line: Line, number: int | None, sublot: Sublot, rows: list[tuple[int, Activity]]) -> Iterator[str]:
+def _trace(line: Line, number: int | None, sublot: SublotKey, rows: list[tuple[int, Activity]]) -> Iterator[str]:
     order, prefix = line.orders[sublot[0]], "" if number is None else f"{number}:"
     yield f"<trace>{_text('concept:name', f'{prefix}{order.name}/{sublot[1]}')}{_text('order', order.name)}"
     yield f'<int key="sublot" value="{sublot[1]}"/>{_text("product", order.product)}'

@@ -75,7 +75,7 @@ function makeGantt(canvas, data, clock, onPickOrder) {
     Object.assign(pen, { globalAlpha: 1, lineWidth: 1, fillStyle: INK });
     if (data.actual.at < from) return;
     pen.fillRect(x(data.actual.at), DUE_LANE, 1.5, bottom - DUE_LANE);
-    write(" now", x(data.actual.at), bottom - 6, "left");
+    write("now ", x(data.actual.at), bottom - 6, "right");
   }
 
   function drawDueDates(bottom) {

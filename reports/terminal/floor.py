@@ -30,7 +30,7 @@ def show_calibration(calibration: "Calibration") -> None:
 
 def show_what_is_left(line: Line, at: float, left: Line | None, settled: Mapping[str, float]) -> None:
     work = f"{counted(len(left.orders), 'order')} in {counted(left.sublot_count, 'sublot')}" if left else "nothing"
-    say(f"At {line.clock.moment(at)}, {work} is left to plan.", "bold")
+    say(f"At {line.clock.moment(at)}, left to plan: {work}.", "bold")
     late = {
         order.name
         for order in late_orders(line, {name: settled.get(name, order.due) for name, order in line.orders.items()})
@@ -54,6 +54,11 @@ def show_gain(
         else f"costs {number(new.penalty - old.penalty)} more as planned"
     )
     say(f"Plan {rival} costs {number(new.penalty)}, at {new.utilisation:.1%}: it {gain}.")
+    if rival != front.recommended:
+        say(
+            "The recommended plan is dearer than carrying on, as it wastes less mould life. For plan "
+            f"{rival}, give --plan {rival}."
+        )
     moved = [name for name in line.orders if abs(after[name] - before[name]) > 1e-6]
     moved.sort(key=lambda name: -abs(line.orders[name].cost(after[name]) - line.orders[name].cost(before[name])))
     if not moved:

@@ -23,6 +23,8 @@ def show_shop(line: Line) -> None:
     )
     if shop.calendar:
         say(f"The plan starts on {line.clock.moment(0)} ({shop.calendar.timezone}). Durations count working time.")
+        shifts = [f"{each.days} {each.from_}-{each.to}" for each in shop.calendar.shifts or ()]
+        say(f"It works {listed(shifts) or 'around the clock'}, with {counted(len(shop.calendar.holidays), 'holiday')}.")
     _show_loads(line)
     _show_some(
         "Late even if made alone",

@@ -88,7 +88,9 @@ def _variation(
     rich = [name for name in observed.line.machines if len(by_machine.get(name, ())) >= LEAST_FOR_A_MACHINE]
     if by_machine and (thin := [name for name in observed.line.machines if name in concerned and name not in rich]):
         everything = [each for group in by_machine.values() for each in group]
-        yield _finding(kind, everything, f"{listed(thin, most=4)} (too few {kind}s, so all machines are pooled)", {})
+        yield _finding(
+            kind, everything, f"The whole line (pooled for {listed(thin, most=4)}, with too few of their own)", {}
+        )
     for machine in rich:
         rest, apart = by_machine[machine], []
         while (product := _odd_product(rest)) is not None:

@@ -31,14 +31,17 @@ class Observations:
     def add(self, log: Log) -> None:
         self.rows += len(log.sheet.rows)
         self.unused += unreadable_rows(log)
+        faulty = {log.sheet.numbers[int(problem.path[0])] for problem in log.faults}
         for schedule in log.schedules.values():
-            self._add_replication(schedule)
+            self._add_replication(schedule, faulty)
 
-    def _add_replication(self, schedule: Schedule) -> None:
+    def _add_replication(self, schedule: Schedule, faulty: set[int]) -> None:
         line, label = self.line, schedule.label
         entries, remarks = tidied(schedule)
         endless = {entry.row for entry in schedule.entries if entry.is_open}
-        self.unused += remarks + [self._remark("no end", label, each) for each in entries if each.row in endless]
+        self.unused += remarks + [
+            self._remark("no end", label, each) for each in entries if each.row in endless - faulty
+        ]
         stops = Stops(entry.activity for entry in entries)
         product = {name: machine.mounted for name, machine in line.machines.items()}
         setups: dict[str, list[Entry]] = defaultdict(list)
@@ -84,7 +87,9 @@ class Observations:
 
     def _observe(self, kind: Timed, label: str, entry: Entry, took: float, planned: float) -> None:
         each = entry.activity
-        if planned > 0 and not entry.is_open:
+        if entry.is_overtime:  # working time would miss a part of it
+            self.unused.append(self._remark("outside the shifts", label, entry))
+        elif planned > 0 and not entry.is_open:
             product = self.line.orders[each.order].product if each.order else None
             self.durations[kind].append(Observation(max(0.0, took) / planned, each.machine, product, label, entry.row))
         elif not entry.is_open:

@@ -8,7 +8,7 @@ import pytest
 import mouldtwin
 from mouldtwin import Scenario
 from mouldtwin.api.records import progress_of
-from tests.shops import WORKED_PLAN, WORKED_SHOP, random_plan, random_shop, worked_example
+from tests.shops import WORKED_PLAN, WORKED_SHOP, one_press, random_plan, random_shop, worked_example
 from twin.line import Line
 from twin.schedules.drift import compare_with_plan
 
@@ -58,10 +58,41 @@ def test_a_run_with_no_row_still_wore_its_mould(run):
     assert (shop.orders[0].quantity, shop.moulds[0].age) == (150, 45)
 
 
-def test_with_nothing_left_nothing_is_written(run):
+def test_a_run_whose_end_is_null_has_begun(run):
+    with pytest.warns(mouldtwin.InputWarning, match="NULL"):
+        shop = mouldtwin.replan(WORKED_SHOP, record("A,1,press,Production,0,NULL"), at=9, generations=0).shop
+    assert shop.orders[0].quantity == 150
+
+
+def test_a_log_that_is_mostly_unusable_is_refused(run):
+    assert run("replan", WORKED_SHOP, record("A,1,press,PROD,0,30"), "--at", 40, "--out", "out").code == 2
+
+
+def test_at_night_the_next_mornings_work_has_not_begun(run):
+    calendar = {"start": "2027-03-01", "shifts": [{"days": "daily", "from": "06:00", "to": "22:00"}]}
+    shop, log = one_press(order={"quantity": 3}, calendar=calendar), record("A,1,press,,2027-03-02 06:00,")
+    left = [
+        mouldtwin.replan(shop, log, at=at, generations=0).shop.orders[0].quantity
+        for at in ("2027-03-01 23:00", "2027-03-02 06:00")
+    ]
+    assert left == [3, 2]
+
+
+def test_a_report_of_actuals_puts_a_new_order_last(run):
+    shop = mouldtwin.check(WORKED_SHOP).to_dict()
+    shop["orders"].append({"name": "rush", "product": "cap", "quantity": 20, "due": 80})
+    Path("shop.json").write_text(json.dumps(shop))
+    run("log", WORKED_SHOP, WORKED_PLAN, "--out", "plan.csv")
+    outcome = run("report", "shop.json", "plan.csv", "--actual", record("A,1,press,,0,30"), "--out", "page.html")
+    assert outcome.code == 0 and "put last" in outcome.err and "(rush and B)" in Path("page.html").read_text()
+
+
+def test_with_nothing_left_no_old_plans_remain(run):
+    Path("out").mkdir()
+    Path("out/plans.json").touch()
     run("log", WORKED_SHOP, WORKED_PLAN, "--out", "log.csv")
     outcome = run("replan", WORKED_SHOP, "log.csv", "--at", 500, "--out", "out")
-    assert outcome.code == 0 and "B (20 min late)" in outcome.out and not Path("out").exists()
+    assert outcome.code == 0 and "B (20 min late)" in outcome.out and not list(Path("out").iterdir())
 
 
 @pytest.mark.parametrize(

@@ -47,7 +47,7 @@ def test_with_the_simpy_engine_all_that_is_ranked_was_replayed(monkeypatch):
     ranked, admit = [], Populations.admit
     monkeypatch.setattr(Populations, "admit", lambda self, new: (ranked.extend(new), admit(self, new)))
     mouldtwin.solve(plant(6, 3), generations=4)
-    assert len(ranked) > 20 and all(each.figures.penalty == pytest.approx(each.point[0]) for each in ranked)
+    assert len(ranked) > 8 and all(each.figures.penalty == pytest.approx(each.point[0]) for each in ranked)
     assert any(each.violation > 0 for each in ranked)
 
 

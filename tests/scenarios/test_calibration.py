@@ -114,3 +114,12 @@ def test_rows_that_cannot_be_used_are_counted_and_named(run):
     ):
         assert f"{reason}: 1 row\n  mes.csv, row {row}" in outcome.out
     assert "--columns" in run("calibrate", "shop.toml", "mes.csv", "--out", "fit.toml").err
+
+
+def test_overtime_is_named_and_a_run_across_a_night_is_not(run):
+    rows = ["A,1,press,2027-03-01 13:55,2027-03-02 06:05", "A,2,press,2027-03-02 15:00,2027-03-02 15:10"]
+    Path("log.csv").write_text("\n".join(["order,sublot,machine,start,end", *rows]))
+    calibration = mouldtwin.calibrate(one_press(order={"quantity": 2}, calendar=SHIFTS), "log.csv")
+    assert calibration.scenario.variation[0].scale == 1 and [each.reason for each in calibration.unused] == [
+        "outside the shifts"
+    ]

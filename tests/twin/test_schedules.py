@@ -140,6 +140,7 @@ def test_a_log_with_stops_is_valid_in_any_order_of_rows(tmp_path):
         breakdowns=[{"machine": "*", "mtbf": 30, "mttr": 5}],
         outages=[{"machine": "*", "start": 20, "end": 55}],
         mould_failures=[{"shape": 1, "life": 1, "repair": 4}],
+        crews=1,
     )
     for seed in range(25):
         path = mouldtwin.log(WORKED_SHOP, WORKED_PLAN, out=tmp_path / "log.csv", scenario=trouble, seed=seed)

@@ -1,7 +1,7 @@
 """A file as people save or type it gives the same shop as a clean one."""
 
 import zipfile
-from datetime import date, datetime, time
+from datetime import datetime, time
 from pathlib import Path
 
 import openpyxl
@@ -151,6 +151,7 @@ def test_dates(run, first, second, setting):
         ),
         ({"orders": "name,product,quantity,due\nA,cap,1,13/03/2027\nB,cap,1,03/13/2027", "settings": DATED}, ["mixes"]),
         ({"steps": "product;machine;unit_time\ncap;press;1.250"}, ["1.25 or 1250", "decimal"]),
+        ({"Shift pattern": "days,from,to"}, ['did you mean "shifts.csv"']),
         ({"machines": None}, ['"machines.csv" is missing']),
         ({"chnageovers": "machine,from,to,time"}, ['did you mean "changeovers.csv"']),
         ({"settings": "key,value\nwating,no"}, ["settings.csv, row 2", 'did you mean "waiting"']),
@@ -166,7 +167,7 @@ def test_what_cannot_be_settled_is_named(run, tables, words):
 @pytest.mark.parametrize(
     ("encoding", "row", "word"),
     [
-        ("utf-8", "A,cap,1,46447.5", "Excel's number for 2027-03-01"),
+        ("utf-8", "A,cap,1,46447.5", "lost its format"),
         ("cp1251", "Заказы,cap,1,9", "save it as UTF-8"),
         ("cp932", "注文セット,cap,1,9", "save it as UTF-8"),
     ],
@@ -174,6 +175,16 @@ def test_what_cannot_be_settled_is_named(run, tables, words):
 def test_what_may_be_misread_is_a_warning(run, encoding, row, word):
     outcome = run("check", folder(encoding, orders=f"name,product,quantity,due\n{row}", settings=DATED))
     assert outcome.code == 0 and word in outcome.err
+
+
+def test_data_under_no_header_is_a_warning(run):
+    assert "column 5, which has no header" in run("check", workbook(lambda book: book["orders"].cell(2, 5, 3))).err
+
+
+def test_a_due_date_at_midnight_survives_a_workbook(tmp_path):
+    shop = one_press(order={"due": "2027-03-03T00:00"}, calendar={"start": "2027-03-01"})
+    mouldtwin.check(shop, out=tmp_path / "shop.xlsx")
+    assert mouldtwin.check(tmp_path / "shop.xlsx").orders[0].due == 2880
 
 
 def test_a_stray_byte_in_utf8_is_named(run):
@@ -189,15 +200,15 @@ def test_an_extra_column_is_a_warning(run):
 def test_excel_cells(run):
     def change(book):
         book["machines"]["A2"], book["steps"]["B2"] = 1001, "1001"
-        book["orders"].append(["007", "cap", 100.0, date(2027, 3, 1)])
-        book["orders"].append([8, "cap", "5", datetime(2027, 3, 1)])
+        book["orders"].append(["007", "cap", 100.0, datetime(2027, 3, 1)])
+        book["orders"].append([8, "cap", "5", datetime(2027, 3, 1, 7)])
         book["orders"]["A4"].number_format = "000"
         book.create_sheet("Settings").append(["start", datetime(2027, 3, 1)])
         for row in (["days", "from", "to"], ["mon", time(6), time(14)]):
             (book["shifts"] if "shifts" in book else book.create_sheet("shifts")).append(row)
 
     orders = mouldtwin.check(workbook(change)).orders
-    assert [(order.name, order.quantity, order.due) for order in orders[1:]] == [("007", 100, 480), ("008", 5, 0)]
+    assert [(order.name, order.quantity, order.due) for order in orders[1:]] == [("007", 100, 480), ("008", 5, 60)]
 
 
 @pytest.mark.parametrize(("value", "word"), [("=600*2", "no saved value"), ("#REF!", "#REF!")])

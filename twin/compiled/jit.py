@@ -72,7 +72,10 @@ class _Announcer(event.Listener):
     def on_start(self, _: event.Event) -> None:
         if self.began is None:
             self.began = time.monotonic()
-            print("Compiling the kernel. This happens once, and takes up to half a minute.", file=sys.stderr)
+            print(
+                "Compiling a part of the kernel. Each part needs this once, and takes up to half a minute.",
+                file=sys.stderr,
+            )
 
     def on_end(self, _: event.Event) -> None:
         self.seconds = time.monotonic() - (self.began or 0.0)

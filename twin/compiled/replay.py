@@ -12,7 +12,10 @@ from twin.plan import Plan
 
 @entry_point
 def replay_tables(t: Tables, at_limit: int) -> tuple[float, float]:
-    """The penalty and the utilisation. The times and ages stay in the tables."""
+    """The penalty and the utilisation. The times and ages stay in the tables.
+
+    The search and what-if inline the same steps. This is what tests and benchmarks hold against SimPy.
+    """
     age_moulds(t, at_limit)
     time_runs(t, FROM_THE_START, np.inf, WITH_EARLINESS)
     return objectives(t)

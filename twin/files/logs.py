@@ -1,13 +1,14 @@
 """Read a timed schedule or a floor log."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any, get_args
 
 from twin.activity import Activity, Kind
-from twin.errors import InputError, KeyPath, Problem, raise_problems, unknown_name
+from twin.errors import InputError, InputWarning, KeyPath, Problem, raise_problems, unknown_name
 from twin.fields import Unreadable, finite
 from twin.files.documents import read_bytes
 from twin.files.encodings import decoded
@@ -31,6 +32,7 @@ _KINDS: dict[str, Any] = {
     "start": "moment",
     "end": "moment",
 }
+OVERTIME_SECONDS = 900
 _REQUIRED = ("order", "sublot", "machine", "start", "end")
 _ACTIVITIES = get_args(Kind)
 
@@ -71,11 +73,6 @@ def read_log(path: Path, line: Line, columns: Mapping[str, str] | None = None) -
     """`columns` maps our columns to the file's own headers."""
     layout = Layout(_KINDS, _REQUIRED, {theirs: ours for ours, theirs in (columns or {}).items()}, expects_more=True)
     sheet = sheet_of(_grid(path, layout), layout)
-    for ours, theirs in (columns or {}).items():
-        if plain_name(sheet.headers.get(ours)) != plain_name(theirs):
-            raise InputError(
-                f"{sheet.label}: --columns names {quoted(theirs)}, but the file has no such column. Check the header"
-            )
     convert([sheet], line.habits, one_date_order=True)
     if line.shop.calendar:
         warn_of_day_numbers([sheet], line.shop.calendar.start)
@@ -85,8 +82,18 @@ def read_log(path: Path, line: Line, columns: Mapping[str, str] | None = None) -
         found = _entry(line, index, row, sheet.numbers[index])
         if isinstance(found, Problem):
             log.faults.append(found)
-        else:
+            if found.path[-1] == "end" and not isinstance(row["end"], Unreadable):  # NULL, say: it did begin
+                found = _entry(line, index, {key: row[key] for key in row if key != "end"}, sheet.numbers[index])
+        if isinstance(found, Entry):
             log.schedules.setdefault(row.get("replication"), Schedule(sheet.label, [], is_dated)).entries.append(found)
+    entries = [entry for schedule in log.schedules.values() for entry in schedule.entries]
+    distinct_runs = sum(len({entry.activity.run_key for entry in each.entries}) for each in log.schedules.values())
+    if "activity" not in sheet.headers and distinct_runs < 0.9 * len(entries) - 2:
+        message = (
+            f"{sheet.label}: there is no activity column, so every row is a run, and many repeat. Map it with "
+            "--columns activity=HEADER"
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
     return log
 
 
@@ -123,9 +130,14 @@ def _entry(line: Line, index: int, row: Mapping[str, Any], number: int) -> Entry
     if start is None:
         return Problem((index, "start"), "this is required but missing. Add it")
     order, sublot, machine, mould = subject
-    return Entry(
-        Activity(kind, order, sublot, machine, mould, start, start if end is None else end), number, end is None
+    activity, hours = (
+        Activity(kind, order, sublot, machine, mould, start, start if end is None else end),
+        line.clock.working_time,
     )
+    is_overtime = hours is not None and any(
+        isinstance(row.get(key), datetime) and hours.off_shift(row[key]) > OVERTIME_SECONDS for key in times
+    )
+    return Entry(activity, number, end is None, is_overtime)
 
 
 def _time(line: Line, value: object) -> float:

@@ -94,7 +94,13 @@ def _tables_among(path: Path, names: Iterable[str], kind: str, suffix: str) -> d
                 f"{path}: the {kind}s {quoted(found[table])} and {quoted(name)} both hold {table}. Remove or rename one"
             )
     for table in (table for table in _ALL_TABLES if table not in found):
-        if misses := [name for name, stem in others.items() if near_miss(stem, [table])]:
+        if misses := [
+            name
+            for name, stem in others.items()
+            if near_miss(
+                stem, [table], [table.removesuffix("s")] if table in ("shifts", "holidays", "changeovers") else ()
+            )
+        ]:
             problems.append(
                 f"{path}, {kind} {quoted(misses[0])}: no such table (did you mean {quoted(table + suffix)}?). Rename it"
             )

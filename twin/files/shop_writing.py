@@ -1,5 +1,6 @@
 """Write a shop in any of its four forms."""
 
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -59,7 +60,11 @@ def _date_if_exact(line: Line, time: float, ending: bool) -> object:
     if working_time := line.clock.working_time:
         try:
             moment = working_time.date_of(time, ending).replace(tzinfo=None, microsecond=0, fold=0)
-            return moment if moment.year > 1900 and working_time.time_of(moment) == time else time
+            eve = (moment - timedelta(seconds=1)).date()  # a workbook would take midnight for the end of the next day
+            forms = [eve, moment] if ending else [moment]
+            return next(
+                (each for each in forms if each.year > 1900 and working_time.time_of(each, ending) == time), time
+            )
         except TooFar:
             pass
     return time

@@ -17,11 +17,14 @@ LONGEST_SHEET_NAME = 31
 
 class Spreadsheet:
     def __init__(self, book: Any) -> None:
-        self.book = book
-        self.header = book.add_format({"bold": True, "bg_color": "#1f2933", "font_color": "white", "align": "left"})
-        self.text = book.add_format({"num_format": "@"})
-        self._day = book.add_format({"num_format": "ddd yyyy-mm-dd"})
-        self._moment = book.add_format({"num_format": "ddd yyyy-mm-dd hh:mm"})
+        self.book, centred = book, {"align": "center", "valign": "top"}
+        self.header = book.add_format({"bold": True, "bg_color": "#1f2933", "font_color": "white", "align": "center"})
+        self.text = book.add_format(
+            {"num_format": "@", "indent": 1, "align": "left", "valign": "top", "text_wrap": True}
+        )
+        self._day = book.add_format({"num_format": "ddd yyyy-mm-dd", **centred})
+        self._moment = book.add_format({"num_format": "ddd yyyy-mm-dd hh:mm", **centred})
+        self._number = book.add_format(centred)
         self._names = {"history"}  # Excel keeps this one for itself
 
     def add_table(
@@ -34,7 +37,7 @@ class Spreadsheet:
         for column, header in enumerate(headers):
             widest = max((_width(row[column]) for row in top), default=0)
             sheet.set_column(
-                column, column, min(70, max(len(header) + 4, widest + 2)), self.text if column in texts else None
+                column, column, min(70, max(len(header) + 4, widest + 3)), self.text if column in texts else None
             )
         for column, header in enumerate(headers):
             sheet.write_string(0, column, header, self.header)
@@ -58,7 +61,7 @@ class Spreadsheet:
         elif isinstance(value, date):
             sheet.write_datetime(row, column, value, self._moment if isinstance(value, datetime) else self._day)
         elif value is not None:
-            sheet.write(row, column, value)
+            sheet.write(row, column, value, self._number)
 
     def _free_name(self, name: str) -> str:
         stem = re.sub(r"[\[\]:*?/\\\s]+", " ", name)[:LONGEST_SHEET_NAME].strip("' ") or "sheet"

@@ -204,8 +204,11 @@ class Floor:
         self._record("breakdown", job, start)
 
     def _repair(self, job: Job, mould: MouldOnFloor, length: float) -> Story:
+        failed_at = self.env.now
         crew = yield from self._call_crew(self._rank(job))
         start = self.env.now
+        if start > failed_at:  # a log must account for all of a run's time
+            self._record("outage", job, failed_at)
         yield self.env.timeout(length)
         self._record("repair", job, start)
         mould.age = 0.0

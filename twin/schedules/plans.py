@@ -6,14 +6,12 @@ import networkx as nx
 
 from twin.errors import InputError
 from twin.floor.model import replay
-from twin.line import Line
+from twin.line import Line, SublotKey
 from twin.plan import Hold, Plan, Service
 from twin.precedence import Precedence
 from twin.schedules.checks import judge_schedule, tolerance
 from twin.schedules.schedule import Schedule
 from twin.words import quoted
-
-Sublot = tuple[str, int]
 
 
 def plan_of(line: Line, schedule: Schedule) -> Plan:
@@ -24,7 +22,7 @@ def plan_of(line: Line, schedule: Schedule) -> Plan:
             raise InputError(f"{schedule.label}: this cannot serve as a plan, because {violation.message}")
     runs = [each for each in verdict.activities if each.kind == "run"]
     services = [each for each in verdict.activities if each.kind == "service"]
-    by_machine: dict[str | None, list[Sublot]] = {}
+    by_machine: dict[str | None, list[SublotKey]] = {}
     for run in runs:
         by_machine.setdefault(run.machine, []).append(run.run_key[:2])
     after = dict.fromkeys(each.run_key for each in services if not each.is_start_service)
@@ -52,9 +50,9 @@ def plan_of(line: Line, schedule: Schedule) -> Plan:
 
 
 def _one_sequence(
-    label: str, line: Line, by_machine: dict[str | None, list[Sublot]], by_start: list[Sublot]
+    label: str, line: Line, by_machine: dict[str | None, list[SublotKey]], by_start: list[SublotKey]
 ) -> tuple[str, ...]:
-    graph: nx.DiGraph[Sublot] = nx.DiGraph()
+    graph: nx.DiGraph[SublotKey] = nx.DiGraph()
     graph.add_nodes_from(by_start)
     for name, order in line.orders.items():
         nx.add_path(graph, [(name, sublot + 1) for sublot in range(order.sublot_count)], reason="by its number")

@@ -11,7 +11,6 @@ from twin.activity import Activity
 from twin.line import Line
 
 STOPS = ("breakdown", "repair", "outage")
-RunKey = tuple[str, int, str]
 
 
 class Entry(NamedTuple):
@@ -19,6 +18,8 @@ class Entry(NamedTuple):
     row: int
     is_open: bool = False
     """True for a row with no end. Its activity then ends where it starts."""
+    is_overtime: bool = False
+    """True for a row that starts or ends well outside the shifts."""
 
 
 @dataclass(frozen=True)

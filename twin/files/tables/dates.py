@@ -42,6 +42,8 @@ def readings(text: str) -> dict[str, date]:
     if not (match := _FORM.fullmatch(" ".join(unicodedata.normalize("NFKC", text).lower().split()))):
         return {}
     a, b, c = match.group(1, 2, 3)
+    if re.match(r"\d\d-\d\d-\d\d\b", text):  # the year could come first, too
+        return {}
     if len(a) == 4 and a.isdigit():
         candidates = [(a, b, c)] * 2
     elif a.isalpha() or b.isalpha():
@@ -70,8 +72,7 @@ def date_from(text: str, reading: dict[str, date], orders: set[str]) -> object:
 
 
 def warn_of_day_numbers(sheets: Iterable[Sheet], start: date) -> None:
-    """Excel keeps a date as a count of days, which shows when a cell loses its format. It could be working time too."""
-    today = start.toordinal() - _EXCEL_EPOCH
+    """A date that lost its format is Excel's count of days, or 20270301. Either could be working time too."""
     for sheet in sheets:
         for key in (key for key in sheet.headers if sheet.layout.kinds[key] == "moment"):
             numbers = {
@@ -79,14 +80,17 @@ def warn_of_day_numbers(sheets: Iterable[Sheet], start: date) -> None:
                 for index, row in enumerate(sheet.rows)
                 if isinstance(cell := row.get(key), int | float) and cell
             }
-            if numbers and all(abs(cell - today) < 400 for cell in numbers.values()):
+            if numbers and all(_could_be_a_date(cell, start) for cell in numbers.values()):
                 index, cell = next(iter(numbers.items()))
-                day = date.fromordinal(_EXCEL_EPOCH + int(cell))
                 message = (
-                    f"{cell:g} is read as working time, but is also Excel's number for {day}. If a date was "
-                    "meant, format the cell as one"
+                    f"{cell} is read as working time, but looks like a date that lost its format. If so, write "
+                    "it like 2027-03-01"
                 )
                 warnings.warn(f"{sheet.place(index, key)}: {message}", InputWarning, stacklevel=2)
+
+
+def _could_be_a_date(number: float, start: date) -> bool:
+    return abs(number - start.toordinal() + _EXCEL_EPOCH) < 400 or abs(number // 10_000 - start.year) <= 1
 
 
 def _date(year: str, month: str, day: str, match: re.Match[str]) -> date | None:

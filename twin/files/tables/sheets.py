@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Literal
 
-from twin.errors import InputError, InputWarning
+from twin.errors import InputError, InputWarning, hint
 from twin.files.tables.grids import MOST_ROWS_ABOVE_HEADER, Grid, Row, plain_name
 from twin.words import listed, quoted
 
@@ -57,12 +57,19 @@ def sheet_of(grid: Grid, layout: Layout) -> Sheet:
     number, header = top[at]
     columns = _columns(f"{grid.label}, row {number}", header, layout)
     sheet.headers = {key: str(header[index]) for key, index in columns.items()}
+    unheaded: dict[int, str] = {}
     for number, cells in _within_limits(chain(top[at + 1 :], grid.rows), grid, len(header), layout.most_rows):
-        if row := {
-            key: cells[index] for key, index in columns.items() if index < len(cells) and cells[index] is not None
-        }:
+        filled = {index: cell for index, cell in enumerate(cells) if cell is not None}
+        if row := {key: filled[index] for key, index in columns.items() if index in filled}:
             sheet.numbers.append(number)
             sheet.rows.append(row)
+        for index in () if layout.expects_more else filled:
+            if index >= len(header) or header[index] is None:
+                unheaded.setdefault(
+                    index, f"{grid.label}, row {number}: {quoted(filled[index])} stands in column {index + 1}"
+                )
+    for place in list(unheaded.values())[:3]:
+        warnings.warn(f"{place}, which has no header, so it is not used", InputWarning, stacklevel=2)
     return sheet
 
 
@@ -84,6 +91,11 @@ def _columns(place: str, header: list[object], layout: Layout) -> dict[str, int]
     aliased = {
         words[plain_name(alias)] for alias in layout.aliases if plain_name(alias) in map(plain_name, names.values())
     }
+    for alias, key_meant in layout.aliases.items():
+        if layout.expects_more and key_meant not in aliased:
+            raise InputError(
+                f"{place}: --columns names {quoted(alias)}, but there is no such column{hint(alias, names.values())}"
+            )
     columns: dict[str, int] = {}
     for index, name in list(names.items()):
         key = words.get(plain_name(name))
@@ -95,12 +107,17 @@ def _columns(place: str, header: list[object], layout: Layout) -> dict[str, int]
                 problems.append(f"{place}, column {quoted(name)}: {key} has two columns. Remove or rename one")
             del names[index]
     absent = [key for key in layout.kinds if key not in columns]
+    # A log has all sorts of further columns, so only a near miss of one that it cannot do without counts.
+    suspects = (
+        ([key for key in absent if key in (*layout.required, "activity")], ())
+        if layout.expects_more
+        else (layout.kinds, absent)
+    )
     for index, name in list(names.items()):
-        if meant := near_miss(
-            name, absent if layout.expects_more else layout.kinds, () if layout.expects_more else absent
-        ):
+        if meant := near_miss(name, *suspects):
             problems.append(
                 f"{place}, column {quoted(name)}: no such column (did you mean {quoted(meant)}?). Rename it"
+                + ", or map it with --columns" * layout.expects_more
             )
             absent = [key for key in absent if key != meant]
             del names[index]

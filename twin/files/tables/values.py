@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import date, time, timedelta
 
-from twin.fields import Unreadable
+from twin.fields import Unreadable, plain_spaces
 from twin.files.tables import dates, numbers
 from twin.files.tables.grids import Padded, plain_name
 from twin.files.tables.sheets import Kind, Sheet
@@ -20,6 +20,9 @@ _SPELLINGS = {
     "month-first": "monthfirst mdy",
     "point": ". dot",
     "comma": ",",
+    "run": "running production",
+    "setup": "setup changeover",
+    "service": "maintenance",
 }
 _SYNONYMS = {word: choice for choice, words in _SPELLINGS.items() for word in words.split()}
 _NUMERIC = ("number", "whole", "moment")
@@ -74,6 +77,8 @@ def _from_other(kind: Kind, cell: object) -> object:
     if isinstance(cell, Unreadable):
         return cell
     if kind == "name":
+        if isinstance(cell, str):
+            return plain_spaces(cell)
         if isinstance(cell, date | time | timedelta):
             return Unreadable(
                 f"{quoted(cell)} is a date or a time, not a name. Format the cell as text, and type it again"
@@ -87,6 +92,8 @@ def _from_other(kind: Kind, cell: object) -> object:
         return _FLAGS.get(str(cell).lower(), Unreadable(f"{quoted(cell)} is neither yes nor no. Write one of them"))
     if kind == "choice":
         return _SYNONYMS.get(plain_name(cell), str(cell).lower())
+    if kind == "time of day" and cell == date(1900, 1, 1):  # how Excel stores 24:00
+        return "24:00"
     if kind == "time of day" and isinstance(cell, timedelta):
         return "{:02}:{:02}".format(*divmod(round(cell.total_seconds() / 60), 60))
     return cell

@@ -102,11 +102,7 @@ def _value(cell: Any, typed: Any) -> object:
         return Unreadable(f"the cell shows the error {value}. Mend its formula, or type the value")
     if isinstance(value, str):
         return value.strip() or None
-    if (
-        isinstance(value, datetime)
-        and value.time() == time()
-        and "h" not in re.sub(r"\[.*?]", "", cell.number_format.lower())
-    ):
+    if isinstance(value, datetime) and value.time() == time():  # a date typed into a cell that also shows a time
         return value.date()
     if type(value) is int and re.fullmatch("00+", cell.number_format):
         value = Padded(value)
