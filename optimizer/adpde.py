@@ -55,15 +55,14 @@ class Adpde:
         self._thorough_count, self._quick_work_owed = 0, 0.0
 
     def run(self) -> list[Individual]:
+        """Return gbest and the finds that still wait, with those that the front would miss most first."""
         first = self._thinned(self.given)
         self._admit([self.replays.ranked(first[0])], first[1:])
         while self.budget.allows(self.generation):
             self._run_generation()
             self.generation += 1
-        return self.front_so_far()
-
-    def front_so_far(self) -> list[Individual]:
-        return self._thinned([*self.populations.best, *(self.screen.completed(find.genes) for find in self.finds)])
+        front = self._thinned([*self.populations.best, *self.finds])
+        return [front[index] for index in reversed(thinned([each.point for each in front], 0, self._range(front))[1])]
 
     def _run_generation(self) -> None:
         front = self._thinned([*self.populations.best, *self.finds])

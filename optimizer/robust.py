@@ -13,6 +13,7 @@ from twin.line import Line
 
 MOST_DAYS = 240
 MOST_DRAWN_OPERATIONS = 400_000
+DRAWN_PER_SECOND_OF_LIMIT = 6000
 SHORTLIST = 16
 FEW_RUNS = 30
 RANKING = {True: (2000, 8e-8), False: (400, 2e-5)}
@@ -29,7 +30,10 @@ class RobustSearch:
 
         def sampled_screen(line: Line) -> Screen:
             evaluator.load()
-            days = max(DAYS_PER_ANNEAL, min(MOST_DAYS, MOST_DRAWN_OPERATIONS // line.operation_count))
+            operations = MOST_DRAWN_OPERATIONS
+            if budget.seconds and not evaluator.is_compiled:  # stops are slow to draw
+                operations = min(operations, int(DRAWN_PER_SECOND_OF_LIMIT * budget.seconds))
+            days = max(DAYS_PER_ANNEAL, min(MOST_DAYS, operations // line.operation_count))
             return SampledScreen(line, evaluator, evaluator.draws(days))
 
         self.screen = ready_screen(line, budget, sampled_screen)

@@ -1,5 +1,6 @@
 """From a shop to its front."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from optimizer import paper
@@ -16,7 +17,7 @@ from twin.workers import Workers
 if TYPE_CHECKING:
     from optimizer.screening import Screen
 
-LEAST_SECONDS_FOR_HOLDS = 1.0
+SECONDS_OF_GRACE = 0.2
 
 
 def search(line: Line, settings: Settings) -> Front:
@@ -58,23 +59,33 @@ def _improved(encoding: Encoding, screen: "Screen", replays: Replays, settings: 
     from optimizer.adpde import Adpde
 
     adpde = Adpde(encoding, screen, replays, settings)
-    best = adpde.run()
+    front = adpde.run()
     if settings.evaluator:
-        return best + adpde.populations.feasible
-    given = [
-        each
-        for each in adpde.given
-        if not any(each.point == one.point or dominates(one.point, each.point) for one in best)
-    ]
-    return [_with_best_holds(screen, each, settings) for each in [*best, *given]]
+        return front + adpde.populations.feasible  # its anneals leave no finds
+
+    # Each given plan is matched or beaten, whatever the time. The others are reported for as long as time allows.
+    owed = [next((each for each in front if _is_no_worse(each, given)), given) for given in adpde.given]
+    reported: list[Individual] = []
+    for each in dict.fromkeys([min(front, key=lambda each: each.point[0]), *owed, *front]):
+        if reported and each not in owed and not each.figures and _seconds_to_report(settings) <= 0:
+            continue
+        done = _with_best_holds(screen, screen.completed(each.genes) if each in adpde.finds else each, settings)
+        reported.append(replace(done, figures=replays.figures(done)))
+    return reported
+
+
+def _is_no_worse(one: Individual, other: Individual) -> bool:
+    return one.point == other.point or dominates(one.point, other.point)
+
+
+def _seconds_to_report(settings: Settings) -> float:
+    return settings.budget.seconds_left + settings.budget.reserved - settings.seconds_to_finish + SECONDS_OF_GRACE
 
 
 def _with_best_holds(screen: "Screen", individual: Individual, settings: Settings) -> Individual:
     from optimizer.exact_holds import best_completions
 
-    seconds = (
-        settings.budget.seconds_left + settings.budget.reserved - settings.seconds_to_finish + LEAST_SECONDS_FOR_HOLDS
-    )
+    seconds = _seconds_to_report(settings)
     if not individual.may_hold_better or seconds <= 0:
         return individual
     screen.unrepaired(individual.genes)

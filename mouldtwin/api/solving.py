@@ -26,8 +26,8 @@ from twin.line import Line
 DEFAULT_TIME_LIMIT = 30.0
 OUTPUTS = ("plans.json", "report.html", "front.png", "front.svg", "gantt.png", "gantt.svg")
 BRIEF_STUDY = 0.02
-SECONDS_FOR_A_BARE_REPORT = 1.3
-SECONDS_PER_CHARTED_OPERATION = 1e-4
+SECONDS_FOR_A_BARE_REPORT = 1.45
+SECONDS_PER_CHARTED_OPERATION = 1.1e-4
 ALWAYS_CHARTED = 5000
 LONGEST_REPORT = 15.0
 
@@ -130,7 +130,7 @@ def _affordable_detail(line: Line, scenarios: Sequence[Scenario], settings: Sett
     limit, operations = settings.budget.seconds or math.inf, line.operation_count
     grace = max(1.0, 0.05 * (settings.budget.seconds or 0.0))
     seconds = SECONDS_FOR_A_BARE_REPORT + 4e-5 * operations
-    each_plan = SECONDS_PER_CHARTED_OPERATION * operations
+    each_plan = SECONDS_PER_CHARTED_OPERATION * (operations + 2 * len(line.orders))
     charted = int(
         min(
             reporting.most_plans_charted(line),

@@ -1,5 +1,7 @@
 """The command line. Each command imports its work when it runs, so that `--help` answers at once."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -54,6 +56,7 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    atexit.register(gc.freeze)  # a last collection of numba's and matplotlib's objects would take half a second
     warned: list[type[Warning]] = []
 
     def show_warning(message: Warning | str, category: type[Warning], *_: object, **__: object) -> None:

@@ -1,5 +1,6 @@
 """The commands that read the floor's record."""
 
+import time
 from pathlib import Path
 from typing import Annotated
 
@@ -43,6 +44,7 @@ def replan(
     columns: o.Columns = None,
 ) -> None:
     """Plan the work that is left."""
+    began = time.monotonic()
     from mouldtwin.api.inputs import ShopFile
     from reports.terminal.floor import show_gain, show_what_is_left
     from reports.terminal.screen import progress_bar, say
@@ -59,7 +61,7 @@ def replan(
             out=out,
             algorithm=algorithm,  # type: ignore[arg-type]
             engine=engine,  # type: ignore[arg-type]
-            time_limit=time_limit,
+            time_limit=o.left_of(time_limit, began) if generations is None else time_limit,
             generations=generations,
             seed=seed,
             workers=workers,

@@ -1,10 +1,13 @@
 """Arguments and options that several commands share."""
 
 import json
+import time
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
+
+USUAL_LOADING_SECONDS = 0.3
 
 ShopPath = Annotated[
     Path, Argument(metavar="SHOP", help="A .xlsx, .toml or .json file, or a folder of CSV files.", show_default=False)
@@ -42,6 +45,13 @@ Columns = Annotated[
     list[str] | None,
     Option(metavar="OURS=THEIRS,...", help='The log\'s own headers, as in "order=Job No,start=Begin".'),
 ]
+
+
+def left_of(time_limit: float | None, began: float) -> float | None:
+    """A time limit, less the time by which loading the libraries was slower than usual."""
+    if time_limit is None or not time_limit > 0:
+        return time_limit
+    return max(time_limit / 2, time_limit - max(0.0, time.monotonic() - began - USUAL_LOADING_SECONDS))
 
 
 def print_json(document: object) -> None:

@@ -1,5 +1,6 @@
 """The commands that make and check plans."""
 
+import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -75,6 +76,7 @@ def solve(
     cv: o.Cv = None,
 ) -> None:
     """Find the plans that trade due dates against mould life."""
+    began = time.monotonic()
     from mouldtwin.api.inputs import ShopFile
     from reports.terminal.screen import progress_bar
 
@@ -85,7 +87,7 @@ def solve(
             out=out,
             algorithm=algorithm,  # type: ignore[arg-type]
             engine=engine,  # type: ignore[arg-type]
-            time_limit=time_limit,
+            time_limit=o.left_of(time_limit, began) if generations is None else time_limit,
             generations=generations,
             seed=seed,
             workers=workers,
