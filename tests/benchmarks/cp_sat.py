@@ -1,6 +1,7 @@
 """An OR-Tools CP-SAT peer, for shops in which each order has its own product and a mould on every machine.
 
-It minimises the penalty under a falling cap on waste. Each answer is replayed, and counts at the replay's figures.
+It minimises the penalty, then the waste, under a falling cap on waste.
+Each answer is replayed, and counts at the replay's figures.
 """
 
 import itertools
@@ -124,7 +125,7 @@ class Model:
 def cp_sat(shop, seconds, seed):
     deadline, model, points = time.monotonic() + seconds, Model(shop), []
     waste = sum(model.wastes)
-    model.model.minimize(model.penalty)
+    model.model.minimize(model.penalty * 10**4 * WASTE_UNITS + waste)
     while (left := deadline - time.monotonic()) > 0:
         solver = cp_model.CpSolver()
         solver.parameters.max_time_in_seconds = (
@@ -134,7 +135,7 @@ def cp_sat(shop, seconds, seed):
         if solver.solve(model.model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             break
         verdict = mouldtwin.validate(shop, model.plan(solver))
-        assert verdict.valid and abs(verdict.penalty * TICKS - solver.objective_value) < 1e-6
+        assert verdict.valid and abs(verdict.penalty * TICKS - solver.value(model.penalty)) < 1e-6
         points.append((verdict.penalty, verdict.utilisation))
         model.model.add(waste <= solver.value(waste) - 1)
     return points

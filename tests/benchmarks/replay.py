@@ -7,6 +7,9 @@ import timeit
 import simpy
 
 from tests.benchmarks.generated import plant
+from twin.compiled.ageing import CARRY_ON
+from twin.compiled.replay import load_plan, replay_tables
+from twin.compiled.tables import tables_of
 from twin.floor.model import replay
 from twin.line import Line
 from twin.servicing import due_date_plan
@@ -29,18 +32,29 @@ def microseconds(work, operations):
     return min(timeit.repeat(work, gc.enable, number=1, repeat=max(3, 200_000 // operations))) / operations * 1e6
 
 
+def at_the_size_limit():
+    line = Line(plant(5_000, machines=100, sublots=(4, 4), products=10))
+    activities = replay(line, due_date_plan(line))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    print(f"20,000 sublots on 100 machines: {len(activities):,} activities, peak {peak:.0f} MB\n")
+
+
 def main():
-    print("| Sublots | Replay, µs per operation | Bare loop | Ratio |\n|---|---|---|---|")
+    at_the_size_limit()
+    print(
+        "| Sublots | Replay, µs per operation | Bare loop | Ratio | Compiled, ns | Times faster |\n" + "|---" * 6 + "|"
+    )
     for sublots in (100, 1_000, 10_000):
         line = Line(plant(sublots // 4, machines=5, sublots=(4, 4), products=10))
         plan, count = due_date_plan(line), line.operation_count
         ours = microseconds(lambda line=line, plan=plan: replay(line, plan), count)
         bare = microseconds(lambda count=count: bare_loop(count), count)
-        print(f"| {sublots:,} | {ours:.1f} | {bare:.1f} | {ours / bare:.1f} |")
-    line = Line(plant(5_000, machines=100, sublots=(4, 4), products=10))
-    activities = replay(line, due_date_plan(line))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    print(f"\n20,000 sublots on 100 machines: {len(activities):,} activities, peak {peak:.0f} MB")
+        tables = tables_of(line)
+        load_plan(tables, line, plan)
+        compiled = microseconds(lambda tables=tables: replay_tables(tables, CARRY_ON), count)
+        print(
+            f"| {sublots:,} | {ours:.1f} | {bare:.1f} | {ours / bare:.1f} | {1000 * compiled:.0f} | {ours / compiled:.0f} |"
+        )
 
 
 if __name__ == "__main__":
