@@ -16,6 +16,7 @@ from twin.workers import Workers
 
 OPERATIONS_PER_TASK = 3000
 """Enough to outweigh the cost of sending a task, and few enough to stop on time."""
+SECONDS_TO_LOAD_HIGHS = 0.4
 SECONDS_PER_OPERATION = 1e-5
 """Until a replay has been timed."""
 
@@ -46,9 +47,11 @@ class Replays:
     def seconds_for(self, front: Sequence[Individual]) -> float:
         """About how long it will take to report a front. Better holds need a linear programme and another replay."""
         each = self.seconds / self.count if self.count else SECONDS_PER_OPERATION * self.encoding.line.operation_count
-        return sum(
-            2 * each + 0.004 if one.may_hold_better else 0.15 * each if one.figures else 1.25 * each for one in front
-        )
+        seconds = sum(0.15 * each if one.figures else 1.25 * each for one in front)
+        if any(one.may_hold_better for one in front):  # then finds, whose holds are not yet known, are suspect too
+            unproved = sum(one.may_hold_better or not one.figures for one in front)
+            seconds += SECONDS_TO_LOAD_HIGHS + unproved * (2 * each + 0.004)
+        return seconds
 
 
 def replayed(workers: Workers[Encoding], chromosomes: Sequence[Chromosome], budget: Budget) -> list[Individual]:

@@ -6,11 +6,19 @@ The kernel's holds are proved optimal for most plans. This serves the rest.
 import numpy as np
 from numpy.typing import NDArray
 
+from optimizer.chromosome import Individual
 from optimizer.screening import Screen
 from twin.compiled.tables import NONE
 
 
-def best_completions(screen: Screen, seconds: float) -> NDArray[np.float64] | None:
+def with_best_holds(screen: Screen, individual: Individual, seconds: float) -> Individual:
+    screen.unrepaired(individual.genes)
+    targets = _best_completions(screen, seconds)
+    better = individual if targets is None else screen.completed(individual.genes, targets)
+    return better if better.point[0] < individual.point[0] else individual
+
+
+def _best_completions(screen: Screen, seconds: float) -> NDArray[np.float64] | None:
     """For the plan in the tables, timed without holds. None if there is no answer in time.
 
     The variables are each run's delay, and then how early and how late each order is.

@@ -1,5 +1,6 @@
 """From a shop to its front."""
 
+import time
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -17,7 +18,7 @@ from twin.workers import Workers
 if TYPE_CHECKING:
     from optimizer.screening import Screen
 
-SECONDS_OF_GRACE = 0.2
+LEAST_SECONDS_TO_REPORT = 0.5
 
 
 def search(line: Line, settings: Settings) -> Front:
@@ -57,6 +58,7 @@ def search(line: Line, settings: Settings) -> Front:
 
 def _improved(encoding: Encoding, screen: "Screen", replays: Replays, settings: Settings) -> list[Individual]:
     from optimizer.adpde import Adpde
+    from optimizer.exact_holds import with_best_holds
 
     adpde = Adpde(encoding, screen, replays, settings)
     front = adpde.run()
@@ -65,33 +67,21 @@ def _improved(encoding: Encoding, screen: "Screen", replays: Replays, settings: 
 
     # Each given plan is matched or beaten, whatever the time. The others are reported for as long as time allows.
     owed = [next((each for each in front if _is_no_worse(each, given)), given) for given in adpde.given]
+    left = settings.budget.seconds_left + settings.budget.reserved - settings.seconds_to_finish
+    deadline = time.monotonic() + max(left, LEAST_SECONDS_TO_REPORT)
     reported: list[Individual] = []
     for each in dict.fromkeys([min(front, key=lambda each: each.point[0]), *owed, *front]):
-        if reported and each not in owed and not each.figures and _seconds_to_report(settings) <= 0:
-            continue
-        done = _with_best_holds(screen, screen.completed(each.genes) if each in adpde.finds else each, settings)
-        reported.append(replace(done, figures=replays.figures(done)))
+        seconds, is_ready = deadline - time.monotonic(), each.figures and not each.may_hold_better
+        if seconds > 0 or is_ready or each in owed or not reported:
+            done = screen.completed(each.genes) if each in adpde.finds else each
+            if done.may_hold_better:
+                done = with_best_holds(screen, done, max(seconds, LEAST_SECONDS_TO_REPORT))
+            reported.append(replace(done, figures=replays.figures(done)))
     return reported
 
 
 def _is_no_worse(one: Individual, other: Individual) -> bool:
     return one.point == other.point or dominates(one.point, other.point)
-
-
-def _seconds_to_report(settings: Settings) -> float:
-    return settings.budget.seconds_left + settings.budget.reserved - settings.seconds_to_finish + SECONDS_OF_GRACE
-
-
-def _with_best_holds(screen: "Screen", individual: Individual, settings: Settings) -> Individual:
-    from optimizer.exact_holds import best_completions
-
-    seconds = _seconds_to_report(settings)
-    if not individual.may_hold_better or seconds <= 0:
-        return individual
-    screen.unrepaired(individual.genes)
-    targets = best_completions(screen, seconds)
-    better = individual if targets is None else screen.completed(individual.genes, targets)
-    return better if better.point[0] < individual.point[0] else individual
 
 
 def _as_published(encoding: Encoding, screen: "Screen | None", settings: Settings) -> list[Individual]:

@@ -53,7 +53,8 @@ def main():
         load_plan(tables, line, plan)
         compiled = microseconds(lambda tables=tables: replay_tables(tables, CARRY_ON), count)
         print(
-            f"| {sublots:,} | {ours:.1f} | {bare:.1f} | {ours / bare:.1f} | {1000 * compiled:.0f} | {ours / compiled:.0f} |"
+            f"| {sublots:,} | {ours:.1f} | {bare:.1f} | {ours / bare:.1f} | {1000 * compiled:.0f} | "
+            f"{ours / compiled:.0f} |"
         )
 
 
