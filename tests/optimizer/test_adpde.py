@@ -46,7 +46,7 @@ def test_what_the_incremental_search_sees_is_what_a_full_replay_gives():
 def test_with_the_simpy_engine_all_that_is_ranked_was_replayed(monkeypatch):
     ranked, admit = [], Populations.admit
     monkeypatch.setattr(Populations, "admit", lambda self, new: (ranked.extend(new), admit(self, new)))
-    mouldtwin.solve(plant(6, 3), generations=4)
+    mouldtwin.solve(plant(9, 3), generations=12)
     assert len(ranked) > 8 and all(each.figures.penalty == pytest.approx(each.point[0]) for each in ranked)
     assert any(each.violation > 0 for each in ranked)
 
