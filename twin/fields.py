@@ -63,6 +63,8 @@ def _name(value: object) -> str:
 
 
 def finite(value: object) -> float:
+    if type(value) is float and abs(value) <= LARGEST_NUMBER:
+        return value
     Unreadable.refuse(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise ValueError(f"{quoted(value)} is not a number. Write digits only, such as 12.5, with no quotes or unit")

@@ -1,6 +1,8 @@
 """`calibrate` and `replan`: following the floor."""
 
-from collections.abc import Sequence
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
@@ -54,8 +56,9 @@ def calibrate(
     if out is not None:
         prepare_outputs([Path(out)], [shop, *paths])
     observed = Observations(line)
-    for path in dict.fromkeys(map(Path, paths)):
-        observed.add(read_log(path, line, column_map(columns)))
+    with _without_collection():
+        for path in dict.fromkeys(map(Path, paths)):
+            observed.add(read_log(path, line, column_map(columns)))
     calibration = calibration_of(observed, "calibrated" if out is None else Path(out).stem)
     if not calibration.findings:
         reasons = "".join(f"\n{text}" for text in summarised(observed.unused))
@@ -65,6 +68,18 @@ def calibrate(
     if out is not None:
         write_scenario(Path(out), calibration)
     return calibration
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A long log makes many small objects and no cycles. Looking for cycles would take a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def replan(

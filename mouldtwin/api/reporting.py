@@ -24,7 +24,7 @@ MOST_PLANS_SHOWN = 12
 MOST_OPERATIONS_SHOWN = 40_000
 """Over all the plans on a page, which keeps it under 10 MB and quick to open. One plan is always shown."""
 MOST_OPERATIONS_CHARTED = 200_000
-STUDY_EFFORT = 0.15
+STUDY_EFFORT = 0.08
 
 
 class Detail(NamedTuple):

@@ -9,6 +9,8 @@ from twin.words import quoted
 
 MARKS = {"point": ".", "comma": ","}
 _GAPS = " '\u2019"
+_PLAIN_DECIMAL = re.compile(r"\d{1,30}\.(?:\d\d?|\d{4,30})", re.ASCII)
+"""Most cells of a long log, and quick to tell: three decimals could be thousands, but no other count can."""
 _FORMS = {
     mark: re.compile(
         rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other}{_GAPS}]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?"
@@ -21,6 +23,8 @@ def readings(text: str) -> dict[str, float]:
     """The number under each decimal mark with which the text makes sense."""
     if text.isascii() and text.isdigit():
         return dict.fromkeys(_FORMS, float(text))
+    if _PLAIN_DECIMAL.fullmatch(text):
+        return {".": float(text)}
     text = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
     return {
         mark: float(re.sub(rf"[^\d{mark}eE+-]", "", text).replace(",", "."))
