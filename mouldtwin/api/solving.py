@@ -129,7 +129,7 @@ def _affordable_detail(line: Line, scenarios: Sequence[Scenario], settings: Sett
     """
     limit, operations = settings.budget.seconds or math.inf, line.operation_count
     grace = max(1.0, 0.05 * (settings.budget.seconds or 0.0))
-    seconds = SECONDS_FOR_A_BARE_REPORT + 4e-5 * operations
+    seconds = SECONDS_FOR_A_BARE_REPORT + 7e-5 * operations
     each_plan = SECONDS_PER_CHARTED_OPERATION * (operations + 2 * len(line.orders))
     charted = int(
         min(
