@@ -62,7 +62,7 @@ class Adpde:
             self._run_generation()
             self.generation += 1
         front = self._thinned([*self.populations.best, *self.finds])
-        return [front[index] for index in reversed(thinned([each.point for each in front], 0, self._range(front))[1])]
+        return self._least_missed_first(front)[::-1]
 
     def _run_generation(self) -> None:
         front = self._thinned([*self.populations.best, *self.finds])
@@ -141,8 +141,10 @@ class Adpde:
     def _most_telling(self, front: list[Individual], count: int) -> list[Individual]:
         """The finds to rank next: those that the front would miss most."""
         waiting = set(self.finds)
-        ordered = thinned([each.point for each in front], 0, self._range(front))[1]
-        return [front[index] for index in ordered if front[index] in waiting][-count:]
+        return [each for each in self._least_missed_first(front) if each in waiting][-count:]
+
+    def _least_missed_first(self, front: list[Individual]) -> list[Individual]:
+        return [front[index] for index in thinned([each.point for each in front], 0, self._range(front))[1]]
 
     def _admit(self, ranked: list[Individual], finds: list[Individual]) -> None:
         self.populations.admit(ranked)

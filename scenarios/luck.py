@@ -43,7 +43,7 @@ class Activities:
             keys.append(scrambled(sublots[:, None] ^ machine_keys[route]).ravel())
             machine_of.append(np.tile(route, order.sublot_count))
             product_of.append(np.full(len(keys[-1]), products[order.product]))
-        self.line, self._machines, self._products = line, machines, products
+        self._machines, self._products = machines, products
         self.keys = np.concatenate([*keys, np.array([key_of("start", name) for name in line.moulds], np.uint64)])
         self._machine_of = np.concatenate(
             [*machine_of, [machines.get(line.machine_of_mould.get(name, ""), NONE) for name in line.moulds]]

@@ -140,15 +140,24 @@ def with_working_times(document: Any, keys: Mapping[str, tuple[str, ...]], worki
 
 def as_working_time(value: object, working_time: WorkingTime | None, is_due: bool = False) -> object:
     """Only a due date can lie before the start. What is not a date is left for the field's own check."""
-    if (moment := iso_date(value)) is None:
-        if working_time and isinstance(value, str):
-            return Unreadable(f"{quoted(value)} is neither a number nor a date. Write it like 480 or 2027-03-01 14:00")
+    if iso_date(value) is None and not (working_time and isinstance(value, str)):
         return value
+    try:
+        found = time_of_date(value, working_time, day_end=is_due)
+    except ValueError as error:
+        return Unreadable(str(error))
+    return found if is_due else max(0.0, found)
+
+
+def time_of_date(value: object, working_time: WorkingTime | None, day_end: bool = False) -> float:
+    """Negative before the start. A ValueError says what is wrong in a planner's words."""
+    if (moment := iso_date(value)) is None:
+        raise ValueError(f"{quoted(value)} is neither a number nor a date. Write it like 480 or 2027-03-01 14:00")
     if working_time is None:
-        return Unreadable(
+        raise ValueError(
             f"{quoted(value)} is a date, but the shop has no calendar. Give the calendar's start, or a number"
         )
     try:
-        return working_time.time_of(moment, day_end=True) if is_due else max(0.0, working_time.time_of(moment))
+        return working_time.time_of(moment, day_end)
     except TooFar as error:
-        return Unreadable(f"{quoted(value)} cannot be used: {error}")
+        raise ValueError(f"{quoted(value)} cannot be used: {error}") from None

@@ -12,7 +12,7 @@ from mouldtwin.api import inputs
 from mouldtwin.api.inputs import PathLike, PlansSource
 from twin.choice import PlanChoice
 from twin.errors import InputError, InputWarning, hint, raise_problems
-from twin.fields import Unreadable, finite, iso_date
+from twin.fields import finite, iso_date
 from twin.files.logs import COLUMNS, read_log, read_schedule
 from twin.files.plans import StoredPlans
 from twin.files.tables import dates
@@ -62,12 +62,10 @@ def moment_of(line: Line, at: float | date | str) -> Moment:
             value = float(at)
         except ValueError:
             reading = dates.readings(at)
-            orders: set[str] = (
-                {line.habits.date_order} if line.habits.date_order else set(reading) if len(reading) == 1 else set()
-            )
+            orders = dates.orders_in_use(line.habits.date_order, [reading])
             value = dates.date_from(at, reading, orders) if reading else at
     try:
-        time = finite(value if isinstance(value, Unreadable) else as_working_time(value, line.clock.working_time))
+        time = finite(as_working_time(value, line.clock.working_time))
     except ValueError as error:
         raise InputError(f"--at: {error}") from None
     if time < 0:

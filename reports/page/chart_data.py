@@ -25,8 +25,7 @@ def chart_data(content: Content) -> dict[str, Any]:
         "unit": line.clock.unit,
         "unitMs": 1000 * SECONDS_IN[line.shop.time_unit],
         "stretches": _stretches(line, 1.1 * max(horizon, content.actuals.progress.at if content.actuals else 0.0)),
-        "colours": {"orders": palette.ORDERS, "setup": palette.SETUP, "service": palette.SERVICE, "late": palette.LATE},
-        "machines": list(line.machines),
+        "colours": {"orders": palette.ORDERS, "service": palette.SERVICE, "late": palette.LATE},
         "orders": [
             [order.name, order.product, order.due, line.clock.moment(order.due, True)] for order in line.shop.orders
         ],

@@ -38,10 +38,8 @@ class Observations:
     def _add_replication(self, schedule: Schedule, faulty: set[int]) -> None:
         line, label = self.line, schedule.label
         entries, remarks = tidied(schedule)
-        endless = {entry.row for entry in schedule.entries if entry.is_open}
-        self.unused += remarks + [
-            self._remark("no end", label, each) for each in entries if each.row in endless - faulty
-        ]
+        endless = {entry.row for entry in schedule.entries if entry.is_open} - faulty
+        self.unused += remarks + [self._remark("no end", label, each) for each in entries if each.row in endless]
         stops = Stops(entry.activity for entry in entries)
         product = {name: machine.mounted for name, machine in line.machines.items()}
         setups: dict[str, list[Entry]] = defaultdict(list)

@@ -21,7 +21,7 @@ from twin.line import Line
 from twin.plan_checks import unknown_operation
 from twin.schedules.schedule import Entry, Schedule
 from twin.words import listed, quoted
-from twin.working_time import TooFar
+from twin.working_time import time_of_date
 
 COLUMNS = ("order", "sublot", "product", "machine", "mould", "activity", "start", "end")
 SUFFIXES = (".csv", ".tsv", ".txt", *workbooks.SUFFIXES, *workbooks.OTHER_SPREADSHEETS)
@@ -86,15 +86,19 @@ def read_log(path: Path, line: Line, columns: Mapping[str, str] | None = None) -
                 found = _entry(line, index, {key: row[key] for key in row if key != "end"}, sheet.numbers[index])
         if isinstance(found, Entry):
             log.schedules.setdefault(row.get("replication"), Schedule(sheet.label, [], is_dated)).entries.append(found)
-    entries = [entry for schedule in log.schedules.values() for entry in schedule.entries]
-    distinct_runs = sum(len({entry.activity.run_key for entry in each.entries}) for each in log.schedules.values())
-    if "activity" not in sheet.headers and distinct_runs < 0.9 * len(entries) - 2:
+    if "activity" not in sheet.headers and _many_runs_repeat(log):
         message = (
             f"{sheet.label}: there is no activity column, so every row is a run, and many repeat. Map it with "
             "--columns activity=HEADER"
         )
         warnings.warn(message, InputWarning, stacklevel=2)
     return log
+
+
+def _many_runs_repeat(log: Log) -> bool:
+    rows = sum(len(each.entries) for each in log.schedules.values())
+    distinct_runs = sum(len({entry.activity.run_key for entry in each.entries}) for each in log.schedules.values())
+    return distinct_runs < 0.9 * rows - 2
 
 
 def _grid(path: Path, layout: Layout) -> Grid:
@@ -141,18 +145,7 @@ def _entry(line: Line, index: int, row: Mapping[str, Any], number: int) -> Entry
 
 
 def _time(line: Line, value: object) -> float:
-    if isinstance(value, str):
-        raise ValueError(f"{quoted(value)} is neither a number nor a date. Write it like 480 or 2027-03-01 14:00")
-    if not isinstance(value, date):
-        return finite(value)
-    if line.clock.working_time is None:
-        raise ValueError(
-            f"{quoted(value)} is a date, but the shop has no calendar. Give the calendar's start, or a number"
-        )
-    try:
-        return line.clock.working_time.time_of(value)
-    except TooFar as error:
-        raise ValueError(f"{quoted(value)} cannot be used: {error}") from None
+    return time_of_date(value, line.clock.working_time) if isinstance(value, str | date) else finite(value)
 
 
 def _subject(line: Line, index: int, kind: str, row: Mapping[str, Any]) -> list[Any] | Problem:

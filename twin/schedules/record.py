@@ -5,6 +5,7 @@ from typing import NamedTuple
 from twin.errors import Locator, Problem, describe
 from twin.files.logs import Log
 from twin.schedules.schedule import Entry, Schedule
+from twin.words import counted
 
 MOST_NAMED = 200
 """Naming a row can mean a slow search for what was meant, so later ones get no such hint."""
@@ -48,7 +49,7 @@ def summarised(remarks: list[Remark], most_named: int = 3) -> list[str]:
     lines = []
     for reason in dict.fromkeys(remark.reason for remark in remarks):
         details = [remark.detail for remark in remarks if remark.reason == reason]
-        lines.append(f"{reason}: {len(details):,} row{'s' * (len(details) > 1)}")
+        lines.append(f"{reason}: {counted(len(details), 'row')}")
         lines += [f"  {detail}" for detail in details[:most_named]]
         lines += [f"  ... and {len(details) - most_named:,} more"] * (len(details) > most_named)
     return lines

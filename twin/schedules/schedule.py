@@ -32,10 +32,10 @@ class Schedule:
 class Stops:
     """When each machine stood still. Stops that overlap count once."""
 
-    def __init__(self, activities: Iterable[Activity], kinds: tuple[str, ...] = STOPS) -> None:
+    def __init__(self, activities: Iterable[Activity]) -> None:
         self._spans: dict[str | None, list[list[float]]] = defaultdict(list)
         for stop in sorted(
-            (each for each in activities if each.kind in kinds and each.duration > 0), key=lambda each: each.start
+            (each for each in activities if each.kind in STOPS and each.duration > 0), key=lambda each: each.start
         ):
             spans = self._spans[stop.machine]
             if spans and stop.start <= spans[-1][1]:

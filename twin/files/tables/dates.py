@@ -53,8 +53,13 @@ def readings(text: str) -> dict[str, date]:
     return {order: found for order, parts in zip(ORDERS, candidates, strict=True) if (found := _date(*parts, match))}
 
 
+def orders_in_use(stated: str | None, neighbours: Iterable[dict[str, date]]) -> set[str]:
+    """What the setting says, or else what the dates that can be read only one way say."""
+    return {stated} if stated else {order for reading in neighbours if len(reading) == 1 for order in reading}
+
+
 def date_from(text: str, reading: dict[str, date], orders: set[str]) -> object:
-    """`orders` is what the setting says, or else what the other dates in the column leave no doubt about."""
+    """`orders` comes from `orders_in_use`."""
     if len(reading) == 2 and len(set(reading.values())) == 1:
         return reading[ORDERS[0]]
     if len(orders) == 1 and (order := next(iter(orders))) in reading:

@@ -49,11 +49,7 @@ def convert(sheets: Sequence[Sheet], habits: Habits, one_date_order: bool = Fals
     for sheet, key, kind, texts in columns:
         marks = stated_marks or numbers.marks_in_use(as_numbers.get(text, {}) for text in texts) or marks_anywhere
         settled = (as_dates.get(text, {}) for text in (as_dates if one_date_order else texts))
-        orders: set[str] = (
-            {habits.date_order}
-            if habits.date_order
-            else {order for each in settled if len(each) == 1 for order in each}
-        )
+        orders = dates.orders_in_use(habits.date_order, settled)
         values: dict[str, object] = {}
         for text in texts:
             if text in _ERRORS:
