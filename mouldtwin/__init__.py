@@ -3,27 +3,32 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from mouldtwin.hidden_packages import refuse_hidden_packages
+
 if TYPE_CHECKING:
-    from mouldtwin.api.checking import check, init, validate
-    from mouldtwin.api.comparing import compare
-    from mouldtwin.api.demonstration import demo
-    from mouldtwin.api.exporting import log
-    from mouldtwin.api.following import Replan, calibrate, replan
-    from mouldtwin.api.reporting import report
-    from mouldtwin.api.solving import solve
-    from mouldtwin.api.stressing import whatif
+    from mouldtwin.api.calibrate import calibrate
+    from mouldtwin.api.check import check
+    from mouldtwin.api.compare import compare
+    from mouldtwin.api.demo import demo
+    from mouldtwin.api.init import init
+    from mouldtwin.api.log import log
+    from mouldtwin.api.replan import Replan, replan
+    from mouldtwin.api.report import report
+    from mouldtwin.api.solve import solve
+    from mouldtwin.api.validate import validate
+    from mouldtwin.api.whatif import whatif
     from optimizer.comparison import Comparison
     from scenarios.calibration.findings import Calibration, Finding
     from scenarios.results import OrderOutlook, Outcome, WhatIf
     from scenarios.scenario import Breakdown, MouldFailure, Outage, Scenario, Variation
     from scenarios.statistics import Summary
-    from twin.activity import Activity
-    from twin.calendar import Calendar, Shift
-    from twin.errors import InputError, InputWarning, NoValidPlanError
-    from twin.front import Front, PricedPlan
-    from twin.plan import Hold, Plan, Service
-    from twin.shop import Changeover, Machine, Mould, Order, Shop, Step
-    from twin.verdict import Verdict, Violation
+    from twin.basics.errors import InputError, InputWarning, NoValidPlanError
+    from twin.checks.verdict import Verdict, Violation
+    from twin.plans.activity import Activity
+    from twin.plans.front import Front, PricedPlan
+    from twin.plans.plan import Hold, Plan, Service
+    from twin.plant.shop import Changeover, Machine, Mould, Order, Shop, Step
+    from twin.time.calendar import Calendar, Shift
 
 __version__ = "0.1.0"
 
@@ -75,32 +80,36 @@ __all__ = [
 
 # Names are imported on first use, so that `mouldtwin --help` loads no numerical library.
 _HOMES = {
-    "mouldtwin.api.checking": "check init validate",
-    "mouldtwin.api.comparing": "compare",
-    "mouldtwin.api.demonstration": "demo",
-    "mouldtwin.api.exporting": "log",
-    "mouldtwin.api.following": "Replan calibrate replan",
-    "mouldtwin.api.reporting": "report",
-    "mouldtwin.api.solving": "solve",
-    "mouldtwin.api.stressing": "whatif",
+    "mouldtwin.api.calibrate": "calibrate",
+    "mouldtwin.api.check": "check",
+    "mouldtwin.api.init": "init",
+    "mouldtwin.api.validate": "validate",
+    "mouldtwin.api.compare": "compare",
+    "mouldtwin.api.demo": "demo",
+    "mouldtwin.api.log": "log",
+    "mouldtwin.api.replan": "Replan replan",
+    "mouldtwin.api.report": "report",
+    "mouldtwin.api.solve": "solve",
+    "mouldtwin.api.whatif": "whatif",
     "optimizer.comparison": "Comparison",
     "scenarios.calibration.findings": "Calibration Finding",
     "scenarios.results": "OrderOutlook Outcome WhatIf",
     "scenarios.scenario": "Breakdown MouldFailure Outage Scenario Variation",
     "scenarios.statistics": "Summary",
-    "twin.activity": "Activity",
-    "twin.calendar": "Calendar Shift",
-    "twin.errors": "InputError InputWarning NoValidPlanError",
-    "twin.front": "Front PricedPlan",
-    "twin.plan": "Hold Plan Service",
-    "twin.shop": "Changeover Machine Mould Order Shop Step",
-    "twin.verdict": "Verdict Violation",
+    "twin.plans.activity": "Activity",
+    "twin.time.calendar": "Calendar Shift",
+    "twin.basics.errors": "InputError InputWarning NoValidPlanError",
+    "twin.plans.front": "Front PricedPlan",
+    "twin.plans.plan": "Hold Plan Service",
+    "twin.plant.shop": "Changeover Machine Mould Order Shop Step",
+    "twin.checks.verdict": "Verdict Violation",
 }
 
 
 def __getattr__(name: str) -> Any:
     for module, names in _HOMES.items():
         if name in names.split():
+            refuse_hidden_packages()
             return getattr(import_module(module), name)
     raise AttributeError(f"module 'mouldtwin' has no attribute {name!r}")
 

@@ -8,23 +8,23 @@ from itertools import combinations, permutations
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from optimizer.indicators import coverage, hypervolume, reference_point
-from optimizer.paper import T
-from optimizer.pareto import non_dominated, rounded
+from optimizer.evolution.paper import T
+from optimizer.local.settings import Algorithm, Engine, Settings
+from optimizer.pareto.dominance import non_dominated, rounded
+from optimizer.pareto.indicators import coverage, hypervolume, reference_point
 from optimizer.search import search
-from optimizer.settings import Algorithm, Engine, Settings
-from twin.budget import Budget
-from twin.errors import NoValidPlanError
-from twin.front import Point
-from twin.line import Line
-from twin.words import Table
+from twin.basics.errors import NoValidPlanError
+from twin.basics.words import Table
+from twin.plans.front import Point
+from twin.plant.hall import Hall
+from twin.runtime.budget import Budget
 
 ADPDE_GENERATIONS = 20
 """One of its generations does the work of many of the paper's."""
 
 
 class Experiment(NamedTuple):
-    lines: dict[str, Line]
+    halls: dict[str, Hall]
     engine: Engine
     time_limit: float | None
     generations: int | None
@@ -47,7 +47,7 @@ def run_once(experiment: Experiment, task: tuple[str, Algorithm, int]) -> Run:
         generations = ADPDE_GENERATIONS if algorithm == "adpde" else T
     budget = Budget(experiment.time_limit, generations)
     try:
-        plans = search(experiment.lines[shop], Settings(budget, algorithm, experiment.engine, seed)).plans
+        plans = search(experiment.halls[shop], Settings(budget, algorithm, experiment.engine, seed)).plans
     except NoValidPlanError:
         plans = ()
     return Run(shop, algorithm, seed, time.monotonic() - budget.started, [rounded(*plan.point) for plan in plans])

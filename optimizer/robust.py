@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from optimizer.chromosome import Individual
-from optimizer.pareto import survivors
-from optimizer.sampled_screen import DAYS_PER_ANNEAL, SampledScreen
-from optimizer.screening import Screen, ready_screen
-from optimizer.settings import Evaluator, Settings
-from twin.front import PricedPlan
-from twin.line import Line
+from optimizer.local.annealer import Annealer, ready_annealer
+from optimizer.local.chromosome import Individual
+from optimizer.local.scenario_annealer import DAYS_PER_ANNEAL, ScenarioAnnealer
+from optimizer.local.settings import Evaluator, Settings
+from optimizer.pareto.dominance import survivors
+from twin.plans.front import PricedPlan
+from twin.plant.hall import Hall
 
 MOST_DAYS = 240
 MOST_DRAWN_OPERATIONS = 400_000
@@ -25,20 +25,20 @@ UNTIMED_RANKING_SECONDS = 10.0
 class RobustSearch:
     """Sets a search up for a scenario, and ranks what it returns."""
 
-    def __init__(self, line: Line, settings: Settings, evaluator: Evaluator) -> None:
+    def __init__(self, hall: Hall, settings: Settings, evaluator: Evaluator) -> None:
         self._evaluator, budget = evaluator, settings.budget
 
-        def sampled_screen(line: Line) -> Screen:
+        def scenario_annealer(hall: Hall) -> Annealer:
             evaluator.load()
             operations = MOST_DRAWN_OPERATIONS
             if budget.seconds and not evaluator.is_compiled:  # stops are slow to draw
                 operations = min(operations, int(DRAWN_PER_SECOND_OF_LIMIT * budget.seconds))
-            days = max(DAYS_PER_ANNEAL, min(MOST_DAYS, operations // line.operation_count))
-            return SampledScreen(line, evaluator, evaluator.draws(days))
+            days = max(DAYS_PER_ANNEAL, min(MOST_DAYS, operations // hall.operation_count))
+            return ScenarioAnnealer(hall, evaluator, evaluator.draws(days))
 
-        self.screen = ready_screen(line, budget, sampled_screen)
+        self.annealer = ready_annealer(hall, budget, scenario_annealer)
         most_runs, each_operation = RANKING[evaluator.is_compiled]
-        each_run = each_operation * (line.operation_count + 20)
+        each_run = each_operation * (hall.operation_count + 20)
         seconds = RANKING_SHARE * budget.seconds if budget.seconds else UNTIMED_RANKING_SECONDS
         self._length = max(2, min(SHORTLIST, int(seconds / each_run / FEW_RUNS)))
         each_run *= self._length + len(settings.start_from)

@@ -4,63 +4,63 @@ import time
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from optimizer import paper
-from optimizer.chromosome import Encoding, Individual
-from optimizer.evaluation import Replays, replayed
-from optimizer.pareto import dominates, non_dominated, rounded
-from optimizer.settings import Settings
-from twin.errors import NoValidPlanError
-from twin.front import Front, PricedPlan
-from twin.line import Line
-from twin.validation import priced_if_valid
-from twin.workers import Workers
+from optimizer.evolution import paper
+from optimizer.evolution.replays import Replays, replayed
+from optimizer.local.chromosome import Encoding, Individual
+from optimizer.local.settings import Settings
+from optimizer.pareto.dominance import dominates, non_dominated, rounded
+from twin.basics.errors import NoValidPlanError
+from twin.checks.plan_rules import priced_if_valid
+from twin.plans.front import Front, PricedPlan
+from twin.plant.hall import Hall
+from twin.runtime.workers import Workers
 
 if TYPE_CHECKING:
-    from optimizer.screening import Screen
+    from optimizer.local.annealer import Annealer
 
 LEAST_SECONDS_TO_REPORT = 0.5
 
 
-def search(line: Line, settings: Settings) -> Front:
+def search(hall: Hall, settings: Settings) -> Front:
     """Every plan that is returned has been replayed in SimPy, whatever the engine."""
-    encoding = Encoding(line)
+    encoding = Encoding(hall)
     replays = Replays(encoding, settings)
-    screen: Screen | None
+    annealer: Annealer | None
     if settings.evaluator:
         from optimizer.robust import RobustSearch
 
-        robust = RobustSearch(line, settings, settings.evaluator)
-        settings, screen = robust.settings, robust.screen
+        robust = RobustSearch(hall, settings, settings.evaluator)
+        settings, annealer = robust.settings, robust.annealer
     elif (settings.algorithm, settings.engine) in (("paper", "simpy"), ("nsga2", "simpy")):
-        screen = None
+        annealer = None
     else:
-        from optimizer.screening import ready_screen
+        from optimizer.local.annealer import ready_annealer
 
-        screen = ready_screen(line, settings.budget)
+        annealer = ready_annealer(hall, settings.budget)
 
-    if screen and settings.algorithm == "adpde":
-        best = _improved(encoding, screen, replays, settings)
+    if annealer and settings.algorithm == "adpde":
+        best = _improved(encoding, annealer, replays, settings)
     else:
-        best = _as_published(encoding, screen, settings)
+        best = _as_published(encoding, annealer, settings)
     if settings.evaluator:
         best = robust.shortlist(best)
     plans = [PricedPlan.of(encoding.decode(each.genes, each.holds), replays.figures(each)) for each in best]
     if settings.algorithm != "adpde" or settings.evaluator:  # these do not keep a given plan's holds
-        plans += filter(None, (priced_if_valid(line, plan) for plan in settings.start_from))
+        plans += filter(None, (priced_if_valid(hall, plan) for plan in settings.start_from))
     if settings.evaluator:
         plans = robust.with_expected(plans)
     if not plans:
         raise NoValidPlanError(
             "No valid plan was found. Allow more time, or use --algorithm adpde, which always finds one."
         )
-    return Front.of(line.shop.name, [plans[index] for index in non_dominated([rounded(*plan.point) for plan in plans])])
+    return Front.of(hall.shop.name, [plans[index] for index in non_dominated([rounded(*plan.point) for plan in plans])])
 
 
-def _improved(encoding: Encoding, screen: "Screen", replays: Replays, settings: Settings) -> list[Individual]:
-    from optimizer.adpde import Adpde
-    from optimizer.exact_holds import with_best_holds
+def _improved(encoding: Encoding, annealer: "Annealer", replays: Replays, settings: Settings) -> list[Individual]:
+    from optimizer.evolution.adpde import Adpde
+    from optimizer.local.exact_holds import with_best_holds
 
-    adpde = Adpde(encoding, screen, replays, settings)
+    adpde = Adpde(encoding, annealer, replays, settings)
     front = adpde.run()
     if settings.evaluator:
         return front + adpde.populations.feasible  # its anneals leave no finds
@@ -73,9 +73,9 @@ def _improved(encoding: Encoding, screen: "Screen", replays: Replays, settings: 
     for each in dict.fromkeys([min(front, key=lambda each: each.point[0]), *owed, *front]):
         seconds, is_ready = deadline - time.monotonic(), each.figures and not each.may_hold_better
         if seconds > 0 or is_ready or each in owed or not reported:
-            done = screen.completed(each.genes) if each in adpde.finds else each
+            done = annealer.completed(each.genes) if each in adpde.finds else each
             if done.may_hold_better:
-                done = with_best_holds(screen, done, max(seconds, LEAST_SECONDS_TO_REPORT))
+                done = with_best_holds(annealer, done, max(seconds, LEAST_SECONDS_TO_REPORT))
             reported.append(replace(done, figures=replays.figures(done)))
     return reported
 
@@ -84,13 +84,13 @@ def _is_no_worse(one: Individual, other: Individual) -> bool:
     return one.point == other.point or dominates(one.point, other.point)
 
 
-def _as_published(encoding: Encoding, screen: "Screen | None", settings: Settings) -> list[Individual]:
+def _as_published(encoding: Encoding, annealer: "Annealer | None", settings: Settings) -> list[Individual]:
     if settings.algorithm == "nsga2":
-        from optimizer.nsga2 import evolve
+        from optimizer.evolution.nsga2 import evolve
     else:
         evolve = paper.evolve
     settings.budget.reserved = settings.seconds_to_finish
-    if screen:
-        return evolve(encoding, screen.all_unrepaired, settings)
+    if annealer:
+        return evolve(encoding, annealer.all_unrepaired, settings)
     with Workers(encoding, settings.workers) as workers:
         return evolve(encoding, lambda chromosomes: replayed(workers, chromosomes, settings.budget), settings)

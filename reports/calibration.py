@@ -6,7 +6,7 @@ from pathlib import Path
 from scenarios.calibration.findings import Calibration
 from scenarios.scenario import Variation
 from twin.files.output import json_text, write_text
-from twin.schedules.record import summarised
+from twin.progress.remarks import summarised
 
 
 def write_scenario(path: Path, calibration: Calibration) -> None:

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from twin.activity import Activity
-from twin.line import Line
+from twin.plans.activity import Activity
+from twin.plant.hall import Hall
 
 MOST_TOOLROOM_LANES = 4
 
@@ -11,11 +11,11 @@ MOST_TOOLROOM_LANES = 4
 class Lanes:
     """A lane for each machine, then as many for the toolroom as keep its services apart."""
 
-    def __init__(self, line: Line, activities: Sequence[Activity]) -> None:
-        rank = {name: index for index, name in enumerate(line.machines)}
+    def __init__(self, hall: Hall, activities: Sequence[Activity]) -> None:
+        rank = {name: index for index, name in enumerate(hall.machines)}
         self.of_activity = [rank.get(activity.machine or "", 0) for activity in activities]
         free_from: list[float] = []
-        away = [index for index, activity in enumerate(activities) if line.is_off_the_machine(activity)]
+        away = [index for index, activity in enumerate(activities) if activity.is_off_the_machine(hall)]
         for index in sorted(away, key=lambda index: activities[index].start):
             service = activities[index]
             if all(time > service.start for time in free_from) and len(free_from) < MOST_TOOLROOM_LANES:

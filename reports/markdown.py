@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from twin.words import Table
+from twin.basics.words import Table
 
 
 def markdown_table(table: Table) -> str:

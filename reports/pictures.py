@@ -6,8 +6,8 @@ from reports.charts.canvas import save, shortened, styled
 from reports.charts.front import front_chart
 from reports.charts.gantt import gantt_chart
 from reports.page.content import Content
-from twin.front import Front
-from twin.words import counted
+from twin.basics.words import counted
+from twin.plans.front import Front
 
 
 def write_pictures(folder: Path, front: Front, content: Content) -> None:
@@ -19,4 +19,4 @@ def write_pictures(folder: Path, front: Front, content: Content) -> None:
         save(front_chart(points, front.recommended, f"{name}: {counted(len(points), 'plan')}{means}"), folder / "front")
         for plan in content.plans:
             if plan.number == front.recommended and plan.graph:
-                save(gantt_chart(content.line, plan.graph.activities, f"{name}: plan {plan.number}"), folder / "gantt")
+                save(gantt_chart(content.hall, plan.graph.activities, f"{name}: plan {plan.number}"), folder / "gantt")

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from scenarios.results import Difference, Outcome, Pairing, WhatIf
-from twin.line import Line
-from twin.words import Table, counted, number
+from twin.basics.words import Table, counted, number
+from twin.plant.hall import Hall
 
 SAFE = 0.9
 FRAGILE = (
@@ -75,15 +75,15 @@ def most_robust(study: WhatIf) -> Iterator[str]:
     )
 
 
-def orders_table(line: Line, outcome: Outcome) -> Table:
+def orders_table(hall: Hall, outcome: Outcome) -> Table:
     """The least likely first."""
     rows = [
         [
             name,
-            line.clock.moment(line.orders[name].due, True),
+            hall.shop.clock.moment(hall.orders[name].due, True),
             percent(outlook.on_time),
             " to ".join(dict.fromkeys(map(percent, outlook.on_time_ci))),
-            line.clock.moment(outlook.completion.p90, True),
+            hall.shop.clock.moment(outlook.completion.p90, True),
         ]
         for name, outlook in sorted(outcome.orders.items(), key=lambda pair: pair[1].on_time)
     ]

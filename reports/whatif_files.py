@@ -7,12 +7,12 @@ from reports.charts.canvas import save, shortened, styled
 from scenarios.results import WhatIf
 from scenarios.samples import FIGURES
 from twin.files.output import json_text, write_csv, write_text
-from twin.line import Line
+from twin.plant.hall import Hall
 
 FILES = ("whatif.json", "runs.csv", "orders.csv")
 
 
-def write_whatif(folder: Path, line: Line, study: WhatIf) -> None:
+def write_whatif(folder: Path, hall: Hall, study: WhatIf) -> None:
     write_text(folder / "whatif.json", json_text(study.to_dict(), depth=4) + "\n")
     runs = (
         [each.plan, each.scenario, run, *row.tolist()] for each in study.results for run, row in enumerate(each.runs, 1)
@@ -23,10 +23,10 @@ def write_whatif(folder: Path, line: Line, study: WhatIf) -> None:
             each.plan,
             each.scenario,
             name,
-            line.clock.value(line.orders[name].due, True),
+            hall.shop.clock.value(hall.orders[name].due, True),
             outlook.on_time,
             *outlook.on_time_ci,
-            line.clock.value(outlook.completion.p90, True),
+            hall.shop.clock.value(outlook.completion.p90, True),
         ]
         for each in study.results
         for name, outlook in each.orders.items()

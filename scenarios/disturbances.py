@@ -9,40 +9,40 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from scenarios.common_numbers import KINDS, NO_SPREAD, Activities, draws_of, salts, scrambled
 from scenarios.files import MOST_STOPS_PER_RUN
 from scenarios.kernel.draws import draw_all
-from scenarios.luck import KINDS, NO_SPREAD, Activities, draws_of, salts, scrambled
 from scenarios.scenario import EVERY_MACHINE, Breakdown, MouldFailure, Scenario
+from twin.basics.errors import InputError
 from twin.compiled.randomness import new_stream
-from twin.errors import InputError
 from twin.floor.conditions import Conditions, Stop
-from twin.line import Line
-from twin.shop import Mould
+from twin.plant.hall import Hall
+from twin.plant.shop import Mould
 
 
 class Disturbances:
     """A scenario applied to a shop. Nothing disturbs the machine that is `spared`, or its moulds."""
 
-    def __init__(self, line: Line, scenario: Scenario, seed: int, spared: str | None = None) -> None:
-        self.line, self.scenario, self.seed = line, scenario, seed
-        self.activities = activities = Activities(line)
+    def __init__(self, hall: Hall, scenario: Scenario, seed: int, spared: str | None = None) -> None:
+        self.hall, self.scenario, self.seed = hall, scenario, seed
+        self.activities = activities = Activities(hall)
         is_spared = activities.matching(spared) if spared else np.zeros(len(activities.keys), bool)
         self.draws = draws_of(activities, scenario, is_spared)
-        self.mould_numbers = {name: line.operation_count + index for index, name in enumerate(line.moulds)}
+        self.mould_numbers = {name: hall.operation_count + index for index, name in enumerate(hall.moulds)}
 
         def on(machine: str, name: str) -> bool:
-            return machine != spared and (name == machine or (name == EVERY_MACHINE and name not in line.machines))
+            return machine != spared and (name == machine or (name == EVERY_MACHINE and name not in hall.machines))
 
         self.outages = {
             name: [(row.start, row.end) for row in scenario.outages if on(name, row.machine) and row.start < row.end]
-            for name in line.machines
+            for name in hall.machines
         }
         self.breakdowns = {
-            name: [row for row in scenario.breakdowns if on(name, row.machine)] for name in line.machines
+            name: [row for row in scenario.breakdowns if on(name, row.machine)] for name in hall.machines
         }
         self.failures = {
             mould: [row for row in scenario.mould_failures if row.mould in (None, mould) and machine != spared]
-            for mould, machine in line.machine_of_mould.items()
+            for mould, machine in hall.machine_of_mould.items()
         }
 
     def replication(self, number: int) -> "Replication":
@@ -87,14 +87,14 @@ class Replication(Conditions):
     ) -> Sequence[Stop]:
         stops = []
         for cause, row in enumerate(self._world.breakdowns[machine]):
-            stops += _breakdowns(row, _Luck(self._seeds["breakdown"][cause][operation]), run_time)
+            stops += _breakdowns(row, _StopDraws(self._seeds["breakdown"][cause][operation]), run_time)
         if mould and wear > 0 and (rows := self._world.failures[mould.name]):
-            lucks = [_Luck(self._seeds["repair"][cause][operation]) for cause in range(len(rows))]
-            stops += _repairs(rows, lucks, mould.limit, age, wear)
+            streams = [_StopDraws(self._seeds["repair"][cause][operation]) for cause in range(len(rows))]
+            stops += _repairs(rows, streams, mould.limit, age, wear)
         return sorted(stops)
 
 
-class _Luck:
+class _StopDraws:
     """One activity's draws. Most runs need only the first, which is read from the seed to spare seeding a generator."""
 
     def __init__(self, seed: int) -> None:
@@ -114,21 +114,21 @@ class _Luck:
         return -math.log((self._seed + 0.5) / 2**64) if self._count == 1 else self.generator.expovariate(1)
 
 
-def _breakdowns(row: Breakdown, luck: _Luck, run_time: float) -> list[Stop]:
+def _breakdowns(row: Breakdown, draws: _StopDraws, run_time: float) -> list[Stop]:
     stops, worked, cv = [], 0.0, 1.0 if row.cv is None else row.cv
-    while (worked := worked + row.mtbf * luck.hazard()) < run_time:
-        length = row.mttr * (luck.generator.gammavariate(cv**-2, cv**2) if cv >= NO_SPREAD else 1.0)
+    while (worked := worked + row.mtbf * draws.hazard()) < run_time:
+        length = row.mttr * (draws.generator.gammavariate(cv**-2, cv**2) if cv >= NO_SPREAD else 1.0)
         stops.append(Stop(worked / run_time, "breakdown", length))
     return stops
 
 
-def _repairs(rows: list[MouldFailure], lucks: list[_Luck], limit: float, age: float, wear: float) -> list[Stop]:
+def _repairs(rows: list[MouldFailure], streams: list[_StopDraws], limit: float, age: float, wear: float) -> list[Stop]:
     """The causes compete, and a repair resets the age for all of them."""
     stops: list[Stop] = []
     worn = 0.0
     while True:
         left, repair = min(
-            (_life_left(row, limit, age, luck.hazard()), row.repair) for row, luck in zip(rows, lucks, strict=True)
+            (_life_left(row, limit, age, draws.hazard()), row.repair) for row, draws in zip(rows, streams, strict=True)
         )
         if (worn := worn + left) >= wear:
             return stops

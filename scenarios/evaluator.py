@@ -12,10 +12,10 @@ from scenarios.samples import Case, Study, at_limit, samples
 from scenarios.scenario import Scenario
 from scenarios.statistics import mean_of
 from twin.compiled.disturbing import DELAY, RUN
-from twin.front import Expected
-from twin.line import Line
-from twin.plan import Plan
-from twin.workers import ThreadWorkers, Workers
+from twin.plans.front import Expected
+from twin.plans.plan import Plan
+from twin.plant.hall import Hall
+from twin.runtime.workers import ThreadWorkers, Workers
 
 WORTH_PROCESSES = 200_000
 """Operations in SimPy. Fewer are done before the processes would have started."""
@@ -26,7 +26,7 @@ RANKING_DRAWS = 2**41
 
 @dataclass(frozen=True)
 class ScenarioEvaluator:
-    line: Line
+    hall: Hall
     scenario: Scenario
     seed: int
     workers: int
@@ -47,7 +47,7 @@ class ScenarioEvaluator:
     def draws(self, count: int) -> NDArray[np.float64]:
         """Stops become a delay of their run, with the mould taken to be at three quarters of its limit."""
         factors = np.zeros((count, DELAY + 1, len(self._disturbances.activities.keys)))
-        runs = list(self.line.operations()) if self.scenario.breakdowns or self.scenario.mould_failures else []
+        runs = list(self.hall.operations()) if self.scenario.breakdowns or self.scenario.mould_failures else []
         for index, drawn in enumerate(factors):
             replication = self._disturbances.replication(SEARCH_DRAWS + index)
             drawn[:DELAY] = replication.factors
@@ -60,9 +60,9 @@ class ScenarioEvaluator:
         return factors
 
     def expected(self, plans: Sequence[Plan], runs: int) -> list[Expected]:
-        study, cases = Study(self.line, plans, self.seed), [Case(index, self.scenario) for index in range(len(plans))]
+        study, cases = Study(self.hall, plans, self.seed), [Case(index, self.scenario) for index in range(len(plans))]
         count = (
-            self.workers if self.is_compiled or runs * len(plans) * self.line.operation_count > WORTH_PROCESSES else 1
+            self.workers if self.is_compiled or runs * len(plans) * self.hall.operation_count > WORTH_PROCESSES else 1
         )
         with (ThreadWorkers if self.is_compiled else Workers)(study, count) as workers:
             found = samples(workers, cases, range(RANKING_DRAWS, RANKING_DRAWS + runs))
@@ -76,9 +76,9 @@ class ScenarioEvaluator:
         """Have the kernel ready, so that no compiling falls within a time limit."""
         self._disturbances.replication(0)
         if self.is_compiled:
-            sequence = tuple(order.name for order in self.line.shop.orders for _ in range(order.sublot_count))
-            Study(self.line, [Plan(sequence=sequence)], self.seed).in_kernel(Case(0, self.scenario), range(0))
+            sequence = tuple(order.name for order in self.hall.shop.orders for _ in range(order.sublot_count))
+            Study(self.hall, [Plan(sequence=sequence)], self.seed).in_kernel(Case(0, self.scenario), range(0))
 
     @cached_property
     def _disturbances(self) -> Disturbances:
-        return Disturbances(self.line, self.scenario, self.seed)
+        return Disturbances(self.hall, self.scenario, self.seed)

@@ -4,33 +4,33 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from scenarios.scenario import EVERY_MACHINE, Scenario
-from twin.errors import InputError, Locator, Problem, raise_problems, unknown_name
-from twin.fields import SECONDS_IN
+from twin.basics.checked import document_locator
+from twin.basics.errors import InputError, Locator, Problem, raise_problems, unknown_name
+from twin.basics.fields import SECONDS_IN
+from twin.basics.words import number, quoted
 from twin.files.documents import read_document
-from twin.line import Line
-from twin.records import document_locator
-from twin.words import number, quoted
-from twin.working_time import WorkingTime, with_working_times
+from twin.plant.hall import Hall
+from twin.time.working_time import WorkingTime, with_working_times
 
 MOST_STOPS_PER_RUN = 1000
 
 
-def read_scenario(path: Path, line: Line) -> Scenario:
+def read_scenario(path: Path, hall: Hall) -> Scenario:
     if path.suffix.lower() not in (".toml", ".json") and path.exists():
         raise InputError(f"{path}: cannot tell what kind of scenario file this is. Give a .toml or .json file")
     document = read_document(path, may_be_empty=True)
     locate = document_locator(str(path), document)
     if isinstance(document, dict):
         document.setdefault("name", path.stem)
-        unit = next((each for each in SECONDS_IN if each == document.get("time_unit")), line.shop.time_unit)
-        working_time = WorkingTime(line.shop.calendar, unit) if line.shop.calendar else None
+        unit = next((each for each in SECONDS_IN if each == document.get("time_unit")), hall.shop.time_unit)
+        working_time = WorkingTime(hall.shop.calendar, unit) if hall.shop.calendar else None
         document = with_working_times(document, {"outages": ("start", "end")}, working_time)
-    return fitted(Scenario.parse(document, locate), line, locate)
+    return fitted(Scenario.parse(document, locate), hall, locate)
 
 
-def fitted(scenario: Scenario, line: Line, locate: Locator) -> Scenario:
+def fitted(scenario: Scenario, hall: Hall, locate: Locator) -> Scenario:
     """The scenario in the shop's unit of time, once all that it names is found in the shop."""
-    factor = SECONDS_IN[scenario.time_unit or line.shop.time_unit] / SECONDS_IN[line.shop.time_unit]
+    factor = SECONDS_IN[scenario.time_unit or hall.shop.time_unit] / SECONDS_IN[hall.shop.time_unit]
     times = {"breakdowns": ("mtbf", "mttr"), "mould_failures": ("repair",), "outages": ("start", "end")}
     tables = {
         table: tuple(
@@ -39,12 +39,12 @@ def fitted(scenario: Scenario, line: Line, locate: Locator) -> Scenario:
         for table, keys in times.items()
     }
     scenario = scenario.model_copy(update={**tables, "time_unit": None})
-    raise_problems(list(_unknown_names(scenario, line)) or _endless_stops(scenario, line), locate)
+    raise_problems(list(_unknown_names(scenario, hall)) or _endless_stops(scenario, hall), locate)
     return scenario
 
 
-def _unknown_names(scenario: Scenario, line: Line) -> Iterator[Problem]:
-    names = {"machine": line.machines, "product": line.routes, "mould": line.moulds}
+def _unknown_names(scenario: Scenario, hall: Hall) -> Iterator[Problem]:
+    names = {"machine": hall.machines, "product": hall.routes, "mould": hall.moulds}
     for table in ("variation", "breakdowns", "mould_failures", "outages"):
         for index, row in enumerate(getattr(scenario, table)):
             for key, known in names.items():
@@ -53,25 +53,26 @@ def _unknown_names(scenario: Scenario, line: Line) -> Iterator[Problem]:
                     yield unknown_name((table, index, key), key, name, known, "Name one that the shop has")  # type: ignore[arg-type]
     for index, row in enumerate(scenario.variation):
         if (
-            row.machine in line.machines
-            and row.product in line.routes
-            and (row.product, row.machine) not in line.stages
+            row.machine in hall.machines
+            and row.product in hall.routes
+            and (row.product, row.machine) not in hall.stages
         ):
             message = f"product {quoted(row.product)} has no step on {quoted(row.machine)}. Change or remove one filter"
             yield Problem(("variation", index, "product"), message)
 
 
-def _endless_stops(scenario: Scenario, line: Line) -> Iterator[Problem]:
+def _endless_stops(scenario: Scenario, hall: Hall) -> Iterator[Problem]:
     """A slip of the unit can make a replay take for ever."""
-    longest = dict.fromkeys(line.machines, 0.0)
-    for order in line.shop.orders:
-        for step in line.routes[order.product]:
+    longest = dict.fromkeys(hall.machines, 0.0)
+    for order in hall.shop.orders:
+        for step in hall.routes[order.product]:
             longest[step.machine] = max(longest[step.machine], order.size_of(1) * step.unit_time)
     too_often = f"would stop one run more than {MOST_STOPS_PER_RUN:,} times"
     for index, breakdown in enumerate(scenario.breakdowns):
         if longest.get(breakdown.machine, max(longest.values())) > MOST_STOPS_PER_RUN * breakdown.mtbf:
             yield Problem(
-                ("breakdowns", index, "mtbf"), f"{number(breakdown.mtbf)} {too_often}. Give it in {line.clock.unit}"
+                ("breakdowns", index, "mtbf"),
+                f"{number(breakdown.mtbf)} {too_often}. Give it in {hall.shop.clock.unit}",
             )
     for index, failure in enumerate(scenario.mould_failures):
         if failure.life * MOST_STOPS_PER_RUN < 1:

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Any, Literal
 
-from twin.errors import Problem
-from twin.fields import FORMAT, Amount, Count, Format, Name, Positive, Whole
-from twin.records import Fields, Record
-from twin.shop import TimeUnit
-from twin.words import listed, number
+from twin.basics.checked import Fields, Record
+from twin.basics.errors import Problem
+from twin.basics.fields import FORMAT, Amount, Count, Format, Name, Positive, Whole
+from twin.basics.words import listed, number
+from twin.plant.shop import TimeUnit
 
 Distribution = Literal["fixed", "lognormal", "gamma", "normal", "uniform", "triangular", "empirical"]
 Timed = Literal["run", "setup", "service"]

@@ -7,15 +7,13 @@ from itertools import combinations
 
 import numpy as np
 
-from scenarios.luck import KINDS
+from scenarios.common_numbers import KINDS
 from scenarios.results import Difference, Driver, OrderOutlook, Outcome, Pairing, WhatIf
 from scenarios.samples import FIGURES, Case, Sample, Study, samples
 from scenarios.scenario import Scenario
 from scenarios.statistics import mean_of, summarise, wilson_interval
-from twin.errors import InputError
-from twin.figures import latest_on_time, measure
-from twin.floor.model import replay
-from twin.workers import Mapper
+from twin.basics.errors import InputError
+from twin.runtime.workers import Mapper
 
 WANTED_PRECISION = 0.01
 LEAST_AUTOMATIC_RUNS = 100
@@ -34,6 +32,7 @@ class Stress:
 
     workers: Mapper[Study]
     numbers: Sequence[int]
+    planned_penalties: Sequence[float]
     scenarios: Sequence[Scenario]
     effort: float = 1.0
     """Scales the cap on runs that are not asked for by number."""
@@ -44,7 +43,7 @@ class Stress:
         cases = [Case(plan, scenario) for plan in range(len(self.numbers)) for scenario in self.scenarios]
         if (
             runs is not None
-            and runs * (len(self.workers.context.line.orders) + len(FIGURES) * len(cases)) > MOST_NUMBERS_KEPT
+            and runs * (len(self.workers.context.hall.orders) + len(FIGURES) * len(cases)) > MOST_NUMBERS_KEPT
         ):
             raise InputError(
                 f"--runs: {runs:,} runs would need too much memory. Ask for fewer runs, plans or scenarios"
@@ -65,7 +64,7 @@ class Stress:
     def _sample(self, cases: Sequence[Case], replications: range, what: str) -> Iterator[Sample]:
         done, total = 0, len(cases) * len(replications)
         for pieces in samples(self.workers, cases, replications):
-            sample = np.empty((len(replications), len(FIGURES) + len(self.workers.context.line.orders)), order="F")
+            sample = np.empty((len(replications), len(FIGURES) + len(self.workers.context.hall.orders)), order="F")
             for piece in pieces:
                 sample[done % len(replications) :][: len(piece)] = piece
                 done += len(piece)
@@ -76,10 +75,10 @@ class Stress:
     def _affordable_runs(self, cases: Sequence[Case], share: float) -> int:
         """By a count of work rather than by the clock, so that the same question gets the same answer."""
         cost = sum(1 / KERNEL_SPEED if case.scenario.has_variation_only else 1 for case in cases)
-        return int(share * self.effort * AUTOMATIC_EFFORT / (cost * (self.workers.context.line.operation_count + 20)))
+        return int(share * self.effort * AUTOMATIC_EFFORT / (cost * (self.workers.context.hall.operation_count + 20)))
 
     def _until_precise(self, cases: Sequence[Case]) -> list[Sample]:
-        room = MOST_NUMBERS_KEPT // 4 // (len(cases) * (len(FIGURES) + len(self.workers.context.line.orders)))
+        room = MOST_NUMBERS_KEPT // 4 // (len(cases) * (len(FIGURES) + len(self.workers.context.hall.orders)))
         cap = max(LEAST_AUTOMATIC_RUNS // 5, min(MOST_AUTOMATIC_RUNS, self._affordable_runs(cases, 1.0), room))
         found = list(self._sample(cases, range(min(cap, LEAST_AUTOMATIC_RUNS)), "first runs"))
         while (runs := len(found[0])) < cap:
@@ -92,20 +91,20 @@ class Stress:
         return found
 
     def _outcome(self, case: Case, sample: Sample) -> Outcome:
-        line, orders = self.workers.context.line, {}
-        for order, completion in zip(line.shop.orders, sample[:, len(FIGURES) :].T, strict=True):
-            met = int(np.count_nonzero(completion <= latest_on_time(order)))
+        hall, orders = self.workers.context.hall, {}
+        for order, completion in zip(hall.shop.orders, sample[:, len(FIGURES) :].T, strict=True):
+            met = int(np.count_nonzero(completion <= order.latest_on_time))
             orders[order.name] = OrderOutlook(
                 met / len(sample), wilson_interval(met, len(sample)), summarise(completion)
             )
-        planned = measure(line, replay(line, self.workers.context.plans[case.plan])).penalty
+        planned = self.planned_penalties[case.plan]
         summaries = {name: summarise(sample[:, column], name == "utilisation") for column, name in enumerate(FIGURES)}
         runs = sample[:, : len(FIGURES)].copy()
         return Outcome(self.numbers[case.plan], case.scenario.name, planned, **summaries, orders=orders, runs=runs)
 
     def _drivers(self, case: Case, outcome: Outcome) -> list[Driver]:
         causes = {name: case._replace(scenario=calmer) for name, calmer in _each_kind_off(case.scenario)}
-        machines = self.workers.context.line.machines
+        machines = self.workers.context.hall.machines
         if causes and len(machines) > 1:
             causes |= {f"trouble on {name}": case._replace(spared=name) for name in machines}
         if not causes:

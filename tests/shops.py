@@ -6,10 +6,10 @@ from pathlib import Path
 
 from twin.files.plans import read_plans
 from twin.files.shops import read_shop
-from twin.line import Line
-from twin.plan import Hold, Plan, Service
-from twin.servicing import with_needed_services
-from twin.shop import Shop
+from twin.plans.plan import Hold, Plan, Service
+from twin.plans.servicing import with_needed_services
+from twin.plant.hall import Hall
+from twin.plant.shop import Shop
 
 DATA = Path(__file__).parent / "data"
 WORKED_SHOP = DATA / "worked-example.toml"
@@ -17,7 +17,7 @@ WORKED_PLAN = DATA / "worked-example.plan.json"
 
 
 def worked_example():
-    return read_shop(WORKED_SHOP), read_plans(WORKED_PLAN).plans[0]
+    return read_shop(WORKED_SHOP).hall, read_plans(WORKED_PLAN).plans[0]
 
 
 def one_press(*, mould=None, step=None, order=None, machine=None, **settings):
@@ -89,44 +89,44 @@ def random_shop(seed, most_orders=5, most_machines=4, most_sublots=4, **settings
     return Shop(machines=machines, moulds=moulds, steps=steps, changeovers=changeovers, orders=orders, **settings)
 
 
-def random_plan(line, seed, valid=True, holds=True):
+def random_plan(hall, seed, valid=True, holds=True):
     rng = random.Random(seed)
-    sequence = [order.name for order in line.shop.orders for _ in range(order.sublot_count)]
+    sequence = [order.name for order in hall.shop.orders for _ in range(order.sublot_count)]
     rng.shuffle(sequence)
-    runs = [(dict(zip(("order", "sublot", "machine"), run.key, strict=True)), run.mould) for run in line.operations()]
+    runs = [(dict(zip(("order", "sublot", "machine"), run.key, strict=True)), run.mould) for run in hall.operations()]
     plan = Plan(
         sequence=sequence,
-        start_services=[name for name in line.moulds if rng.random() < 0.3],
+        start_services=[name for name in hall.moulds if rng.random() < 0.3],
         services=[Service(**run) for run, mould in runs if mould and rng.random() < 0.2],
         holds=[
             Hold(**run, until=rng.uniform(0, 150))
             for run, _ in runs
-            if holds and line.shop.waiting and rng.random() < 0.15
+            if holds and hall.shop.waiting and rng.random() < 0.15
         ],
     )
-    return with_needed_services(line, plan) if valid else plan
+    return with_needed_services(hall, plan) if valid else plan
 
 
 def random_cases(count, **options):
     for seed in range(count):
-        line = Line(random_shop(seed))
-        yield line, random_plan(line, seed, **options)
+        hall = Hall(random_shop(seed))
+        yield hall, random_plan(hall, seed, **options)
 
 
 def subsets(items):
     return itertools.chain.from_iterable(itertools.combinations(items, size) for size in range(len(items) + 1))
 
 
-def every_plan(line, start_services=True):
-    sublots = [order.name for order in line.shop.orders for _ in range(order.sublot_count)]
+def every_plan(hall, start_services=True):
+    sublots = [order.name for order in hall.shop.orders for _ in range(order.sublot_count)]
     services = [
         Service(order=run.order.name, sublot=run.sublot, machine=run.step.machine)
-        for run in line.operations()
+        for run in hall.operations()
         if run.mould
     ]
     for sequence in sorted(set(itertools.permutations(sublots))):
         for chosen in subsets(services):
-            for first in subsets(list(line.moulds) if start_services else []):
+            for first in subsets(list(hall.moulds) if start_services else []):
                 yield Plan(sequence=sequence, services=chosen, start_services=first)
 
 

@@ -11,19 +11,40 @@ ROOT = Path(__file__).parent.parent
 MAY_IMPORT = {"twin": set(), "optimizer": {"twin"}, "scenarios": {"twin"}, "reports": {"twin", "scenarios"}}
 
 
-def packages_imported_by(package):
-    for path in (ROOT / package).rglob("*.py"):
+ROOMS = {
+    "twin": "basics runtime time plant plans floor compiled checks progress files",
+    "optimizer": "pareto kernel local evolution",
+}
+
+
+def modules_imported_by(folder):
+    for path in (ROOT / folder).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
-                yield from (alias.name.split(".")[0] for alias in node.names)
+                yield from (alias.name.split(".") for alias in node.names)
             elif isinstance(node, ast.ImportFrom):
-                yield node.module.split(".")[0]
+                yield from ([*node.module.split("."), alias.name] for alias in node.names)
 
 
 @pytest.mark.parametrize("package", MAY_IMPORT)
 def test_imports_point_one_way(package):
-    ours = set(packages_imported_by(package)) & {*MAY_IMPORT, "mouldtwin"}
+    ours = {parts[0] for parts in modules_imported_by(package)} & {*MAY_IMPORT, "mouldtwin"}
     assert ours - {package} <= MAY_IMPORT[package]
+
+
+@pytest.mark.parametrize("package", ROOMS)
+def test_a_room_imports_only_from_those_before_it(package):
+    rooms = ROOMS[package].split()
+    assert {path.parent.name for path in (ROOT / package).glob("*/__init__.py")} == set(rooms)
+    for index, room in enumerate(rooms):
+        used = {parts[1] for parts in modules_imported_by(f"{package}/{room}") if parts[0] == package}
+        assert used <= set(rooms[: index + 1]), room
+
+
+def test_the_table_reader_knows_nothing_of_shops():
+    used = {tuple(parts[1:3]) for parts in modules_imported_by("twin/files/tables") if parts[0] == "twin"}
+    assert {room for room, _ in used} <= {"basics", "files"}
+    assert not any(name.startswith(("shop", "logs", "plans")) for _, name in used)
 
 
 def test_the_command_line_starts_without_heavy_libraries():

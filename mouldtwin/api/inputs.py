@@ -10,18 +10,20 @@ from typing import TypeVar
 from scenarios.bundled import NAMED_SCENARIOS
 from scenarios.files import fitted, read_scenario
 from scenarios.scenario import LARGEST, Scenario, Variation
-from twin.choice import PlanChoice
-from twin.errors import InputError, InvalidPlanWarning, hint
+from twin.basics.checked import document_locator
+from twin.basics.errors import InputError, InvalidPlanWarning, hint
+from twin.basics.words import distinct, quoted
+from twin.checks.judged_plans import JudgedPlans
+from twin.checks.plan_rules import miscounted_orders
+from twin.checks.schedule import Schedule
 from twin.files.logs import SUFFIXES, read_schedule
 from twin.files.plans import StoredPlans, read_plans
-from twin.files.shops import read_shop
-from twin.front import Front
-from twin.line import Line
-from twin.plan import Plan
-from twin.records import document_locator
-from twin.shop import Shop
-from twin.validation import judge_plan, miscounted_orders
-from twin.words import distinct, quoted
+from twin.files.shops import LoadedShop, read_shop
+from twin.files.tables.habits import Habits
+from twin.plans.front import Front
+from twin.plans.plan import Plan
+from twin.plant.hall import Hall
+from twin.plant.shop import Shop
 
 PathLike = str | os.PathLike[str]
 ShopSource = Shop | PathLike
@@ -41,14 +43,18 @@ class ShopFile(os.PathLike[str]):
         return str(self.path)
 
     @cached_property
-    def line(self) -> Line:
+    def loaded(self) -> LoadedShop:
         return read_shop(self.path)
 
+    @property
+    def hall(self) -> Hall:
+        return self.loaded.hall
 
-def line_of(shop: ShopSource) -> Line:
+
+def load_shop(shop: ShopSource) -> LoadedShop:
     if isinstance(shop, Shop):
-        return Line(shop)
-    return (shop if isinstance(shop, ShopFile) else ShopFile(shop)).line
+        return LoadedShop(Hall(shop), Habits())
+    return (shop if isinstance(shop, ShopFile) else ShopFile(shop)).loaded
 
 
 def schedule_path(plans: PlansSource) -> Path | None:
@@ -56,15 +62,13 @@ def schedule_path(plans: PlansSource) -> Path | None:
     return Path(plans) if isinstance(plans, str | os.PathLike) and Path(plans).suffix.lower() in SUFFIXES else None
 
 
-def plans_of(line: Line, plans: PlansSource) -> PlanChoice:
-    return stored_plans(line, plans).checked(line)
+def plans_of(shop: LoadedShop, plans: PlansSource) -> JudgedPlans:
+    return stored_plans(shop, plans).checked(shop.hall)
 
 
-def stored_plans(line: Line, plans: PlansSource) -> StoredPlans:
+def stored_plans(shop: LoadedShop, plans: PlansSource) -> StoredPlans:
     if path := schedule_path(plans):
-        from twin.schedules.plans import plan_of
-
-        stored = StoredPlans([plan_of(line, read_schedule(path, line))], document_locator(str(path), None), bare=True)
+        stored = schedule_as_plans(shop.hall, read_schedule(path, shop), path)
     elif isinstance(plans, str | os.PathLike):
         stored = read_plans(Path(plans))
     elif isinstance(plans, Plan):
@@ -79,25 +83,32 @@ def stored_plans(line: Line, plans: PlansSource) -> StoredPlans:
     return stored
 
 
-def runnable(choice: PlanChoice, numbers: Sequence[int]) -> list[Plan]:
+def schedule_as_plans(hall: Hall, schedule: Schedule, path: Path) -> StoredPlans:
+    from twin.checks.schedule_plan import plan_of
+
+    return StoredPlans([plan_of(hall, schedule)], document_locator(str(path), None), bare=True)
+
+
+def runnable(choice: JudgedPlans, numbers: Sequence[int]) -> list[Plan]:
     """The plans with these numbers. One that leaves out or repeats a sublot cannot be replayed."""
     for number in numbers:
-        for violation in miscounted_orders(choice.line, choice.plans[number - 1]):
+        for violation in miscounted_orders(choice.hall, choice.plans[number - 1]):
             raise InputError(f"{choice.label}, plan {number}: {violation.message} Or plan the shop afresh with solve.")
     return [choice.plans[number - 1] for number in numbers]
 
 
-def warn_of_invalid(choice: PlanChoice, numbers: Sequence[int]) -> None:
+def warn_of_invalid(choice: JudgedPlans, numbers: Sequence[int]) -> None:
     """An invalid plan can still be replayed, and seeing it run is a way to find what to mend."""
-    for number, plan in zip(numbers, runnable(choice, numbers), strict=True):
-        for violation in judge_plan(choice.line, plan).violations[:1]:
+    runnable(choice, numbers)
+    for number in numbers:
+        for violation in choice.verdict(number).violations[:1]:
             warnings.warn(
                 f"{choice.label}, plan {number} is invalid: {violation.message}", InvalidPlanWarning, stacklevel=3
             )
 
 
 def scenarios_of(
-    line: Line, sources: ScenarioSource | Sequence[ScenarioSource] | None, cv: float | None = None
+    hall: Hall, sources: ScenarioSource | Sequence[ScenarioSource] | None, cv: float | None = None
 ) -> list[Scenario]:
     """Each with a name of its own. `cv` adds one with lognormal run times."""
     given: list[ScenarioSource] = [] if sources is None else listed_sources(sources)
@@ -107,24 +118,24 @@ def scenarios_of(
                 f"--cv: {quoted(cv)} cannot be used. Give a spread from 0 to {LARGEST['cv']:g}, such as 0.2"
             )
         given.append(Scenario(name=f"cv {cv:g}", variation=(Variation(distribution="lognormal", cv=cv),)))
-    found = [_scenario(line, source) for source in given]
+    found = [_scenario(hall, source) for source in given]
     return [
         each.model_copy(update={"name": name})
         for each, name in zip(found, distinct(each.name for each in found), strict=True)
     ]
 
 
-def _scenario(line: Line, source: ScenarioSource) -> Scenario:
+def _scenario(hall: Hall, source: ScenarioSource) -> Scenario:
     if isinstance(source, Scenario):
-        return fitted(source, line, document_locator(f"scenario {quoted(source.name)}", None))
+        return fitted(source, hall, document_locator(f"scenario {quoted(source.name)}", None))
     path = Path(source)
     if path.is_file() or path.suffix:
-        return read_scenario(path, line)
+        return read_scenario(path, hall)
     if str(path) not in NAMED_SCENARIOS:
         raise InputError(
             f"{path}: no such file, and no bundled scenario has this name{hint(str(path), NAMED_SCENARIOS)}"
         )
-    return read_scenario(NAMED_SCENARIOS[str(path)], line)
+    return read_scenario(NAMED_SCENARIOS[str(path)], hall)
 
 
 def listed_sources(sources: Source | Sequence[Source]) -> list[Source]:

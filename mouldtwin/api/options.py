@@ -3,10 +3,10 @@
 import math
 from collections.abc import Collection
 
-from twin.cluster import Cluster
-from twin.errors import InputError, hint
-from twin.words import quoted
-from twin.workers import Context, Mapper, ThreadWorkers, Workers, core_count
+from twin.basics.errors import InputError, hint
+from twin.basics.words import quoted
+from twin.runtime.cluster import Cluster
+from twin.runtime.workers import Context, Mapper, ThreadWorkers, Workers, core_count
 
 MOST_WORKERS = 256
 

@@ -6,13 +6,15 @@ import io
 import os
 import sys
 import warnings
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 import mouldtwin
-from mouldtwin.cli import floor, outputs, planning, studies
-from twin.errors import InputError, InputWarning, InvalidPlanWarning, NoValidPlanError
+from mouldtwin.hidden_packages import HiddenPackageError, refuse_hidden_packages
+
+COMMANDS = ("demo", "init", "check", "solve", "validate", "whatif", "log", "report", "calibrate", "replan", "compare")
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -21,20 +23,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (
-    planning.demo,
-    planning.init,
-    planning.check,
-    planning.solve,
-    planning.validate,
-    studies.whatif,
-    outputs.log,
-    outputs.report,
-    floor.calibrate,
-    floor.replan,
-    studies.compare,
-):
-    app.command()(command)
+for name in COMMANDS:
+    app.command()(getattr(import_module(f"mouldtwin.cli.{name}"), name))
 
 
 def _show_version(asked: bool) -> None:
@@ -53,6 +43,13 @@ def _top(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    try:
+        refuse_hidden_packages()
+    except HiddenPackageError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    from twin.basics.errors import InputError, InputWarning, InvalidPlanWarning, NoValidPlanError
+
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -1,13 +1,12 @@
 """Arguments and options that several commands share."""
 
 import json
-import time
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-USUAL_LOADING_SECONDS = 0.3
+from mouldtwin.signatures import SEARCH_DEFAULTS, with_options
 
 ShopPath = Annotated[
     Path, Argument(metavar="SHOP", help="A .xlsx, .toml or .json file, or a folder of CSV files.", show_default=False)
@@ -34,7 +33,9 @@ TimeLimit = Annotated[
 Generations = Annotated[
     int | None, Option(metavar="N", help="Stop after so many generations. With --seed, this repeats a run exactly.")
 ]
-StartFrom = Annotated[Path | None, Option(metavar="PLANS", help="Continue from these plans.")]
+StartFrom = Annotated[
+    Path | None, Option(metavar="PLANS", help="Plans to continue from: for replan, those that the floor followed.")
+]
 SCENARIO_HELP = "A scenario file, or normal-week, bad-week or one-fitter."
 OneScenario = Annotated[Path | None, Option("--scenario", metavar="FILE", help=SCENARIO_HELP)]
 Cv = Annotated[
@@ -47,11 +48,20 @@ Columns = Annotated[
 ]
 
 
-def left_of(time_limit: float | None, began: float) -> float | None:
-    """A time limit, less the time by which loading the libraries was slower than usual."""
-    if time_limit is None or not time_limit > 0:
-        return time_limit
-    return max(time_limit / 2, time_limit - max(0.0, time.monotonic() - began - USUAL_LOADING_SECONDS))
+with_search_options = with_options(
+    {
+        "algorithm": Algorithm,
+        "engine": Engine,
+        "time_limit": TimeLimit,
+        "generations": Generations,
+        "seed": Seed,
+        "workers": Workers,
+        "start_from": StartFrom,
+        "scenario": OneScenario,
+        "cv": Cv,
+    },
+    SEARCH_DEFAULTS,
+)
 
 
 def print_json(document: object) -> None:

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.kernel.harvest import CHAMPION, Harvest, keep, penalty_to_beat, store
+from optimizer.kernel.archive import CHAMPION, Archive, keep, penalty_to_beat, store
 from optimizer.kernel.holds import Chains, lowest_penalty, reachable_penalty
-from optimizer.kernel.journal import Journal, age_touched, begin_move
 from optimizer.kernel.sampling import Sampled, adopt_candidate, sampled_cost
 from optimizer.kernel.sequence_moves import block_at, change_sequence
 from optimizer.kernel.service_moves import change_services
+from optimizer.kernel.tuning import TUNING
+from optimizer.kernel.undo import Undo, age_touched, begin_move
 from twin.compiled.ageing import PLAN_AHEAD, age_moulds
 from twin.compiled.jit import constant, entry_point, inlined
 from twin.compiled.randomness import uniform
@@ -24,7 +25,7 @@ WORK_PER_DISTURBED_OPERATION = 2.5
 DOING, UNDOING = constant(False), constant(True)
 
 
-class Aim(NamedTuple):
+class Goal(NamedTuple):
     """What an anneal minimises, where and for how long: the penalty, plus a price for each mould life wasted.
 
     The price is higher above `target_waste`, which lets an anneal settle in a hollow of the front.
@@ -50,10 +51,10 @@ class Aim(NamedTuple):
 def anneal(
     t: Tables,
     c: Chains,
-    j: Journal,
-    h: Harvest,
+    j: Undo,
+    h: Archive,
     s: Sampled | None,
-    aim: Aim,
+    goal: Goal,
     may_hold: bool,
     clock: NDArray[np.float64],
 ) -> None:
@@ -70,9 +71,9 @@ def anneal(
     if s is None:
         penalty, timed = _penalty(t, c, FROM_THE_START, np.inf, may_hold)
     else:
-        penalty, timed = sampled_cost(t, c, s, aim.price_above, np.inf, may_hold)
+        penalty, timed = sampled_cost(t, c, s, goal.price_above, np.inf, may_hold)
         adopt_candidate(s)
-    energy = lowest = penalty + _price(aim, waste)
+    energy = lowest = penalty + _price(goal, waste)
     store(t, h, CHAMPION)
     if penalty < penalty_to_beat(h, waste):
         keep(t, h, waste, penalty)
@@ -81,35 +82,35 @@ def anneal(
     for index in range(len(t.orders)):
         late_cost += t.orders[index].late_cost / len(t.orders)
     ops_per_place = (len(t.bits) - len(t.moulds)) / len(t.sequence)
-    began, work, next_look, place, temperature = clock[0], 0.0, 0.0, 0, aim.hottest
+    began, work, next_look, place, temperature = clock[0], 0.0, 0.0, 0, goal.hottest
     while True:
         if work >= next_look:
-            progress = max((clock[0] - began) / max(1e-9, aim.deadline - began), work / aim.work)
+            progress = max((clock[0] - began) / max(1e-9, goal.deadline - began), work / goal.work)
             if not progress < 1 or clock[0] == np.inf:
                 return
-            temperature, next_look = aim.hottest * (aim.coldest / aim.hottest) ** progress, work + 5000
+            temperature, next_look = goal.hottest * (goal.coldest / goal.hottest) ** progress, work + 5000
             temperature *= min(1.0, (1 - progress) * 5) ** 2  # the last stretch is a plain descent
         # Sweeping backwards means that the times which a rejected move spoils are seldom needed by the next.
-        place = place - 1 if place > aim.first_place else aim.stop_place - 1
-        changed = _move(t, j, aim, place, late_cost)
+        place = place - 1 if place > goal.first_place else goal.stop_place - 1
+        changed = _move(t, j, goal, place, late_cost)
         work += WORK_PER_MOVE
         if changed == len(t.sequence) and j.move[0].added_waste == 0:
             continue
 
         new_waste = waste + j.move[0].added_waste
-        to_accept = energy - temperature * math.log(uniform(j.stream)) - _price(aim, new_waste)
+        to_accept = energy - temperature * math.log(uniform(j.stream)) - _price(goal, new_waste)
         to_keep = penalty_to_beat(h, new_waste)
         if s is None:
             first = min(timed, changed)
             penalty, timed = _penalty(t, c, first, max(to_accept, to_keep), may_hold)
             work += (timed - first) * ops_per_place + 2 * len(t.sequence) * (may_hold and timed == len(t.sequence))
         else:
-            penalty, days = sampled_cost(t, c, s, aim.price_above, to_accept, may_hold)
+            penalty, days = sampled_cost(t, c, s, goal.price_above, to_accept, may_hold)
             work += days * WORK_PER_DISTURBED_OPERATION * len(t.bits)
         if penalty < to_keep:
             keep(t, h, new_waste, penalty)
         if penalty <= to_accept:
-            waste, energy = new_waste, penalty + _price(aim, new_waste)
+            waste, energy = new_waste, penalty + _price(goal, new_waste)
             if s is not None:
                 adopt_candidate(s)
             if energy < lowest:
@@ -121,25 +122,25 @@ def anneal(
 
 
 @inlined
-def _move(t: Tables, j: Journal, aim: Aim, place: int, late_cost: float) -> int:
+def _move(t: Tables, j: Undo, goal: Goal, place: int, late_cost: float) -> int:
     """Change the plan at a place. Return the first place whose timing changes."""
     begin_move(t, j)
-    moves_sublots = uniform(j.stream) >= aim.service_share
+    moves_sublots = uniform(j.stream) >= goal.service_share
     if moves_sublots:
-        change_sequence(t, j, place, aim.split_share)
+        change_sequence(t, j, place, goal.split_share)
         if j.move[0].first < j.move[0].stop:  # where the sublots arrived or left
             side = uniform(j.stream)
             place = max(0, j.move[0].first - (side < 0.3)) if side < 0.6 else j.move[0].stop - 1
-    if not moves_sublots or uniform(j.stream) < aim.service_share * 0.8:
+    if not moves_sublots or uniform(j.stream) < goal.service_share * TUNING.services_follow_move:
         if moves_sublots or uniform(j.stream) < 0.2:  # a change of product hides a service best
             place = block_at(t.sublots, t.sequence, place, j.spans[place, 0], j.spans[place, 1], place >= 0)[1] - 1
-        change_services(t, j, place, aim.price_above / late_cost, moves_sublots)
+        change_services(t, j, place, goal.price_above / late_cost, moves_sublots)
     return age_touched(t, j, DOING)
 
 
 @inlined
-def _price(aim: Aim, waste: float) -> float:
-    return (waste - aim.target_waste) * (aim.price_above if waste > aim.target_waste else aim.price_below)
+def _price(goal: Goal, waste: float) -> float:
+    return (waste - goal.target_waste) * (goal.price_above if waste > goal.target_waste else goal.price_below)
 
 
 @inlined

@@ -2,22 +2,23 @@
 
 import math
 
-from optimizer.kernel.journal import Journal, sort_uses, touch
+from optimizer.kernel.tuning import TUNING
+from optimizer.kernel.undo import Undo, sort_uses, touch
 from twin.compiled.jit import inlined
 from twin.compiled.randomness import Stream, below, uniform
 from twin.compiled.tables import NONE, Records, Tables
 
 
 @inlined
-def change_sequence(t: Tables, j: Journal, place: int, split_share: float) -> None:
+def change_sequence(t: Tables, j: Undo, place: int, split_share: float) -> None:
     stream, low, high = j.stream, j.spans[place, 0], j.spans[place, 1]
     target, choice = _pick_target(t.sublots, t.sequence, stream, place, low, high), uniform(stream)
     may_split = uniform(stream) < split_share
     a, b = _pick_block(t.sublots, t.sequence, stream, place, low, high, may_split)
     c, d = _pick_block(t.sublots, t.sequence, stream, target, low, high, may_split)
-    if choice < 0.7:  # an insertion is a swap with an empty block
+    if choice < TUNING.insertions:  # an insertion is a swap with an empty block
         c = d = d if target > place else c
-    if choice < 0.06:
+    if choice < TUNING.gatherings:
         _gather(t, j, t.sublots[t.sequence[place]].order, c)
         a, b, d = place, place + 1, c
     else:
@@ -80,7 +81,7 @@ def _alike(sublot: Records, other: Records, whole_product: bool) -> bool:
 
 
 @inlined
-def _swap(t: Tables, j: Journal, a: int, b: int, c: int, d: int) -> None:
+def _swap(t: Tables, j: Undo, a: int, b: int, c: int, d: int) -> None:
     _remember(t, j, a, d)
     for place in range(a, d):
         old_place = (
@@ -90,7 +91,7 @@ def _swap(t: Tables, j: Journal, a: int, b: int, c: int, d: int) -> None:
 
 
 @inlined
-def _gather(t: Tables, j: Journal, index: int, target: int) -> None:
+def _gather(t: Tables, j: Undo, index: int, target: int) -> None:
     order = t.orders[index]
     first = min(target, t.sublots[order.first_sublot].place)
     stop = max(target, t.sublots[order.stop_sublot - 1].place + 1)
@@ -105,14 +106,14 @@ def _gather(t: Tables, j: Journal, index: int, target: int) -> None:
 
 
 @inlined
-def _remember(t: Tables, j: Journal, first: int, stop: int) -> None:
+def _remember(t: Tables, j: Undo, first: int, stop: int) -> None:
     j.move[0].first, j.move[0].stop = first, stop
     for place in range(stop - 1, first - 1, -1):
         j.old_sequence[place] = j.next_sublot[t.sublots[t.sequence[place]].order] = t.sequence[place]
 
 
 @inlined
-def _put(t: Tables, j: Journal, place: int, order: int) -> None:
+def _put(t: Tables, j: Undo, place: int, order: int) -> None:
     """Place an order's next sublot, so that they stay in their own order."""
     t.sequence[place] = sublot = j.next_sublot[order]
     t.sublots[sublot].place = place
@@ -120,7 +121,7 @@ def _put(t: Tables, j: Journal, place: int, order: int) -> None:
 
 
 @inlined
-def _reorder_moulds(t: Tables, j: Journal, a: int, b: int, c: int, d: int) -> None:
+def _reorder_moulds(t: Tables, j: Undo, a: int, b: int, c: int, d: int) -> None:
     """Only a mould that a moved block uses, and that serves several orders, can see its runs change order."""
     product = NONE
     for step in range(b - a + d - c):

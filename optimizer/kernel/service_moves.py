@@ -2,7 +2,7 @@
 
 import math
 
-from optimizer.kernel.journal import Journal, touch
+from optimizer.kernel.undo import Undo, touch
 from twin.compiled.jit import inlined
 from twin.compiled.randomness import below, uniform
 from twin.compiled.tables import NONE, Tables
@@ -11,7 +11,7 @@ MOST_USES_REPLANNED = 120
 
 
 @inlined
-def change_services(t: Tables, j: Journal, place: int, waste_time: float, follows_a_move: bool) -> None:
+def change_services(t: Tables, j: Undo, place: int, waste_time: float, follows_a_move: bool) -> None:
     """Change one mould of the sublot at a place, or several alike. `waste_time` prices a mould life in time."""
     stream, sublot = j.stream, t.sublots[t.sequence[place]]
     kind, from_before, at_start = uniform(stream), uniform(stream) < 0.5, uniform(stream) < 0.12
@@ -55,7 +55,7 @@ def _remove_nearest(t: Tables, index: int, number: int, from_before: bool) -> No
 
 
 @inlined
-def _replan(t: Tables, j: Journal, index: int, favourite: int, waste_time: float) -> None:
+def _replan(t: Tables, j: Undo, index: int, favourite: int, waste_time: float) -> None:
     """Place all of a mould's services by dynamic programming, on a rough and noisy guess of the delay of each.
 
     Step k is the cheapest way to reach a service after the mould's k-th run, and the last step is the plan's end.

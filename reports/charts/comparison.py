@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 from reports.charts.canvas import shortened
 from reports.charts.front import PERCENTAGES, PLAIN_NUMBERS
 from reports.palette import ACCENT, LATE, SERVICE
-from twin.front import Point
+from twin.plans.front import Point
 
 _LOOKS = (("o", ACCENT), ("^", LATE), ("s", SERVICE))
 

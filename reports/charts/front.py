@@ -7,8 +7,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from reports.charts.canvas import new_chart
 from reports.palette import ACCENT, LATE, MUTED
-from twin.front import Point
-from twin.words import number
+from twin.basics.words import number
+from twin.plans.front import Point
 
 PLAIN_NUMBERS = FuncFormatter(lambda value, _: number(value, 6))
 PERCENTAGES = FuncFormatter(lambda value, _: f"{number(100 * value)}%")

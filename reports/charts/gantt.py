@@ -16,10 +16,10 @@ from reports.charts.canvas import new_chart, shortened
 from reports.charts.front import PLAIN_NUMBERS
 from reports.lanes import Lanes
 from reports.palette import INK, LATE, SERVICE, SETUP, order_colour
-from twin.activity import Activity
-from twin.figures import late_orders, measure
-from twin.line import Line
-from twin.working_time import TooFar, WorkingTime
+from twin.plans.activity import Activity
+from twin.plans.figures import late_orders, measure
+from twin.plant.hall import Hall
+from twin.time.working_time import TooFar, WorkingTime
 
 WIDTH = 13.0
 MOST_LABELS = 120
@@ -30,20 +30,20 @@ _LOOKS: dict[str, dict[str, Any]] = {
 }
 
 
-def gantt_chart(line: Line, activities: Sequence[Activity], title: str) -> Figure:
-    lanes = Lanes(line, activities)
+def gantt_chart(hall: Hall, activities: Sequence[Activity], title: str) -> Figure:
+    lanes = Lanes(hall, activities)
     names = [shortened(name) for name in lanes.names]
     height = min(24.0, 1.6 + 0.42 * (len(names) + 1))
     figure, axes = new_chart(WIDTH, height, left=0.3 + 0.085 * max(8, *map(len, names)), top=0.45)
     horizon = max((activity.end for activity in activities), default=0.0) * 1.02 or 1.0
 
-    _draw_bars(axes, line, lanes, activities, horizon)
+    _draw_bars(axes, hall, lanes, activities, horizon)
     _label_runs(axes, lanes, activities, horizon)
-    _mark_due_dates(axes, line, activities, horizon)
+    _mark_due_dates(axes, hall, activities, horizon)
 
     axes.set(xlim=(0, horizon), ylim=(len(names) - 0.4, -1.5))
     axes.set_yticks(range(-1, len(names)), ["due dates", *names])
-    _label_time(axes, line, horizon)
+    _label_time(axes, hall, horizon)
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="x")
     axes.set_title(shortened(title, 70))
@@ -57,14 +57,14 @@ def gantt_chart(line: Line, activities: Sequence[Activity], title: str) -> Figur
     return figure
 
 
-def _label_time(axes: Axes, line: Line, horizon: float) -> None:
-    if line.clock.working_time:
-        ticks = _day_starts(line.clock.working_time, horizon) or [
+def _label_time(axes: Axes, hall: Hall, horizon: float) -> None:
+    if hall.shop.clock.working_time:
+        ticks = _day_starts(hall.shop.clock.working_time, horizon) or [
             time for time in axes.get_xticks() if 0 <= time <= horizon
         ]
-        axes.set_xticks(ticks, ["\n".join(line.clock.moment(time).rsplit(" ", 1)) for time in ticks])
+        axes.set_xticks(ticks, ["\n".join(hall.shop.clock.moment(time).rsplit(" ", 1)) for time in ticks])
     else:
-        axes.xaxis.set(major_formatter=PLAIN_NUMBERS, label_text=f"time ({line.clock.unit})")
+        axes.xaxis.set(major_formatter=PLAIN_NUMBERS, label_text=f"time ({hall.shop.clock.unit})")
 
 
 def _day_starts(working_time: WorkingTime, horizon: float) -> list[float]:
@@ -78,9 +78,9 @@ def _day_starts(working_time: WorkingTime, horizon: float) -> list[float]:
     return starts[:: -(-len(starts) // 10)] if len(starts) > 2 else []
 
 
-def _draw_bars(axes: Axes, line: Line, lanes: Lanes, activities: Sequence[Activity], horizon: float) -> None:
+def _draw_bars(axes: Axes, hall: Hall, lanes: Lanes, activities: Sequence[Activity], horizon: float) -> None:
     """One path for each look, because a shape for each bar is slow on a large shop."""
-    colours = {name: order_colour(index) for index, name in enumerate(line.orders)}
+    colours = {name: order_colour(index) for index, name in enumerate(hall.orders)}
     groups = defaultdict(list)
     for activity, lane in zip(activities, lanes.of_activity, strict=True):
         look = colours[activity.order] if activity.kind == "run" and activity.order else activity.kind
@@ -116,9 +116,9 @@ def _label_runs(axes: Axes, lanes: Lanes, activities: Sequence[Activity], horizo
         axes.text((run.start + run.end) / 2, lane, shortened(run.order or ""), ha="center", va="center", size=7)
 
 
-def _mark_due_dates(axes: Axes, line: Line, activities: Sequence[Activity], horizon: float) -> None:
-    late = {order.name for order in late_orders(line, measure(line, activities).completion)}
-    shown = [(index, order) for index, order in enumerate(line.shop.orders) if order.due <= horizon]
+def _mark_due_dates(axes: Axes, hall: Hall, activities: Sequence[Activity], horizon: float) -> None:
+    late = {order.name for order in late_orders(hall, measure(hall, activities).completion)}
+    shown = [(index, order) for index, order in enumerate(hall.shop.orders) if order.due <= horizon]
     for missed, marker in ((False, "v"), (True, "X")):
         marks = [(max(0.0, order.due), order_colour(index)) for index, order in shown if (order.name in late) == missed]
         if marks:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from twin.activity import Activity
+from twin.plans.activity import Activity
 
 Replications = Iterable[tuple[int | None, list[Activity]]]
 """Each with its number, or with None for the plan as it stands. Activities come in time order."""

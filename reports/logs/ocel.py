@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import IO, Any, get_args
 
 from reports.logs import Replications
-from twin.activity import Activity, Kind
 from twin.files.output import replacing
-from twin.line import Line
+from twin.plans.activity import Activity, Kind
+from twin.plant.hall import Hall
 
 Item = dict[str, Any]
 
@@ -23,7 +23,7 @@ _OBJECT_ATTRIBUTES = {
 }
 
 
-def write_ocel(path: Path, line: Line, replications: Replications) -> None:
+def write_ocel(path: Path, hall: Hall, replications: Replications) -> None:
     types = {
         "eventTypes": _types(dict.fromkeys(get_args(Kind), _EVENT_ATTRIBUTES)),
         "objectTypes": _types(_OBJECT_ATTRIBUTES),
@@ -36,8 +36,8 @@ def write_ocel(path: Path, line: Line, replications: Replications) -> None:
         file.write(json.dumps(types)[:-1] + ',\n"events": [\n')
         for index, (number, activities) in enumerate(replications):
             prefix = "" if number is None else f"{number}:"
-            _append(file, _events(line, prefix, number, activities), is_first=index == 0)
-            _append(objects, _objects(line, prefix, activities), is_first=index == 0)
+            _append(file, _events(hall, prefix, number, activities), is_first=index == 0)
+            _append(objects, _objects(hall, prefix, activities), is_first=index == 0)
         file.write('],\n"objects": [\n')
         objects.seek(0)
         shutil.copyfileobj(objects, file)
@@ -60,9 +60,11 @@ def _link(prefix: str, kind: str, name: str) -> Item:
     return {"objectId": f"{prefix}{kind}:{name}", "qualifier": kind}
 
 
-def _events(line: Line, prefix: str, number: int | None, activities: list[Activity]) -> Iterator[Item]:
+def _events(hall: Hall, prefix: str, number: int | None, activities: list[Activity]) -> Iterator[Item]:
     for row, each in enumerate(activities, 1):
-        start, end = (moment.isoformat(timespec="milliseconds") for moment in line.clock.dates(each.start, each.end))
+        start, end = (
+            moment.isoformat(timespec="milliseconds") for moment in hall.shop.clock.dates(each.start, each.end)
+        )
         names = {
             "order": each.order,
             "sublot": each.order and f"{each.order}/{each.sublot}",
@@ -79,15 +81,15 @@ def _events(line: Line, prefix: str, number: int | None, activities: list[Activi
         }
 
 
-def _objects(line: Line, prefix: str, activities: list[Activity]) -> Iterator[Item]:
+def _objects(hall: Hall, prefix: str, activities: list[Activity]) -> Iterator[Item]:
     def at(time: float, **values: object) -> list[Item]:
-        stamp = line.clock.date(time, ending=True).isoformat(timespec="milliseconds")
+        stamp = hall.shop.clock.date(time, ending=True).isoformat(timespec="milliseconds")
         return [{"name": key, "time": stamp, "value": value} for key, value in values.items()]
 
     def made(kind: str, name: str, attributes: list[Item], *links: Item) -> Item:
         return {"id": f"{prefix}{kind}:{name}", "type": kind, "attributes": attributes, "relationships": links}
 
-    for name, order in line.orders.items():
+    for name, order in hall.orders.items():
         yield made("order", name, at(0, name=name, product=order.product, quantity=order.quantity))
         for sublot in range(1, order.sublot_count + 1):
             yield made(
@@ -103,4 +105,4 @@ def _objects(line: Line, prefix: str, activities: list[Activity]) -> Iterator[It
         if each.mould and each.kind in ("run", "service", "repair"):
             ages.setdefault(each.mould, []).extend(at(each.end, age=each.age if each.kind == "run" else 0.0))
     for name, changes in ages.items():
-        yield made("mould", name, at(0, name=name, limit=line.moulds[name].limit, age=line.moulds[name].age) + changes)
+        yield made("mould", name, at(0, name=name, limit=hall.moulds[name].limit, age=hall.moulds[name].age) + changes)

@@ -6,19 +6,19 @@ from pathlib import Path
 from reports.logs import Replications
 from twin.files.logs import COLUMNS
 from twin.files.output import write_csv
-from twin.line import Line
+from twin.plant.hall import Hall
 
 
 def log_headers(is_replicated: bool) -> list[str]:
     return [*COLUMNS, *["replication"] * is_replicated, "age", *["unplanned"] * is_replicated]
 
 
-def log_rows(line: Line, replications: Replications) -> Iterator[list[object]]:
+def log_rows(hall: Hall, replications: Replications) -> Iterator[list[object]]:
     for number, activities in replications:
         for each in activities:
             # On reading, a service that names a run is taken to follow it, and an unplanned one precedes its run.
             order, sublot = (None, None) if each.unplanned else (each.order, each.sublot)
-            product = line.orders[order].product if order else None
+            product = hall.orders[order].product if order else None
             row = [
                 order,
                 sublot,
@@ -26,10 +26,10 @@ def log_rows(line: Line, replications: Replications) -> Iterator[list[object]]:
                 each.machine,
                 each.mould,
                 each.kind,
-                *line.clock.period(each.start, each.end),
+                *hall.shop.clock.period(each.start, each.end),
             ]
             yield [*row, each.age] if number is None else [*row, number, each.age, "yes" if each.unplanned else None]
 
 
-def write_csv_log(path: Path, line: Line, replications: Replications, is_replicated: bool) -> None:
-    write_csv(path, log_headers(is_replicated), log_rows(line, replications))
+def write_csv_log(path: Path, hall: Hall, replications: Replications, is_replicated: bool) -> None:
+    write_csv(path, log_headers(is_replicated), log_rows(hall, replications))

@@ -7,17 +7,17 @@ from pathlib import Path
 
 from reports.logs import Replications
 from reports.logs.table import log_headers, log_rows
+from twin.checks.precedence import Precedence
 from twin.files.spreadsheets import spreadsheet
 from twin.files.tables.grids import plain_name
-from twin.line import Line
-from twin.precedence import Precedence
+from twin.plant.hall import Hall
 
 Rows = Iterator[list[object]]
 
 
 def write_workbook(path: Path, plan: Precedence, replications: Replications, is_replicated: bool) -> None:
-    line, unit = plan.line, f" ({plan.line.clock.unit})"
-    at = "" if line.shop.calendar else unit
+    hall, unit = plan.hall, f" ({plan.hall.shop.clock.unit})"
+    at = "" if hall.shop.calendar else unit
     times = [f"Start{at}", f"End{at}"]
     with spreadsheet(path, streamed=True) as book:
         book.add_table(
@@ -30,32 +30,32 @@ def write_workbook(path: Path, plan: Precedence, replications: Replications, is_
             [*times, "Mould", "Machine", "Where", "After order", "Sublot", "Age", "Limit", "Life used (%)"],
             _services(plan),
         )
-        for machine in line.machines:
+        for machine in hall.machines:
             headers = [*times, "Activity", "Order", "Sublot", "Pieces", "Product", "Mould", "Waits for", f"Slack{unit}"]
             book.add_table(
                 f"{machine} (machine)" if plain_name(machine) in ("log", "schedule") else machine,
                 headers,
                 _dispatch_list(plan, machine),
             )
-        book.add_table("Log", log_headers(is_replicated), log_rows(line, replications))
+        book.add_table("Log", log_headers(is_replicated), log_rows(hall, replications))
 
 
-def _period(line: Line, start: float, end: float) -> list[object]:
-    return [_rounded(line, value) for value in line.clock.period(start, end)]
+def _period(hall: Hall, start: float, end: float) -> list[object]:
+    return [_rounded(hall, value) for value in hall.shop.clock.period(start, end)]
 
 
-def _rounded(line: Line, value: float | datetime) -> float | datetime:
+def _rounded(hall: Hall, value: float | datetime) -> float | datetime:
     """To the minute, as in the report. A cell's format would cut the seconds off instead."""
     if not isinstance(value, datetime):
         return round(value, 2)
-    return value if line.clock.unit == "s" else (value + timedelta(seconds=30)).replace(second=0, microsecond=0)
+    return value if hall.shop.clock.unit == "s" else (value + timedelta(seconds=30)).replace(second=0, microsecond=0)
 
 
 def _orders(plan: Precedence) -> Rows:
     why = {each.order: each.sentence for each in plan.late}
-    for name, order in plan.line.orders.items():
+    for name, order in plan.hall.orders.items():
         done = plan.activities[plan.last_run[name]].end
-        due, finish = (_rounded(plan.line, plan.line.clock.value(time, ending=True)) for time in (order.due, done))
+        due, finish = (_rounded(plan.hall, plan.hall.shop.clock.value(time, ending=True)) for time in (order.due, done))
         yield [
             name,
             order.product,
@@ -71,7 +71,7 @@ def _orders(plan: Precedence) -> Rows:
 def _services(plan: Precedence) -> Rows:
     for each in plan.activities:
         if each.kind == "service":
-            mould, age = plan.line.moulds[each.mould or ""], each.age or 0.0
+            mould, age = plan.hall.moulds[each.mould or ""], each.age or 0.0
             place = mould.service_place + " (start service)" * each.is_start_service
             facts = [
                 each.mould,
@@ -83,14 +83,14 @@ def _services(plan: Precedence) -> Rows:
                 mould.limit,
                 round(100 * age / mould.limit),
             ]
-            yield [*_period(plan.line, each.start, each.end), *facts]
+            yield [*_period(plan.hall, each.start, each.end), *facts]
 
 
 def _dispatch_list(plan: Precedence, machine: str) -> Rows:
     for index, each in enumerate(plan.activities):
         if each.machine == machine and not each.is_start_service:
-            order, slack = plan.line.orders[each.run_key[0]], plan.slack[index]
-            kind = "mould to toolroom" if plan.line.is_off_the_machine(each) else each.kind
+            order, slack = plan.hall.orders[each.run_key[0]], plan.slack[index]
+            kind = "mould to toolroom" if each.is_off_the_machine(plan.hall) else each.kind
             pieces = order.size_of(each.run_key[1]) if each.kind == "run" else None
             facts = [kind, order.name, each.sublot, pieces, order.product, each.mould, plan.cause(index)]
-            yield [*_period(plan.line, each.start, each.end), *facts, round(slack, 2) if math.isfinite(slack) else None]
+            yield [*_period(plan.hall, each.start, each.end), *facts, round(slack, 2) if math.isfinite(slack) else None]

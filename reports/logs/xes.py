@@ -8,30 +8,30 @@ from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
 from reports.logs import Replications
-from twin.activity import Activity
 from twin.files.output import replacing
-from twin.line import Line, SublotKey
+from twin.plans.activity import Activity
+from twin.plant.hall import Hall, SublotKey
 
 _EXTENSIONS = {"Concept": "concept", "Time": "time", "Lifecycle": "lifecycle", "Organizational": "org"}
 _EVENT_KEYS = ("concept:name", "concept:instance", "lifecycle:transition", "org:resource")
 
 
-def write_xes(path: Path, line: Line, replications: Replications) -> None:
+def write_xes(path: Path, hall: Hall, replications: Replications) -> None:
     is_zipped = path.suffix.lower() == ".gz"
     with (
         replacing(path) as scratch,
         scratch.open("wb") as raw,
         gzip.GzipFile(path.stem, "wb", 4, raw, mtime=0) if is_zipped else nullcontext(raw) as file,
     ):
-        file.write(_head(line).encode())
+        file.write(_head(hall).encode())
         for number, activities in replications:
             for sublot, rows in _traces(activities).items():
-                file.write("".join(_trace(line, number, sublot, rows)).encode())
+                file.write("".join(_trace(hall, number, sublot, rows)).encode())
         file.write(b"</log>\n")
 
 
-def _head(line: Line) -> str:
-    origin = f'<date key="time:timestamp" value="{line.clock.date(0).isoformat()}"/>'
+def _head(hall: Hall) -> str:
+    origin = f'<date key="time:timestamp" value="{hall.shop.clock.date(0).isoformat()}"/>'
     return "\n".join(
         [
             '<?xml version="1.0" encoding="UTF-8"?>',
@@ -43,7 +43,7 @@ def _head(line: Line) -> str:
             f'<global scope="trace">{_text("concept:name", "")}</global>',
             f'<global scope="event">{"".join(_text(key, "") for key in _EVENT_KEYS)}{origin}</global>',
             '<classifier name="Activity" keys="concept:name"/>',
-            _text("concept:name", line.shop.name)
+            _text("concept:name", hall.shop.name)
             + _text("lifecycle:model", "standard")
             + origin.replace("time:timestamp", "origin"),
             "",
@@ -66,14 +66,14 @@ def _traces(activities: list[Activity]) -> dict[SublotKey, list[tuple[int, Activ
     return traces
 
 
-def _trace(line: Line, number: int | None, sublot: SublotKey, rows: list[tuple[int, Activity]]) -> Iterator[str]:
-    order, prefix = line.orders[sublot[0]], "" if number is None else f"{number}:"
+def _trace(hall: Hall, number: int | None, sublot: SublotKey, rows: list[tuple[int, Activity]]) -> Iterator[str]:
+    order, prefix = hall.orders[sublot[0]], "" if number is None else f"{number}:"
     yield f"<trace>{_text('concept:name', f'{prefix}{order.name}/{sublot[1]}')}{_text('order', order.name)}"
     yield f'<int key="sublot" value="{sublot[1]}"/>{_text("product", order.product)}'
     yield "\n" if number is None else f'<int key="replication" value="{number}"/>\n'
     events = []
     for row, each in rows:
-        resource = "toolroom" if line.is_off_the_machine(each) else each.machine
+        resource = "toolroom" if each.is_off_the_machine(hall) else each.machine
         shared = (
             _text("concept:name", f"{each.kind} {resource}")
             + _text("org:resource", resource)
@@ -82,7 +82,7 @@ def _trace(line: Line, number: int | None, sublot: SublotKey, rows: list[tuple[i
         shared += f'<string key="concept:instance" value="{prefix}{row}"/>'
         shared += f'{_text("mould", each.mould)}<float key="age" value="{each.age}"/>' if each.mould else ""
         for time, moment, step in zip(
-            (each.start, each.end), line.clock.dates(each.start, each.end), ("start", "complete"), strict=True
+            (each.start, each.end), hall.shop.clock.dates(each.start, each.end), ("start", "complete"), strict=True
         ):
             stamp = f'<date key="time:timestamp" value="{moment.isoformat(timespec="milliseconds")}"/>'
             events.append((time, f"<event>{shared}{_text('lifecycle:transition', step)}{stamp}</event>\n"))

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from twin.figures import Figures
-from twin.front import Point
-from twin.line import Line
-from twin.precedence import Precedence
-from twin.schedules.drift import Actuals
-from twin.verdict import Violation
+from twin.checks.precedence import Precedence
+from twin.checks.verdict import Violation
+from twin.plans.figures import Figures
+from twin.plans.front import Point
+from twin.plant.hall import Hall
+from twin.progress.drift import Actuals
 
 if TYPE_CHECKING:
     from scenarios.results import WhatIf
@@ -26,7 +26,7 @@ class ShownPlan:
 
 @dataclass(frozen=True)
 class Content:
-    line: Line
+    hall: Hall
     points: dict[int, Point]
     recommended: int
     opening: int

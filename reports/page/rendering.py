@@ -12,8 +12,8 @@ from reports.charts.canvas import styled, svg_of
 from reports.charts.front import front_chart
 from reports.page.chart_data import chart_data
 from reports.page.content import Content
-from twin import words
-from twin.figures import late_orders
+from twin.basics import words
+from twin.plans.figures import late_orders
 
 FILES = Path(__file__).parent
 
@@ -42,8 +42,8 @@ def render(content: Content) -> str:
         )
         return environment.get_template("page.html").render(
             content=content,
-            line=content.line,
-            clock=content.line.clock,
+            hall=content.hall,
+            clock=content.hall.shop.clock,
             late_orders=late_orders,
             front=Markup(front[front.index("<svg") :]),
             data=chart_data(content),

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from reports.terminal.screen import say, show_table
-from twin.figures import late_orders
-from twin.front import Front, PricedPlan
-from twin.line import Line
-from twin.schedules.record import summarised
-from twin.words import counted, listed, number
+from twin.basics.words import counted, listed, number
+from twin.plans.figures import late_orders
+from twin.plans.front import Front, PricedPlan
+from twin.plant.hall import Hall
+from twin.progress.remarks import summarised
 
 if TYPE_CHECKING:
     from scenarios.calibration.findings import Calibration
@@ -28,22 +28,22 @@ def show_calibration(calibration: "Calibration") -> None:
             say("\n".join(summarised(list(remarks))))
 
 
-def show_what_is_left(line: Line, at: float, left: Line | None, settled: Mapping[str, float]) -> None:
+def show_what_is_left(hall: Hall, at: float, left: Hall | None, settled: Mapping[str, float]) -> None:
     work = f"{counted(len(left.orders), 'order')} in {counted(left.sublot_count, 'sublot')}" if left else "nothing"
-    say(f"At {line.clock.moment(at)}, left to plan: {work}.", "bold")
+    say(f"At {hall.shop.clock.moment(at)}, left to plan: {work}.", "bold")
     late = {
         order.name
-        for order in late_orders(line, {name: settled.get(name, order.due) for name, order in line.orders.items()})
+        for order in late_orders(hall, {name: settled.get(name, order.due) for name, order in hall.orders.items()})
     }
     names = [
-        f"{name} ({line.clock.span(time - line.orders[name].due)} late)" if name in late else name
+        f"{name} ({hall.shop.clock.span(time - hall.orders[name].due)} late)" if name in late else name
         for name, time in settled.items()
     ]
     say(f"Done or under way: {listed(names)}.\n" if names else "")
 
 
 def show_gain(
-    line: Line, front: Front, old: PricedPlan, rival: int, before: Mapping[str, float], after: Mapping[str, float]
+    hall: Hall, front: Front, old: PricedPlan, rival: int, before: Mapping[str, float], after: Mapping[str, float]
 ) -> None:
     """`rival` is the new plan that is set against the old one."""
     new = front.plans[rival - 1]
@@ -59,8 +59,8 @@ def show_gain(
             "The recommended plan is dearer than carrying on, as it wastes less mould life. For plan "
             f"{rival}, give --plan {rival}."
         )
-    moved = [name for name in line.orders if abs(after[name] - before[name]) > 1e-6]
-    moved.sort(key=lambda name: -abs(line.orders[name].cost(after[name]) - line.orders[name].cost(before[name])))
+    moved = [name for name in hall.orders if abs(after[name] - before[name]) > 1e-6]
+    moved.sort(key=lambda name: -abs(hall.orders[name].cost(after[name]) - hall.orders[name].cost(before[name])))
     if not moved:
         say("No order moves.")
         return
@@ -68,11 +68,11 @@ def show_gain(
     rows = (
         [
             name,
-            *(line.clock.moment(time, True) for time in (order.due, before[name], after[name])),
+            *(hall.shop.clock.moment(time, True) for time in (order.due, before[name], after[name])),
             number(order.cost(before[name]) - order.cost(after[name])),
         ]
         for name in moved[:MOST_MOVES]
-        for order in [line.orders[name]]
+        for order in [hall.orders[name]]
     )
     show_table(["Order", "Due", "Carrying on", f"Plan {rival}", "Gain"], rows, "lrrrr")
     if len(moved) > MOST_MOVES:

@@ -3,19 +3,19 @@
 from collections.abc import Mapping
 
 from reports.terminal.screen import say, show_table
-from twin.figures import late_orders
-from twin.front import Front, spread
-from twin.line import Line
-from twin.precedence import Precedence
-from twin.verdict import Verdict
-from twin.words import counted, number
+from twin.basics.words import counted, number
+from twin.checks.precedence import Precedence
+from twin.checks.verdict import Verdict
+from twin.plans.figures import late_orders
+from twin.plans.front import Front, spread
+from twin.plant.hall import Hall
 
 MOST_PLANS = 12
 MOST_LATE_ORDERS = 8
 MOST_VIOLATIONS = 25
 
 
-def show_front(line: Line, front: Front) -> None:
+def show_front(hall: Hall, front: Front) -> None:
     shown = spread([plan.point for plan in front.plans], MOST_PLANS, keep=[front.recommended - 1])
     thinned = f" ({len(shown)} shown; plans.json has them all)" if len(shown) < len(front.plans) else ""
     say(f"{front.shop}: {counted(len(front.plans), 'plan')}{thinned}\n", "bold")
@@ -28,21 +28,21 @@ def show_front(line: Line, front: Front) -> None:
             number(plan.penalty),
             f"{plan.utilisation:.1%}",
             str(plan.service_count),
-            line.clock.moment(plan.makespan, True),
+            hall.shop.clock.moment(plan.makespan, True),
         ]
         rows.append([str(index + 1), *expected, *figures, "<- recommended" if index + 1 == front.recommended else ""])
     show_table(["Plan", *means, "Penalty", "Utilisation", "Services", "Ends", ""], rows, "r" * (5 + len(means)) + "l")
 
 
-def show_late_orders(line: Line, completion: Mapping[str, float | None], plan: str) -> None:
+def show_late_orders(hall: Hall, completion: Mapping[str, float | None], plan: str) -> None:
     done = {name: time for name, time in completion.items() if time is not None}
     if len(done) < len(completion):
         return
-    if not (late := late_orders(line, done)):
+    if not (late := late_orders(hall, done)):
         say(f"\nIn {plan}, every order is on time.")
         return
     say(f"\nIn {plan}, {len(late):,} of {counted(len(done), 'order')} {'is' if len(late) == 1 else 'are'} late:\n")
-    clock = line.clock
+    clock = hall.shop.clock
     rows = (
         [
             order.name,

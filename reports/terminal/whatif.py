@@ -3,18 +3,18 @@
 from reports import risk
 from reports.terminal.screen import say, show_table
 from scenarios.results import Outcome, WhatIf
-from twin.line import Line
-from twin.words import counted, number
+from twin.basics.words import counted, number
+from twin.plant.hall import Hall
 
 MOST_ROWS = 24
 MOST_ORDERS = 15
 MOST_DRIVERS = 8
 
 
-def show_whatif(line: Line, study: WhatIf) -> None:
+def show_whatif(hall: Hall, study: WhatIf) -> None:
     precision = f" Mean penalties are known within {study.precision:.1%}." if study.runs > 1 else ""
     say(f"What if: {counted(study.runs, 'run')} with seed {study.seed}.{precision} ± is a 95% interval.\n", "bold")
-    _show_outcomes(line, study)
+    _show_outcomes(hall, study)
     plans = {outcome.plan for outcome in study.results}
     if len(plans) > 1:
         say("\n" + "\n".join(risk.most_robust(study)))
@@ -22,12 +22,12 @@ def show_whatif(line: Line, study: WhatIf) -> None:
         say("\n" + "\n".join(sentences))
     in_focus = [outcome for outcome in study.results if len(plans) == 1 or outcome.plan == study.recommended]
     for outcome in in_focus:
-        _show_details(line, study, outcome)
+        _show_details(hall, study, outcome)
     if warning := risk.fragility(max(in_focus, key=lambda each: each.unplanned_services.mean + each.overruns.mean)):
         say(f"\n{warning}")
 
 
-def _show_outcomes(line: Line, study: WhatIf) -> None:
+def _show_outcomes(hall: Hall, study: WhatIf) -> None:
     kept = sorted(
         study.results, key=lambda each: (each.plan not in (study.recommended, study.most_robust), each.penalty.mean)
     )
@@ -48,9 +48,9 @@ def _show_outcomes(line: Line, study: WhatIf) -> None:
         say(f"... and {len(kept) - MOST_ROWS:,} more that cost more. --json has them all.")
 
 
-def _show_details(line: Line, study: WhatIf, outcome: Outcome) -> None:
+def _show_details(hall: Hall, study: WhatIf, outcome: Outcome) -> None:
     say(f"\nPlan {outcome.plan}. {risk.headline(outcome)}\n")
-    table = risk.orders_table(line, outcome)
+    table = risk.orders_table(hall, outcome)
     show_table(table.headers, table.rows[:MOST_ORDERS], "lrrrr")
     if len(table.rows) > MOST_ORDERS:
         say(f"... and {len(table.rows) - MOST_ORDERS:,} more with better chances. --out writes them all.")

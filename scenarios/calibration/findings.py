@@ -11,8 +11,8 @@ from scenarios.calibration.fitting import differs, fit, repair_cv, wild_ones
 from scenarios.calibration.observations import Observation, Observations
 from scenarios.scenario import Breakdown, Scenario, Timed, Variation
 from scenarios.statistics import Interval, mean_of
-from twin.schedules.record import Remark
-from twin.words import counted, listed, number
+from twin.basics.words import counted, listed, number
+from twin.progress.remarks import Remark
 
 LEAST_FOR_A_MACHINE = 8
 LEAST_FOR_A_PRODUCT = 15
@@ -81,12 +81,12 @@ def _variation(
     """From the general to the particular, because the last matching row counts."""
     steps = [
         step
-        for step in observed.line.shop.steps
+        for step in observed.hall.shop.steps
         if {"run": step.unit_time, "setup": step.setup, "service": step.mould}[kind]
     ]
     concerned = {step.machine for step in steps} | set(by_machine)
-    rich = [name for name in observed.line.machines if len(by_machine.get(name, ())) >= LEAST_FOR_A_MACHINE]
-    if by_machine and (thin := [name for name in observed.line.machines if name in concerned and name not in rich]):
+    rich = [name for name in observed.hall.machines if len(by_machine.get(name, ())) >= LEAST_FOR_A_MACHINE]
+    if by_machine and (thin := [name for name in observed.hall.machines if name in concerned and name not in rich]):
         everything = [each for group in by_machine.values() for each in group]
         yield _finding(
             kind, everything, f"The whole line (pooled for {listed(thin, most=4)}, with too few of their own)", {}
@@ -134,10 +134,10 @@ def _finding(kind: Timed, group: list[Observation], subject: str, filters: dict[
 
 def _breakdowns(observed: Observations) -> Iterator[Finding]:
     """Machines with only a few breakdowns share one estimate."""
-    broken = [name for name in observed.line.machines if observed.breakdowns[name] and observed.run_time[name] > 0]
+    broken = [name for name in observed.hall.machines if observed.breakdowns[name] and observed.run_time[name] > 0]
     thin, span = (
         [name for name in broken if len(observed.breakdowns[name]) < LEAST_BREAKDOWNS],
-        observed.line.clock.span,
+        observed.hall.shop.clock.span,
     )
     for machine in broken:
         pool = thin if machine in thin else [machine]

@@ -10,8 +10,8 @@ import time
 from ortools.sat.python import cp_model
 
 import mouldtwin
-from twin.line import Line
-from twin.workers import core_count
+from twin.plant.hall import Hall
+from twin.runtime.workers import core_count
 
 TICKS = 10
 """Per unit of time, which makes these shops' service times whole."""
@@ -20,17 +20,17 @@ WASTE_UNITS = 100_000
 
 class Model:
     def __init__(self, shop):
-        self.line, self.model = Line(shop), cp_model.CpModel()
-        runs = list(self.line.operations())
+        self.hall, self.model = Hall(shop), cp_model.CpModel()
+        runs = list(self.hall.operations())
         self.horizon = (
             TICKS * int(sum(2 * run.run_time + run.step.setup + run.mould.limit / 4 for run in runs)) + TICKS * 10_000
         )
         self.sublots = list(dict.fromkeys(run.key[:2] for run in runs))
         self.start = {run.key: self.integer() for run in runs}
-        self.serviced = {key: self.model.new_bool_var("") for key in [*self.start, *self.line.moulds]}
+        self.serviced = {key: self.model.new_bool_var("") for key in [*self.start, *self.hall.moulds]}
         self.service_time, self.wastes = {}, []
         for order in shop.orders:
-            for step in self.line.routes[order.product]:
+            for step in self.hall.routes[order.product]:
                 self.age_mould(order, step)
         self.sequence_sublots()
         self.penalty = sum(self.cost(order) for order in shop.orders)
@@ -45,10 +45,10 @@ class Model:
         return result
 
     def age_mould(self, order, step):
-        mould = self.line.moulds[step.mould]
+        mould = self.hall.moulds[step.mould]
         age, key = int(mould.age), mould.name
         for sublot in range(1, order.sublot_count + 1):
-            serviced, run = self.serviced[key], self.line.operation(order.name, sublot, step.machine)
+            serviced, run = self.serviced[key], self.hall.operation(order.name, sublot, step.machine)
             self.service_time[key] = self.when(
                 serviced, round(TICKS * mould.service_base) + round(TICKS * mould.service_per_age) * age
             )
@@ -59,7 +59,7 @@ class Model:
         self.service_time[key] = 0
 
     def end(self, key):
-        return self.start[key] + round(TICKS * self.line.operation(*key).run_time)
+        return self.start[key] + round(TICKS * self.hall.operation(*key).run_time)
 
     def sequence_sublots(self):
         nodes = [None, *self.sublots]
@@ -71,10 +71,10 @@ class Model:
         self.model.add_circuit([(nodes.index(a), nodes.index(b), arc) for (a, b), arc in self.arcs.items()])
         for name, number in self.sublots:
             ready = 0
-            for step in self.line.routes[self.line.orders[name].product]:
+            for step in self.hall.routes[self.hall.orders[name].product]:
                 key, in_toolroom = (
                     (name, number, step.machine),
-                    self.line.moulds[step.mould].service_place == "toolroom",
+                    self.hall.moulds[step.mould].service_place == "toolroom",
                 )
                 last_use = (name, number - 1, step.machine) if number > 1 else step.mould
                 setup, free = self.integer(), self.integer()
@@ -87,7 +87,7 @@ class Model:
                         ).only_enforce_if(arc)
                 mould_back = (self.end(last_use) if number > 1 else 0) + self.service_time[last_use]
                 earliest = [free + setup, mould_back + setup, ready]
-                if self.line.shop.waiting:
+                if self.hall.shop.waiting:
                     for bound in earliest:
                         self.model.add(self.start[key] >= bound)
                 else:
@@ -95,10 +95,10 @@ class Model:
                 ready = self.end(key)
 
     def free_after(self, key):
-        return self.end(key) + self.service_time[key] * (self.line.operation(*key).mould.service_place == "machine")
+        return self.end(key) + self.service_time[key] * (self.hall.operation(*key).mould.service_place == "machine")
 
     def cost(self, order):
-        lateness = self.end((order.name, order.sublot_count, self.line.shop.machines[-1].name)) - round(
+        lateness = self.end((order.name, order.sublot_count, self.hall.shop.machines[-1].name)) - round(
             TICKS * order.due
         )
         cost = self.model.new_int_var(0, 100 * self.horizon, "")
@@ -118,7 +118,7 @@ class Model:
             sequence=[order for order, _ in sequence],
             start_services=[key for key in chosen if isinstance(key, str)],
             services=[dict(zip(names, key, strict=True)) for key in chosen if isinstance(key, tuple)],
-            holds=holds if self.line.shop.waiting else [],
+            holds=holds if self.hall.shop.waiting else [],
         )
 
 
@@ -129,7 +129,7 @@ def cp_sat(shop, seconds, seed):
     while (left := deadline - time.monotonic()) > 0:
         solver = cp_model.CpSolver()
         solver.parameters.max_time_in_seconds = (
-            left if not points and model.line.sublot_count > 15 else min(left, seconds / 2)
+            left if not points and model.hall.sublot_count > 15 else min(left, seconds / 2)
         )
         solver.parameters.num_workers, solver.parameters.random_seed = core_count(), seed
         if solver.solve(model.model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):

@@ -14,8 +14,8 @@ import openpyxl
 
 import mouldtwin
 from tests.benchmarks.generated import plant
-from twin.line import Line
-from twin.servicing import due_date_plan
+from twin.plans.servicing import due_date_plan
+from twin.plant.hall import Hall
 
 PEAK_OF_A_LOG = """
 import resource, sys, mouldtwin
@@ -33,7 +33,7 @@ def seconds(work):
 def logs(folder):
     """Each in a process of its own, started while this one is still small."""
     shop = plant(30, 6)
-    plan = due_date_plan(Line(shop))
+    plan = due_date_plan(Hall(shop))
     mouldtwin.check(shop, out=folder / "shop.json")
     (folder / "plan.json").write_text(plan.model_dump_json())
     rows = len(mouldtwin.validate(shop, plan).activities)

@@ -2,7 +2,7 @@
 
 import random
 
-from twin.shop import Shop
+from twin.plant.shop import Shop
 
 
 def plant(orders, machines, seed=0, sublots=(2, 6), waiting=True, products=None):

@@ -3,15 +3,15 @@
 from unittest import mock
 
 import mouldtwin
-from optimizer import nsga2
-from optimizer.adpde import Adpde, Trial
-from optimizer.chromosome import Chromosome, Encoding
-from optimizer.screening import ready_screen
-from optimizer.settings import Settings
-from twin.budget import Budget
-from twin.line import Line
-from twin.servicing import due_date_plan
-from twin.workers import Workers, core_count
+from optimizer.evolution import nsga2
+from optimizer.evolution.adpde import Adpde, Trial
+from optimizer.local.annealer import ready_annealer
+from optimizer.local.chromosome import Chromosome, Encoding
+from optimizer.local.settings import Settings
+from twin.plans.servicing import due_date_plan
+from twin.plant.hall import Hall
+from twin.runtime.budget import Budget
+from twin.runtime.workers import Workers, core_count
 
 
 def adpde(shop, seconds, seed):
@@ -20,7 +20,7 @@ def adpde(shop, seconds, seed):
 
 def without_mutation(shop, seconds, seed):
     """Ablation: anneals start from the population's plans as they are."""
-    with mock.patch.object(Adpde, "breed", lambda self, x1, pool, window: x1.genes):
+    with mock.patch.object(Adpde, "mutate", lambda self, x1, pool, window: x1.genes):
         return adpde(shop, seconds, seed)
 
 
@@ -33,7 +33,7 @@ def restarts(shop, seconds, seed):
 
     def thorough_from_scratch(self, front):
         self._quick_work_owed = 0
-        return [Trial(self.given[-1].genes, trial.aim, trial.seed) for trial in plan_trials(self, front)]
+        return [Trial(self.given[-1].genes, trial.goal, trial.seed) for trial in plan_trials(self, front)]
 
     with mock.patch.object(Adpde, "_plan_trials", thorough_from_scratch):
         return adpde(shop, seconds, seed)
@@ -50,15 +50,17 @@ def repaired_nsga2(shop, seconds, seed):
 
 
 def _one_nsga2(shop, task):
-    line = Line(shop)
-    encoding, screen = Encoding(line), ready_screen(line, Budget())
+    hall = Hall(shop)
+    encoding, annealer = Encoding(hall), ready_annealer(hall, Budget())
     settings = Settings(Budget(task[0]), seed=task[1])
 
     def first_population(_encoding, _settings, rng):
-        sparse = [Chromosome(encoding.random(rng).ranks, rng.random(len(screen.tables.bits)) < 0.05) for _ in range(99)]
-        return [encoding.encode(due_date_plan(line), with_start_services=True), *sparse]
+        sparse = [
+            Chromosome(encoding.random(rng).ranks, rng.random(len(annealer.tables.bits)) < 0.05) for _ in range(99)
+        ]
+        return [encoding.encode(due_date_plan(hall), with_start_services=True), *sparse]
 
     with mock.patch.object(nsga2, "first_population", first_population):
         return [
-            each.point for each in nsga2.evolve(encoding, lambda genes: list(map(screen.completed, genes)), settings)
+            each.point for each in nsga2.evolve(encoding, lambda genes: list(map(annealer.completed, genes)), settings)
         ]

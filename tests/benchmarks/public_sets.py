@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from twin.shop import Shop
+from twin.plant.shop import Shop
 
 
 class Case(NamedTuple):

@@ -11,8 +11,8 @@ from twin.compiled.ageing import CARRY_ON
 from twin.compiled.replay import load_plan, replay_tables
 from twin.compiled.tables import tables_of
 from twin.floor.model import replay
-from twin.line import Line
-from twin.servicing import due_date_plan
+from twin.plans.servicing import due_date_plan
+from twin.plant.hall import Hall
 
 
 def bare_loop(operations):
@@ -33,8 +33,8 @@ def microseconds(work, operations):
 
 
 def at_the_size_limit():
-    line = Line(plant(5_000, machines=100, sublots=(4, 4), products=10))
-    activities = replay(line, due_date_plan(line))
+    hall = Hall(plant(5_000, machines=100, sublots=(4, 4), products=10))
+    activities = replay(hall, due_date_plan(hall))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(f"20,000 sublots on 100 machines: {len(activities):,} activities, peak {peak:.0f} MB\n")
 
@@ -45,12 +45,12 @@ def main():
         "| Sublots | Replay, µs per operation | Bare loop | Ratio | Compiled, ns | Times faster |\n" + "|---" * 6 + "|"
     )
     for sublots in (100, 1_000, 10_000):
-        line = Line(plant(sublots // 4, machines=5, sublots=(4, 4), products=10))
-        plan, count = due_date_plan(line), line.operation_count
-        ours = microseconds(lambda line=line, plan=plan: replay(line, plan), count)
+        hall = Hall(plant(sublots // 4, machines=5, sublots=(4, 4), products=10))
+        plan, count = due_date_plan(hall), hall.operation_count
+        ours = microseconds(lambda hall=hall, plan=plan: replay(hall, plan), count)
         bare = microseconds(lambda count=count: bare_loop(count), count)
-        tables = tables_of(line)
-        load_plan(tables, line, plan)
+        tables = tables_of(hall)
+        load_plan(tables, hall, plan)
         compiled = microseconds(lambda tables=tables: replay_tables(tables, CARRY_ON), count)
         print(
             f"| {sublots:,} | {ours:.1f} | {bare:.1f} | {ours / bare:.1f} | {1000 * compiled:.0f} | "

@@ -12,12 +12,12 @@ from pathlib import Path
 from statistics import fmean, median
 
 import mouldtwin
-from optimizer.indicators import hypervolume
+from optimizer.pareto.indicators import hypervolume
 from tests.benchmarks import peers
 from tests.benchmarks.generated import plant
 from tests.benchmarks.public_sets import SETS
-from twin.line import Line
-from twin.servicing import due_date_plan
+from twin.plans.servicing import due_date_plan
+from twin.plant.hall import Hall
 
 SECONDS = {"tiny": 2, "paper": 5, "plant-12": 10, "plant-30": 30, "plant-100": 45}
 
@@ -61,7 +61,7 @@ def against_the_due_date_rule(options):
         if options.wants(name):
             shop, began = make(), time.monotonic()
             cheapest, took = peers.adpde(shop, seconds, 0)[0][0], time.monotonic() - began
-            rule = mouldtwin.validate(shop, due_date_plan(Line(shop))).penalty
+            rule = mouldtwin.validate(shop, due_date_plan(Hall(shop))).penalty
             peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
             print(
                 f"| {name} | {seconds} s | {took:.0f} s | {rule:,.0f} | {cheapest:,.0f} | {peak:.0f} MB |", flush=True

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import mouldtwin
 from scenarios.samples import Case, Study
-from twin.line import Line
+from twin.plant.hall import Hall
 
 SCENARIO = mouldtwin.Scenario(variation=[{"distribution": "lognormal", "cv": 0.25}])
 
@@ -25,7 +25,7 @@ def main(data):
         shop = mouldtwin.check(data / "shops" / f"{name}.json")
         front = mouldtwin.solve(shop, time_limit=limit)
         stress(shop, front, runs=1)
-        study, case = Study(Line(shop), front.plans, 0), Case(0, SCENARIO)
+        study, case = Study(Hall(shop), front.plans, 0), Case(0, SCENARIO)
         slow, fast = (
             seconds(study.in_simpy, case, range(100)) / 100,
             seconds(study.in_kernel, case, range(20_000)) / 20_000,

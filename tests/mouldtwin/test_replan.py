@@ -7,10 +7,13 @@ import pytest
 
 import mouldtwin
 from mouldtwin import Scenario
-from mouldtwin.api.records import progress_of
+from mouldtwin.api.floor_inputs import progress_of
 from tests.shops import WORKED_PLAN, WORKED_SHOP, one_press, random_plan, random_shop, worked_example
-from twin.line import Line
-from twin.schedules.drift import compare_with_plan
+from twin.files.shops import LoadedShop
+from twin.files.tables.habits import Habits
+from twin.floor.model import replay
+from twin.plant.hall import Hall
+from twin.progress.drift import compare_with_plan
 
 TROUBLE = Scenario(
     variation=[{"distribution": "lognormal", "cv": 0.3}], breakdowns=[{"machine": "*", "mtbf": 40, "mttr": 5}]
@@ -122,8 +125,8 @@ def test_a_rush_order_joins_the_old_plans_remainder(run):
 def test_cutting_a_simulated_log_at_any_time(tmp_path):
     for seed in range(120):
         shop = random_shop(seed, most_orders=7, waiting=seed % 2 == 0)
-        line, path = Line(shop), tmp_path / "log.csv"
-        plan = random_plan(line, seed)
+        hall, path = Hall(shop), tmp_path / "log.csv"
+        plan = random_plan(hall, seed)
         rows = list(
             csv.DictReader(mouldtwin.log(shop, plan, out=path, scenario=TROUBLE, seed=seed).read_text().splitlines())
         )
@@ -146,7 +149,7 @@ def test_cutting_a_simulated_log_at_any_time(tmp_path):
             age = before.age if not logged else float(logged[-1]["age"]) * (logged[-1]["activity"] == "run")
             to_come = [
                 run.wear
-                for run in line.operations()
+                for run in hall.operations()
                 if run.mould == before and run.key[:2] in begun and run.key not in runs
             ]
             is_stopped = any(
@@ -164,9 +167,9 @@ def test_cutting_a_simulated_log_at_any_time(tmp_path):
 
 
 def test_what_happened_against_the_plan_by_hand(run):
-    line, plan = worked_example()
+    hall, plan = worked_example()
     log = record("A,1,press,,0,36", "A,2,press,,36,72", "A,1,trim,,36,56", "A,1,trim,service,56,65")
-    actuals = compare_with_plan(line, plan, progress_of(line, log, None))
+    actuals = compare_with_plan(hall, plan, replay(hall, plan), progress_of(LoadedShop(hall, Habits()), log, None))
     assert actuals.machines["press"] == (2, 72 - 91, pytest.approx(1.2)) and actuals.machines["trim"] == (1, 6, 1)
     assert ([each.mould for each in actuals.skipped], [each.mould for each in actuals.added]) == (
         ["cap-mould"],
@@ -177,7 +180,12 @@ def test_what_happened_against_the_plan_by_hand(run):
 
 
 def test_a_floor_that_keeps_to_the_plan_has_no_drift(run):
-    line, plan = worked_example()
-    actuals = compare_with_plan(line, plan, progress_of(line, mouldtwin.log(line.shop, plan, out="log.csv"), None))
+    hall, plan = worked_example()
+    actuals = compare_with_plan(
+        hall,
+        plan,
+        replay(hall, plan),
+        progress_of(LoadedShop(hall, Habits()), mouldtwin.log(hall.shop, plan, out="log.csv"), None),
+    )
     assert {drift[1:] for drift in actuals.orders.values()} == {(0, 1)} and not actuals.skipped + actuals.added
     assert actuals.expected == {"A": 220, "B": 160}

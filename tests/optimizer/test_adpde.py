@@ -4,20 +4,20 @@ import numpy as np
 import pytest
 
 import mouldtwin
-from optimizer import evaluation
-from optimizer.aims import Aims
-from optimizer.chromosome import Encoding
-from optimizer.populations import Populations
-from optimizer.screening import Screen
+from optimizer.evolution import replays
+from optimizer.evolution.populations import Populations
+from optimizer.local.annealer import Annealer
+from optimizer.local.chromosome import Encoding
+from optimizer.local.goals import Goals
 from tests.benchmarks.generated import plant
 from tests.optimizer.test_paper import TINY
 from tests.shops import DATA, every_plan, front_of, random_plan, random_shop
-from twin.line import Line
-from twin.validation import judge_plan
+from twin.checks.plan_rules import judge_plan
+from twin.plant.hall import Hall
 
 
 def test_it_finds_the_brute_force_front_with_start_services():
-    verdicts = [judge_plan(Line(TINY), plan) for plan in every_plan(Line(TINY))]
+    verdicts = [judge_plan(Hall(TINY), plan) for plan in every_plan(Hall(TINY))]
     truth = front_of((verdict.penalty, verdict.utilisation) for verdict in verdicts if verdict.valid)
     assert front_of(plan.point for plan in mouldtwin.solve(TINY, generations=8).plans) == truth
 
@@ -31,15 +31,15 @@ def test_it_finds_every_point_of_a_front_that_cp_sat_proved(name):
 
 def test_what_the_incremental_search_sees_is_what_a_full_replay_gives():
     for seed in range(80):
-        line = Line(random_shop(seed, most_orders=8, waiting=seed % 2 == 0))
-        screen, encoding = Screen(line), Encoding(line)
-        genes = encoding.encode(random_plan(line, seed), with_start_services=True)
-        aim = Aims(screen, np.random.default_rng(seed)).opening(work=3e5)._replace(split_share=1.0)
-        finds = screen.improve(genes, aim, seed, [], np.zeros(1)).finds
+        hall = Hall(random_shop(seed, most_orders=8, waiting=seed % 2 == 0))
+        annealer, encoding = Annealer(hall), Encoding(hall)
+        genes = encoding.encode(random_plan(hall, seed), with_start_services=True)
+        goal = Goals(annealer, np.random.default_rng(seed)).opening(work=3e5)._replace(split_share=1.0)
+        finds = annealer.improve(genes, goal, seed, [], np.zeros(1)).finds
         assert finds
         for find in finds:
-            done = screen.completed(find.genes)
-            verdict = judge_plan(line, encoding.decode(done.genes, done.holds))
+            done = annealer.completed(find.genes)
+            verdict = judge_plan(hall, encoding.decode(done.genes, done.holds))
             assert verdict.valid and (verdict.penalty, verdict.utilisation) == pytest.approx(find.point, abs=1e-6)
 
 
@@ -52,7 +52,7 @@ def test_with_the_simpy_engine_all_that_is_ranked_was_replayed(monkeypatch):
 
 
 def test_the_compiled_engine_replays_only_what_it_reports(monkeypatch):
-    replayed, replay = [], evaluation.replay
-    monkeypatch.setattr(evaluation, "replay", lambda line, plan: replayed.append(plan) or replay(line, plan))
+    replayed, replay = [], replays.replay
+    monkeypatch.setattr(replays, "replay", lambda hall, plan: replayed.append(plan) or replay(hall, plan))
     front = mouldtwin.solve(plant(6, 3, waiting=False), generations=4, engine="compiled")
     assert len(replayed) == len(front.plans)

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from optimizer.comparison import Comparison, Run
-from optimizer.indicators import coverage, hypervolume
+from optimizer.pareto.indicators import coverage, hypervolume
 from tests.shops import DATA
 
 

@@ -5,22 +5,22 @@ import pytest
 from scipy.optimize import linprog
 
 import mouldtwin
-from optimizer.chromosome import Encoding
-from optimizer.screening import Screen
+from optimizer.local.annealer import Annealer
+from optimizer.local.chromosome import Encoding
 from tests.benchmarks.generated import plant
 from tests.shops import random_plan, random_shop
+from twin.checks.plan_rules import judge_plan
 from twin.floor.model import replay
-from twin.line import Line
-from twin.validation import judge_plan
+from twin.plant.hall import Hall
 
 
-def lowest_penalty(line, plan):
+def lowest_penalty(hall, plan):
     """Variables: each run's start, then each order's cost."""
-    activities = replay(line, plan.model_copy(update={"holds": ()}))
+    activities = replay(hall, plan.model_copy(update={"holds": ()}))
     took = {(row.kind, row.order, row.sublot, row.machine): row.duration for row in activities}
     earliest = {(row.order, row.sublot, row.machine): row.start for row in activities if row.kind == "run"}
-    runs = list(line.operations(plan.sequence))
-    width, rows, limits, latest = len(runs) + len(line.orders), [], [], {}
+    runs = list(hall.operations(plan.sequence))
+    width, rows, limits, latest = len(runs) + len(hall.orders), [], [], {}
 
     def at_most(terms, limit):
         rows.append(np.bincount(list(terms), list(terms.values()), width))
@@ -39,32 +39,32 @@ def lowest_penalty(line, plan):
                 before, busy = latest[resource]
                 at_most({before: 1, index: -1}, -busy - lead)
             latest[resource] = index, run.run_time + tail
-    for column, order in enumerate(line.shop.orders, len(runs)):
+    for column, order in enumerate(hall.shop.orders, len(runs)):
         last, run_time = latest[order.name, order.sublot_count]
         at_most({last: order.late_cost, column: -1}, order.late_cost * (order.due - run_time))
         at_most({last: -order.early_cost, column: -1}, -order.early_cost * (order.due - run_time))
-    bounds = [(earliest[run.key], None) for run in runs] + [(0, None)] * len(line.orders)
-    return linprog([0] * len(runs) + [1] * len(line.orders), rows, limits, bounds=bounds, method="highs").fun
+    bounds = [(earliest[run.key], None) for run in runs] + [(0, None)] * len(hall.orders)
+    return linprog([0] * len(runs) + [1] * len(hall.orders), rows, limits, bounds=bounds, method="highs").fun
 
 
 @pytest.mark.parametrize("seed", range(120))
 def test_a_reported_plan_has_the_best_holds_and_needs_each(seed):
-    line = Line(random_shop(seed, most_orders=7))
-    front = mouldtwin.solve(line.shop, generations=0, workers=1, start_from=random_plan(line, seed))
+    hall = Hall(random_shop(seed, most_orders=7))
+    front = mouldtwin.solve(hall.shop, generations=0, workers=1, start_from=random_plan(hall, seed))
     for plan in front.plans:
-        assert plan.penalty == pytest.approx(lowest_penalty(line, plan), abs=1e-6)
+        assert plan.penalty == pytest.approx(lowest_penalty(hall, plan), abs=1e-6)
         for hold in plan.holds:
             without = plan.model_copy(update={"holds": tuple(other for other in plan.holds if other != hold)})
-            assert judge_plan(line, without).penalty > plan.penalty + 1e-9
+            assert judge_plan(hall, without).penalty > plan.penalty + 1e-9
 
 
 def test_the_kernel_claims_optimal_holds_only_when_they_are():
     proved = 0
     for seed in range(60):
-        line = Line(plant(8, 3, seed)) if seed % 2 else Line(random_shop(seed, most_orders=8))
-        encoding = Encoding(line)
-        done = Screen(line).completed(encoding.encode(random_plan(line, seed), with_start_services=True))
-        best = lowest_penalty(line, encoding.decode(done.genes))
+        hall = Hall(plant(8, 3, seed)) if seed % 2 else Hall(random_shop(seed, most_orders=8))
+        encoding = Encoding(hall)
+        done = Annealer(hall).completed(encoding.encode(random_plan(hall, seed), with_start_services=True))
+        best = lowest_penalty(hall, encoding.decode(done.genes))
         assert done.point[0] >= best - 1e-6
         if not done.may_hold_better:
             proved += 1

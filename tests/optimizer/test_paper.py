@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 import mouldtwin
-from optimizer.chromosome import Chromosome, Encoding, Individual
-from optimizer.populations import Populations
-from optimizer.variation import crossed, mutants, stage_of
+from optimizer.evolution.populations import Populations
+from optimizer.evolution.variation import crossed, mutants, stage_of
+from optimizer.local.chromosome import Chromosome, Encoding, Individual
 from tests.shops import every_plan, front_of, one_press
-from twin.line import Line
-from twin.validation import judge_plan
+from twin.checks.plan_rules import judge_plan
+from twin.plant.hall import Hall
 
 TINY = mouldtwin.Shop(
     waiting=False,
@@ -33,7 +33,7 @@ def genes(ranks, bits):
 
 
 def test_the_paper_finds_the_brute_force_front_of_a_tiny_shop():
-    verdicts = [judge_plan(Line(TINY), plan) for plan in every_plan(Line(TINY), start_services=False)]
+    verdicts = [judge_plan(Hall(TINY), plan) for plan in every_plan(Hall(TINY), start_services=False)]
     truth = front_of((verdict.penalty, verdict.utilisation) for verdict in verdicts if verdict.valid)
     front = mouldtwin.solve(TINY, algorithm="paper", generations=40, workers=1)
     assert len(truth) > 1 and front_of(plan.point for plan in front.plans) == truth
@@ -47,7 +47,7 @@ def test_two_products_of_two_and_three_sublots_on_three_machines_have_5_and_15_g
             {"name": name, "product": name, "quantity": n, "lot_size": 1, "due": 0} for name, n in (("a", 2), ("b", 3))
         ],
     )
-    assert [len(part) for part in Encoding(Line(shop)).random(np.random.default_rng(0))] == [5, 15]
+    assert [len(part) for part in Encoding(Hall(shop)).random(np.random.default_rng(0))] == [5, 15]
 
 
 def test_a_mutant_follows_the_formula_and_flips_one_bit():

@@ -1,7 +1,7 @@
 import math
 import random
 
-from optimizer.pareto import crowding_distances, fronts, survivors
+from optimizer.pareto.dominance import crowding_distances, fronts, survivors
 from tests.shops import front_of
 
 

@@ -10,8 +10,8 @@ import pytest
 import mouldtwin
 from scenarios.bundled import DEMO_SHOP
 from tests.shops import AWKWARD, WORKED_PLAN, WORKED_SHOP, awkward_shop
-from twin.line import Line
-from twin.servicing import due_date_plan
+from twin.plans.servicing import due_date_plan
+from twin.plant.hall import Hall
 
 TROUBLE = mouldtwin.Scenario(
     breakdowns=[{"machine": "trim", "mtbf": 20, "mttr": 5}], outages=[{"machine": "press", "start": 9, "end": 12}]
@@ -73,7 +73,7 @@ def test_pm4py_reads_every_ocel_event_and_a_moulds_changing_age(tmp_path, pm4py)
 
 def test_the_workbook_has_dispatch_lists_with_real_dates(tmp_path):
     shop = mouldtwin.check(DEMO_SHOP)
-    book = openpyxl.load_workbook(mouldtwin.log(shop, due_date_plan(Line(shop)), out=tmp_path / "floor.xlsx"))
+    book = openpyxl.load_workbook(mouldtwin.log(shop, due_date_plan(Hall(shop)), out=tmp_path / "floor.xlsx"))
     assert book.sheetnames == ["Orders", "Toolroom", "Press 250t", "Trim", "Pad print", "Pack", "Log"]
     assert [cell.value for cell in book["Press 250t"][2]][:6] == [
         datetime(2027, 3, 1, 6),
@@ -88,7 +88,7 @@ def test_the_workbook_has_dispatch_lists_with_real_dates(tmp_path):
 
 def test_awkward_names_stay_text(tmp_path, pm4py):
     shop = awkward_shop()
-    plan = due_date_plan(Line(shop))
+    plan = due_date_plan(Hall(shop))
     paths = {
         suffix: mouldtwin.log(shop, plan, out=tmp_path / f"log.{suffix}")
         for suffix in ("csv", "xlsx", "xes", "jsonocel")

@@ -10,8 +10,8 @@ from mouldtwin import Scenario
 from scenarios.calibration.fitting import fit
 from tests.benchmarks.generated import plant
 from tests.shops import WORKED_PLAN, WORKED_SHOP, one_press
-from twin.line import Line
-from twin.servicing import due_date_plan
+from twin.plans.servicing import due_date_plan
+from twin.plant.hall import Hall
 
 SHIFTS = {
     "start": "2027-03-01T06:00",
@@ -19,7 +19,7 @@ SHIFTS = {
     "shifts": [{"days": "mon-fri", "from": "06:00", "to": "14:00"}],
 }
 SHOP = mouldtwin.Shop(**{**plant(9, 3, seed=2).to_dict(), "calendar": SHIFTS})
-PLAN = due_date_plan(Line(SHOP))
+PLAN = due_date_plan(Hall(SHOP))
 TRUTH = Scenario(
     variation=[
         {"distribution": "lognormal", "cv": 0.1},

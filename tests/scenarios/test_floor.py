@@ -10,7 +10,7 @@ from scenarios.disturbances import Disturbances
 from scenarios.samples import Case, Study
 from tests.shops import one_press, random_cases, random_plan
 from twin.floor.model import replay
-from twin.line import Line
+from twin.plant.hall import Hall
 
 SPREADS = [
     {"distribution": "lognormal", "cv": 0.4},
@@ -23,14 +23,14 @@ SPREADS = [
 ]
 
 
-def disturbed(line, plan, replication=0, **scenario):
-    return replay(line, plan, Disturbances(line, Scenario(**scenario), 0).replication(replication))
+def disturbed(hall, plan, replication=0, **scenario):
+    return replay(hall, plan, Disturbances(hall, Scenario(**scenario), 0).replication(replication))
 
 
 def timeline(shop, sequence="A", services=(), start_services=(), **scenario):
     after = [{"order": order, "sublot": sublot, "machine": "press"} for order, sublot in services]
     rows = disturbed(
-        Line(shop), Plan(sequence=list(sequence), services=after, start_services=start_services), **scenario
+        Hall(shop), Plan(sequence=list(sequence), services=after, start_services=start_services), **scenario
     )
     return [(row.kind, row.start, row.end) for row in rows if row.kind != "outage"]
 
@@ -40,18 +40,18 @@ def off(*spans):
 
 
 def test_an_empty_scenario_reproduces_the_plan():
-    for line, plan in random_cases(60):
-        assert disturbed(line, plan) == replay(line, plan)
+    for hall, plan in random_cases(60):
+        assert disturbed(hall, plan) == replay(hall, plan)
 
 
 def test_the_compiled_path_gives_simpys_numbers_run_for_run():
     forced = 0
-    for seed, (line, plan) in enumerate(random_cases(150, valid=False)):
+    for seed, (hall, plan) in enumerate(random_cases(150, valid=False)):
         rng = random.Random(seed)
-        filters = [{}, {"machine": rng.choice(list(line.machines))}, {"product": rng.choice(list(line.routes))}]
+        filters = [{}, {"machine": rng.choice(list(hall.machines))}, {"product": rng.choice(list(hall.routes))}]
         rows = [{"on": on, **rng.choice(SPREADS), **rng.choice(filters)} for on in ("run", "setup", "service") * 2]
         study, case = (
-            Study(line, [plan], seed),
+            Study(hall, [plan], seed),
             Case(0, Scenario(variation=rows, on_limit=rng.choice(["service", "run"]))),
         )
         sample = study.in_kernel(case, range(3, 9))
@@ -61,11 +61,11 @@ def test_the_compiled_path_gives_simpys_numbers_run_for_run():
 
 
 def test_draws_do_not_depend_on_the_plan():
-    for line, plan in random_cases(20):
+    for hall, plan in random_cases(20):
         scenario = {"variation": [SPREADS[0]], "breakdowns": [{"machine": "*", "mtbf": 10, "mttr": 3}]}
         one, other = (
-            {row[1:4]: row.duration for row in disturbed(line, each, **scenario) if row.kind == "run"}
-            for each in (plan, random_plan(line, 999))
+            {row[1:4]: row.duration for row in disturbed(hall, each, **scenario) if row.kind == "run"}
+            for each in (plan, random_plan(hall, 999))
         )
         assert one == pytest.approx(other)
 
@@ -81,10 +81,10 @@ def test_overlapping_outages_overlap():
 
 def test_a_breakdown_passes_during_an_outage():
     scenario = {"breakdowns": [{"machine": "press", "mtbf": 30, "mttr": 5, "cv": 0}]}
-    line, plan = Line(one_press()), Plan(sequence=["A"])
-    number = next(n for n in range(99) if len(disturbed(line, plan, n, **scenario)) == 2)
-    start = disturbed(line, plan, number, **scenario)[0].start
-    assert disturbed(line, plan, number, **scenario, outages=off((start + 1, start + 8)))[-1].end == pytest.approx(18)
+    hall, plan = Hall(one_press()), Plan(sequence=["A"])
+    number = next(n for n in range(99) if len(disturbed(hall, plan, n, **scenario)) == 2)
+    start = disturbed(hall, plan, number, **scenario)[0].start
+    assert disturbed(hall, plan, number, **scenario, outages=off((start + 1, start + 8)))[-1].end == pytest.approx(18)
 
 
 @pytest.mark.parametrize(("place", "service_end"), [("machine", 25), ("toolroom", 22)])
@@ -120,7 +120,7 @@ def test_one_crew_takes_simultaneous_services_in_plan_order():
     services = [{"order": name, "sublot": 1, "machine": name} for name in "ab"]
     for sequence in ("ab", "ba"):
         rows = disturbed(
-            Line(shop), Plan(sequence=list(sequence), services=services, start_services=["b", "a"]), crews=1
+            Hall(shop), Plan(sequence=list(sequence), services=services, start_services=["b", "a"]), crews=1
         )
         assert [(row.mould, row.start) for row in rows if row.kind == "service"] == [
             ("b", 0),
@@ -133,15 +133,15 @@ def test_one_crew_takes_simultaneous_services_in_plan_order():
 @pytest.mark.parametrize("places", [0, 1])
 def test_a_small_buffer_never_deadlocks_and_never_overflows(places):
     trouble = {"variation": [SPREADS[0]], "breakdowns": [{"machine": "*", "mtbf": 20, "mttr": 3}], "crews": 1}
-    for line, plan in random_cases(150):
-        runs = {row[1:4]: row for row in disturbed(line, plan, buffer=places, **trouble) if row.kind == "run"}
-        assert len(runs) == line.operation_count
+    for hall, plan in random_cases(150):
+        runs = {row[1:4]: row for row in disturbed(hall, plan, buffer=places, **trouble) if row.kind == "run"}
+        assert len(runs) == hall.operation_count
         for run in runs.values():  # all that this machine has finished must have found room by the time it starts again
             waiting = [
                 step.machine
                 for done in runs.values()
                 if done.machine == run.machine and done.end <= run.start and done.start < run.start
-                for step in line.routes[line.orders[done.order].product][line.stage(done.order, done.machine) + 1 :][:1]
+                for step in hall.routes[hall.orders[done.order].product][hall.stage(done.order, done.machine) + 1 :][:1]
                 if runs[done.order, done.sublot, step.machine].start > run.start
             ]
             assert all(waiting.count(machine) <= places for machine in waiting)

@@ -6,9 +6,9 @@ import pytest
 
 import mouldtwin
 from tests.shops import one_press, random_plan, random_shop
-from twin.calendar import Calendar, weekdays
-from twin.line import Line
-from twin.working_time import WorkingTime
+from twin.plant.hall import Hall
+from twin.time.calendar import Calendar, weekdays
+from twin.time.working_time import WorkingTime
 
 DAYS = [{"days": "mon-fri", "from": "06:00", "to": "22:00"}]
 NIGHTS = [{"days": "daily", "from": "22:00", "to": "06:00"}]
@@ -109,7 +109,7 @@ def test_a_calendar_that_is_always_open_changes_no_number():
             random_shop(seed),
             random_shop(seed, calendar={"start": "2027-03-28T00:30", "timezone": "Europe/London"}),
         )
-        plan = random_plan(Line(plain), seed)
+        plan = random_plan(Hall(plain), seed)
         assert mouldtwin.validate(plain, plan) == mouldtwin.validate(dated, plan)
     assert hours().time_of(datetime(2031, 3, 1, 6)) == 24 * 1461
 

@@ -8,18 +8,18 @@ from twin.compiled import jit
 from twin.compiled.ageing import CARRY_ON, PLAN_AHEAD
 from twin.compiled.replay import load_plan, replay_tables
 from twin.compiled.tables import tables_of
-from twin.figures import measure
 from twin.floor.model import replay
-from twin.servicing import with_needed_services
+from twin.plans.figures import measure
+from twin.plans.servicing import with_needed_services
 
 
 def test_it_agrees_with_simpy_on_valid_and_invalid_plans():
-    for line, plan in random_cases(400, valid=False):
-        tables = tables_of(line)
-        load_plan(tables, line, plan)
-        for at_limit, replayed in ((CARRY_ON, plan), (PLAN_AHEAD, with_needed_services(line, plan))):
-            activities = replay(line, replayed)
-            figures = measure(line, activities)
+    for hall, plan in random_cases(400, valid=False):
+        tables = tables_of(hall)
+        load_plan(tables, hall, plan)
+        for at_limit, replayed in ((CARRY_ON, plan), (PLAN_AHEAD, with_needed_services(hall, plan))):
+            activities = replay(hall, replayed)
+            figures = measure(hall, activities)
             assert replay_tables(tables, at_limit) == (figures.penalty, figures.utilisation)
             assert (tables.moulds["services"].sum(), tables.moulds["overruns"].sum()) == (
                 figures.service_count,
@@ -27,7 +27,7 @@ def test_it_agrees_with_simpy_on_valid_and_invalid_plans():
             )
             for run in activities:
                 if run.kind == "run":
-                    assert tables.ops["end"][line.number_of(run.order, run.sublot, run.machine)] == run.end
+                    assert tables.ops["end"][hall.number_of(run.order, run.sublot, run.machine)] == run.end
 
 
 def test_the_cache_moves_on_from_a_folder_that_cannot_be_written(tmp_path, monkeypatch):

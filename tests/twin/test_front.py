@@ -1,4 +1,4 @@
-from twin.front import nearest_to_ideal, spread
+from twin.plans.front import nearest_to_ideal, spread
 
 
 def test_the_knee_is_recommended():

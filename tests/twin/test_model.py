@@ -4,23 +4,23 @@ from itertools import pairwise
 import pytest
 
 from tests.shops import one_press, random_cases, worked_example
-from twin.figures import measure
+from twin.checks.plan_rules import judge_plan
 from twin.floor.model import replay
-from twin.line import Line
-from twin.plan import Plan
-from twin.shop import Shop
-from twin.validation import judge_plan
+from twin.plans.figures import measure
+from twin.plans.plan import Plan
+from twin.plant.hall import Hall
+from twin.plant.shop import Shop
 
 AFTER_FIRST = {"order": "A", "sublot": 1, "machine": "press"}
 
 
 def timeline(shop, sequence="A", **plan):
-    return [(row.kind, row.start, row.end) for row in replay(Line(shop), Plan(sequence=list(sequence), **plan))]
+    return [(row.kind, row.start, row.end) for row in replay(Hall(shop), Plan(sequence=list(sequence), **plan))]
 
 
 def test_worked_example():
-    line, plan = worked_example()
-    activities = replay(line, plan)
+    hall, plan = worked_example()
+    activities = replay(hall, plan)
     runs = {(row.order, row.sublot, row.machine): (row.start, row.end) for row in activities if row.kind == "run"}
     assert runs == {
         ("A", 1, "press"): (0, 30),
@@ -37,7 +37,7 @@ def test_worked_example():
     }
     services = {(row.mould, row.start, row.end, row.age) for row in activities if row.kind == "service"}
     assert services == {("lid-mould", 0, 14, 90), ("cap-mould", 30, 49, 45), ("trim-die", 160, 180, 64)}
-    figures = measure(line, activities)
+    figures = measure(hall, activities)
     assert (figures.penalty, figures.service_count, figures.makespan) == (70, 3, 220)
     assert figures.utilisation == pytest.approx(2.275 / 2.825)
 
@@ -71,18 +71,18 @@ def test_only_the_toolroom_costs_a_new_setup(place, second_run):
 def test_a_start_service_begins_when_the_mould_is_available_and_rescues_an_overaged_one():
     shop = one_press(mould={"limit": 10, "age": 30, "service_per_age": 0.1, "available": 5})
     assert timeline(shop, start_services=["die"]) == [("service", 5, 8), ("run", 8, 18)]
-    verdict = judge_plan(Line(shop), Plan(sequence=["A"], start_services=["die"]))
+    verdict = judge_plan(Hall(shop), Plan(sequence=["A"], start_services=["die"]))
     assert verdict.valid and verdict.utilisation == 1
 
 
 def test_an_age_equal_to_the_limit_is_fine_despite_rounding():
     shop = one_press(mould={"limit": 0.3}, step={"unit_time": 0.1}, order={"quantity": 3})
-    assert judge_plan(Line(shop), Plan(sequence=["A"] * 3)).valid
+    assert judge_plan(Hall(shop), Plan(sequence=["A"] * 3)).valid
 
 
 def test_an_age_violation_says_how_to_mend_it():
     shop = one_press(mould={"limit": 25}, order={"quantity": 3})
-    (violation,) = judge_plan(Line(shop), Plan(sequence=["A"] * 3)).violations
+    (violation,) = judge_plan(Hall(shop), Plan(sequence=["A"] * 3)).violations
     assert (violation.rule, violation.mould, violation.sublot, violation.amount) == ("age", "die", 3, 5)
     assert 'Service it after order "A" sublot 2 on "press"' in violation.message
 
@@ -96,20 +96,20 @@ def test_an_age_violation_says_how_to_mend_it():
     ],
 )
 def test_other_violations(plan, rule):
-    assert [violation.rule for violation in judge_plan(Line(one_press(waiting=False)), Plan(**plan)).violations] == [
+    assert [violation.rule for violation in judge_plan(Hall(one_press(waiting=False)), Plan(**plan)).violations] == [
         rule
     ]
 
 
 def test_invariants_hold_on_random_shops():
-    for line, plan in random_cases(200):
-        activities = replay(line, plan)
+    for hall, plan in random_cases(200):
+        activities = replay(hall, plan)
         runs = {(row.order, row.sublot, row.machine): row for row in activities if row.kind == "run"}
-        assert Counter(row.kind for row in activities)["run"] == len(runs) == line.operation_count
+        assert Counter(row.kind for row in activities)["run"] == len(runs) == hall.operation_count
 
-        ready, ages = {}, {name: 0 if name in plan.start_services else mould.age for name, mould in line.moulds.items()}
+        ready, ages = {}, {name: 0 if name in plan.start_services else mould.age for name, mould in hall.moulds.items()}
         serviced = {(row.order, row.sublot, row.machine) for row in plan.services}
-        for operation in line.operations(plan.sequence):
+        for operation in hall.operations(plan.sequence):
             run = runs[operation.key]
             assert run.start >= ready.get(operation.key[:2], operation.order.release)
             assert run.duration == pytest.approx(operation.run_time)
@@ -122,8 +122,8 @@ def test_invariants_hold_on_random_shops():
         busy = defaultdict(list)
         for row in activities:
             if row.mould:
-                busy[line.moulds[row.mould]].append((row.start, row.end))
-            if row.kind != "service" or (row.order and line.moulds[row.mould].service_place == "machine"):
-                busy[line.machines[row.machine]].append((row.start, row.end))
+                busy[hall.moulds[row.mould]].append((row.start, row.end))
+            if row.kind != "service" or (row.order and hall.moulds[row.mould].service_place == "machine"):
+                busy[hall.machines[row.machine]].append((row.start, row.end))
         for resource, spans in busy.items():
             assert all(end <= start for (_, end), (start, _) in pairwise([(0, resource.available), *sorted(spans)]))

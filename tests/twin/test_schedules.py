@@ -7,9 +7,9 @@ import pytest
 import mouldtwin
 from mouldtwin import Scenario
 from tests.shops import WORKED_PLAN, WORKED_SHOP, random_plan, random_shop, worked_example
+from twin.checks.precedence import Precedence
 from twin.floor.model import replay
-from twin.line import Line
-from twin.precedence import Precedence
+from twin.plant.hall import Hall
 
 HEADER = "order,sublot,machine,mould,activity,start,end"
 WORKED = """\
@@ -127,7 +127,7 @@ def test_a_schedule_serves_as_a_plan_if_it_has_one_sequence(run):
 def test_our_own_log_validates_to_the_same_figures_and_gives_the_plan_back(tmp_path, calendar):
     for seed in range(150):
         shop = random_shop(seed, waiting=seed % 3 > 0, calendar=calendar)
-        plan, path = random_plan(Line(shop), seed), tmp_path / ("log.xlsx" if seed % 15 == 0 else "log.csv")
+        plan, path = random_plan(Hall(shop), seed), tmp_path / ("log.xlsx" if seed % 15 == 0 else "log.csv")
         expected = mouldtwin.validate(shop, plan)
         verdict = mouldtwin.validate(shop, mouldtwin.log(shop, plan, out=path))
         assert figures(verdict) == pytest.approx(figures(expected), abs=1e-3), (seed, verdict.violations)
@@ -154,8 +154,8 @@ def test_a_log_with_stops_is_valid_in_any_order_of_rows(tmp_path):
 
 
 def test_why_the_worked_examples_order_is_late():
-    line, plan = worked_example()
-    graph = Precedence(line, replay(line, plan))
+    hall, plan = worked_example()
+    graph = Precedence(hall, replay(hall, plan))
     (late,) = graph.late
     assert late.breakdown == {
         "release": 0,
@@ -176,9 +176,9 @@ def test_why_the_worked_examples_order_is_late():
 
 def test_breakdowns_add_up_exactly_and_slack_is_what_a_run_can_slip():
     for seed in range(120):
-        line = Line(random_shop(seed))
-        plan = random_plan(line, seed, holds=False)
-        graph, before = Precedence(line, replay(line, plan)), mouldtwin.validate(line.shop, plan).completion
+        hall = Hall(random_shop(seed))
+        plan = random_plan(hall, seed, holds=False)
+        graph, before = Precedence(hall, replay(hall, plan)), mouldtwin.validate(hall.shop, plan).completion
         assert all(sum(each.breakdown.values()) == before[each.order] for each in graph.late)
         assert not any(map(graph.is_held, range(len(graph.activities))))
 
@@ -187,7 +187,7 @@ def test_breakdowns_add_up_exactly_and_slack_is_what_a_run_can_slip():
             hold = mouldtwin.Hold(
                 order=run.order, sublot=run.sublot, machine=run.machine, until=run.start + graph.slack[index] + extra
             )
-            after = mouldtwin.validate(line.shop, plan.model_copy(update={"holds": (hold,)})).completion
-            assert any(after[name] > max(before[name], order.due) + 1e-6 for name, order in line.orders.items()) == (
+            after = mouldtwin.validate(hall.shop, plan.model_copy(update={"holds": (hold,)})).completion
+            assert any(after[name] > max(before[name], order.due) + 1e-6 for name, order in hall.orders.items()) == (
                 extra > 0
             ), seed

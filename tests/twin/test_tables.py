@@ -9,8 +9,8 @@ import pytest
 
 import mouldtwin
 from tests.shops import WORKED_SHOP, awkward_shop, one_press, random_shop
-from twin import outlook
-from twin.line import Line
+from twin.plant import capacity
+from twin.plant.hall import Hall
 
 CALENDAR = {
     "start": "2027-03-26T06:00",
@@ -244,8 +244,8 @@ def test_workbooks_that_cannot_be_read_are_refused(run):
 
 
 def test_check_says_what_to_expect(run):
-    line = Line(mouldtwin.check(WORKED_SHOP))
-    assert outlook.loads(line)["press"] == (75 + 30 + 15, 230)
+    hall = Hall(mouldtwin.check(WORKED_SHOP))
+    assert capacity.loads(hall)["press"] == (75 + 30 + 15, 230)
     text = run("check", folder(machines="name\npress\nidle", moulds="name,limit,age\nspare,10,9")).out
     assert all(
         words in text
@@ -258,4 +258,4 @@ def test_the_earliest_end_is_that_of_the_order_replayed_alone():
         shop = random_shop(seed).to_dict()
         shop = mouldtwin.Shop(**{**shop, "changeovers": [], "orders": [{**shop["orders"][0], "due": -1}]})
         alone = mouldtwin.validate(shop, mouldtwin.Plan(sequence=["O0"] * shop.orders[0].sublot_count))
-        assert outlook.hopeless_orders(Line(shop)) == pytest.approx(alone.completion)
+        assert capacity.hopeless_orders(Hall(shop)) == pytest.approx(alone.completion)

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from twin.workers import Workers
+from twin.runtime.workers import Workers
 
 
 def square_or_die(parent, number):

@@ -6,8 +6,9 @@ from twin.compiled.ageing import age_moulds
 from twin.compiled.jit import entry_point
 from twin.compiled.tables import Tables
 from twin.compiled.timing import FROM_THE_START, WITH_EARLINESS, objectives, time_runs
-from twin.line import Line
-from twin.plan import Plan
+from twin.plans.plan import Plan
+from twin.plans.servicing import service_bits
+from twin.plant.hall import Hall
 
 
 @entry_point
@@ -21,9 +22,9 @@ def replay_tables(t: Tables, at_limit: int) -> tuple[float, float]:
     return objectives(t)
 
 
-def load_plan(t: Tables, line: Line, plan: Plan) -> None:
-    t.sequence[line.places(plan.sequence)] = np.arange(len(t.sequence))
-    t.bits[:] = line.service_bits(plan)
+def load_plan(t: Tables, hall: Hall, plan: Plan) -> None:
+    t.sequence[hall.places(plan.sequence)] = np.arange(len(t.sequence))
+    t.bits[:] = service_bits(hall, plan)
     t.ops["hold"] = 0.0
     for hold in plan.holds:
-        t.ops["hold"][line.number_of(hold.order, hold.sublot, hold.machine)] = hold.until
+        t.ops["hold"][hall.number_of(hold.order, hold.sublot, hold.machine)] = hold.until

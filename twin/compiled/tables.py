@@ -1,6 +1,6 @@
 """A shop and one plan as arrays of records, which is all that the kernel reads and writes.
 
-`ops` holds the operations by their number in the `Line`. Then comes a stand-in for each mould, which "ends" when the
+`ops` holds the operations by their number in the `Hall`. Then comes a stand-in for each mould, which "ends" when the
 mould is first available, so that a start service is a service like any other. The last row is for "no operation".
 """
 
@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from twin.line import Line
-from twin.wear import highest_age
+from twin.plant.hall import Hall
+from twin.plant.wear import highest_age
 
 _CACHE_LINES = 128
 
@@ -73,17 +73,17 @@ class Tables(NamedTuple):
         return Tables._make(map(private, self))
 
 
-def tables_of(line: Line) -> Tables:
-    shop, count = line.shop, line.operation_count
-    products = {name: index for index, name in enumerate(line.routes)}
-    routes, changeovers = _routes(line, products)
+def tables_of(hall: Hall) -> Tables:
+    shop, count = hall.shop, hall.operation_count
+    products = {name: index for index, name in enumerate(hall.routes)}
+    routes, changeovers = _routes(hall, products)
     ops = np.zeros(count + len(shop.moulds) + 1, OPERATION)
-    sublots, orders = np.zeros(line.sublot_count, SUBLOT), np.zeros(len(shop.orders), ORDER)
+    sublots, orders = np.zeros(hall.sublot_count, SUBLOT), np.zeros(len(shop.orders), ORDER)
     first_sublots = accumulate((order.sublot_count for order in shop.orders), initial=0)
     for index, (order, first_sublot) in enumerate(zip(shop.orders, first_sublots, strict=False)):
         route, first_op, stop_sublot = (
             routes[order.product],
-            line.first_operation[order.name],
+            hall.first_operation[order.name],
             first_sublot + order.sublot_count,
         )
         ops[first_op : first_op + order.sublot_count * len(route)] = np.tile(route, order.sublot_count)
@@ -95,13 +95,13 @@ def tables_of(line: Line) -> Tables:
     sublots["first_op"] = sublots["stop_op"] - lengths
     sublots["is_last"][orders["stop_sublot"] - 1] = True
     ops["sublot"][:count] = np.repeat(np.arange(len(sublots)), lengths)
-    _size_the_runs(line, ops[:count])
+    _size_the_runs(hall, ops[:count])
 
     ops["sublot"][count:], ops["after"] = NONE, len(ops) - 1
     ops["setup_factor"] = 1.0
     ops["end"][count:-1] = [mould.available for mould in shop.moulds]
     ops["mould"][count:] = [*range(len(shop.moulds)), NONE]
-    moulds = _moulds(line, ops)
+    moulds = _moulds(hall, ops)
     machines = np.array(
         [(each.available, 0, products.get(each.mounted or "", NONE), 0) for each in shop.machines], MACHINE
     )
@@ -110,47 +110,47 @@ def tables_of(line: Line) -> Tables:
     return Tables(ops, sublots, orders, moulds, machines, changeovers, uses, sequence, bits).copy()
 
 
-def _routes(line: Line, products: dict[str, int]) -> tuple[dict[str, Records], Records]:
+def _routes(hall: Hall, products: dict[str, int]) -> tuple[dict[str, Records], Records]:
     """Each product's operations for one piece, and the changeovers into each of them, by source."""
-    machines = {name: index for index, name in enumerate(line.machines)}
-    moulds = {name: index for index, name in enumerate(line.moulds)}
+    machines = {name: index for index, name in enumerate(hall.machines)}
+    moulds = {name: index for index, name in enumerate(hall.moulds)}
     into: dict[tuple[str, str], list[tuple[int, float]]] = {}
-    for (machine, source, target), time in line.changeovers.items():
+    for (machine, source, target), time in hall.changeovers.items():
         into.setdefault((machine, target), []).append((products[source], time))
     rows: list[tuple[Any, ...]] = []
     changeovers: list[tuple[float, int]] = []
-    for step in (step for route in line.routes.values() for step in route):
+    for step in (step for route in hall.routes.values() for step in route):
         first = len(changeovers)
         changeovers += [(time, source) for source, time in sorted(into.get((step.machine, step.product), ()))]
-        in_machine = step.mould is not None and line.moulds[step.mould].service_place == "machine"
+        in_machine = step.mould is not None and hall.moulds[step.mould].service_place == "machine"
         mould = moulds.get(step.mould or "", NONE)
         rows.append((step.unit_time, step.setup, machines[step.machine], first, len(changeovers), mould, in_machine))
     steps = np.zeros(len(rows), OPERATION)
     fields = ("run", "setup", "machine", "first_changeover", "stop_changeover", "mould", "in_machine")
     for field, column in zip(fields, zip(*rows, strict=True), strict=True):
         steps[field] = column
-    stops = list(accumulate(map(len, line.routes.values())))
-    return dict(zip(line.routes, np.split(steps, stops[:-1]), strict=True)), np.array(changeovers, CHANGEOVER)
+    stops = list(accumulate(map(len, hall.routes.values())))
+    return dict(zip(hall.routes, np.split(steps, stops[:-1]), strict=True)), np.array(changeovers, CHANGEOVER)
 
 
-def _size_the_runs(line: Line, ops: Records) -> None:
-    sizes = [order.size_of(sublot + 1) for order in line.shop.orders for sublot in range(order.sublot_count)]
+def _size_the_runs(hall: Hall, ops: Records) -> None:
+    sizes = [order.size_of(sublot + 1) for order in hall.shop.orders for sublot in range(order.sublot_count)]
     size = np.array(sizes)[ops["sublot"]]
-    cavities = np.array([*(mould.cavities for mould in line.shop.moulds), 1])[ops["mould"]]
-    in_shots = np.array([*(mould.age_in == "shots" for mould in line.shop.moulds), False])[ops["mould"]]
+    cavities = np.array([*(mould.cavities for mould in hall.shop.moulds), 1])[ops["mould"]]
+    in_shots = np.array([*(mould.age_in == "shots" for mould in hall.shop.moulds), False])[ops["mould"]]
     ops["run"] = ops["planned_run"] = size * ops["run"]
     ops["wear"] = ops["planned_wear"] = np.where(in_shots, -(-size // cavities), ops["run"])
 
 
-def _moulds(line: Line, ops: Records) -> Records:
-    specs = line.shop.moulds
+def _moulds(hall: Hall, ops: Records) -> Records:
+    specs = hall.shop.moulds
     moulds = np.zeros(len(specs), MOULD)
     for field in ("limit", "age", "service_base", "service_per_age"):
         moulds[field] = [getattr(mould, field) for mould in specs]
     moulds["highest"] = [highest_age(mould.limit) for mould in specs]
     moulds["in_toolroom"] = [mould.service_place == "toolroom" for mould in specs]
     moulds["ages_in_time"] = [mould.age_in == "time" for mould in specs]
-    orders = Counter(name for order in line.shop.orders for name in {step.mould for step in line.routes[order.product]})
+    orders = Counter(name for order in hall.shop.orders for name in {step.mould for step in hall.routes[order.product]})
     moulds["is_shared"] = [orders[mould.name] > 1 for mould in specs]
     counts = np.bincount(ops["mould"][ops["mould"] != NONE], minlength=len(specs))
     moulds["stop_use"] = np.cumsum(counts)

@@ -54,7 +54,7 @@ def cost_of(order: Records, completion: float) -> float:
 
 @inlined
 def objectives(t: Tables) -> tuple[float, float]:
-    """The penalty and the utilisation, added up in the same order as `twin.figures.measure`."""
+    """The penalty and the utilisation, added up in the same order as `twin.plans.figures.measure`."""
     penalty = used = wasted = 0.0
     for index in range(len(t.orders)):
         penalty += cost_of(t.orders[index], t.ops[t.orders[index].last_op].end)

@@ -6,9 +6,9 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from twin.errors import InputError, hint
+from twin.basics.errors import InputError, hint
+from twin.basics.words import quoted
 from twin.files.encodings import decoded
-from twin.words import quoted
 
 LARGEST_FILE = 50_000_000
 

@@ -6,8 +6,8 @@ import warnings
 from collections.abc import Mapping
 from pathlib import Path
 
-from twin.errors import InputError, InputWarning
-from twin.words import quoted
+from twin.basics.errors import InputError, InputWarning
+from twin.basics.words import quoted
 
 _MARKS = ((codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
 _HIGH_BYTES = re.compile(rb"(?<![\x80-\xff])[\x80-\xff]+")

@@ -7,21 +7,23 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any, get_args
 
-from twin.activity import Activity, Kind
-from twin.errors import InputError, InputWarning, KeyPath, Problem, raise_problems, unknown_name
-from twin.fields import Unreadable, finite
+from twin.basics.errors import InputError, InputWarning, KeyPath, Problem, describe, raise_problems, unknown_name
+from twin.basics.fields import Unreadable, finite
+from twin.basics.words import listed, quoted
+from twin.checks.schedule import Entry, Schedule
 from twin.files.documents import read_bytes
 from twin.files.encodings import decoded
+from twin.files.shops import LoadedShop
 from twin.files.tables import workbooks
 from twin.files.tables.dates import warn_of_day_numbers
 from twin.files.tables.grids import Grid, csv_grid, plain_name
 from twin.files.tables.sheets import Layout, Sheet, sheet_of
 from twin.files.tables.values import convert
-from twin.line import Line
-from twin.plan_checks import unknown_operation
-from twin.schedules.schedule import Entry, Schedule
-from twin.words import listed, quoted
-from twin.working_time import time_of_date
+from twin.plans.activity import Activity, Kind
+from twin.plans.plan_checks import unknown_operation
+from twin.plant.hall import Hall
+from twin.progress.remarks import Remark
+from twin.time.working_time import time_of_date
 
 COLUMNS = ("order", "sublot", "product", "machine", "mould", "activity", "start", "end")
 SUFFIXES = (".csv", ".tsv", ".txt", *workbooks.SUFFIXES, *workbooks.OTHER_SPREADSHEETS)
@@ -32,6 +34,8 @@ _KINDS: dict[str, Any] = {
     "start": "moment",
     "end": "moment",
 }
+MOST_NAMED = 200
+"""Naming a row can mean a slow search for what was meant, so later ones get no such hint."""
 OVERTIME_SECONDS = 900
 _REQUIRED = ("order", "sublot", "machine", "start", "end")
 _ACTIVITIES = get_args(Kind)
@@ -48,6 +52,15 @@ class Log:
     def locate(self, path: KeyPath) -> str:
         return self.sheet.place(*path)  # type: ignore[arg-type]
 
+    def unreadable_rows(self) -> list[Remark]:
+        return [
+            Remark(
+                f"{'unknown' if problem.value else 'unusable'} {problem.path[-1]}",
+                describe(problem if index < MOST_NAMED else problem._replace(choices=()), self.locate),
+            )
+            for index, problem in enumerate(self.faults)
+        ]
+
     def one_schedule(self) -> Schedule:
         if len(self.schedules) > 1:
             raise InputError(
@@ -57,9 +70,9 @@ class Log:
         return next(iter(self.schedules.values()), Schedule(self.sheet.label, [], False))
 
 
-def read_schedule(path: Path, line: Line, columns: Mapping[str, str] | None = None) -> Schedule:
+def read_schedule(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None = None) -> Schedule:
     """Every row must make sense, and have an end."""
-    log = read_log(path, line, columns)
+    log = read_log(path, shop, columns)
     endless = [
         Problem((index, "end"), "this is required but missing. Add it")
         for index, row in enumerate(log.sheet.rows)
@@ -69,21 +82,22 @@ def read_schedule(path: Path, line: Line, columns: Mapping[str, str] | None = No
     return log.one_schedule()
 
 
-def read_log(path: Path, line: Line, columns: Mapping[str, str] | None = None) -> Log:
+def read_log(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None = None) -> Log:
     """`columns` maps our columns to the file's own headers."""
+    hall, habits = shop
     layout = Layout(_KINDS, _REQUIRED, {theirs: ours for ours, theirs in (columns or {}).items()}, expects_more=True)
     sheet = sheet_of(_grid(path, layout), layout)
-    convert([sheet], line.habits, one_date_order=True)
-    if line.shop.calendar:
-        warn_of_day_numbers([sheet], line.shop.calendar.start)
+    convert([sheet], habits, one_date_order=True)
+    if hall.shop.calendar:
+        warn_of_day_numbers([sheet], hall.shop.calendar.start)
     is_dated = any(isinstance(row.get("start"), date) for row in sheet.rows)
     log = Log(sheet, {}, [])
     for index, row in enumerate(sheet.rows):
-        found = _entry(line, index, row, sheet.numbers[index])
+        found = _entry(hall, index, row, sheet.numbers[index])
         if isinstance(found, Problem):
             log.faults.append(found)
             if found.path[-1] == "end" and not isinstance(row["end"], Unreadable):  # NULL, say: it did begin
-                found = _entry(line, index, {key: row[key] for key in row if key != "end"}, sheet.numbers[index])
+                found = _entry(hall, index, {key: row[key] for key in row if key != "end"}, sheet.numbers[index])
         if isinstance(found, Entry):
             log.schedules.setdefault(row.get("replication"), Schedule(sheet.label, [], is_dated)).entries.append(found)
     if "activity" not in sheet.headers and _many_runs_repeat(log):
@@ -114,20 +128,20 @@ def _grid(path: Path, layout: Layout) -> Grid:
     return book.grid(names[0])
 
 
-def _entry(line: Line, index: int, row: Mapping[str, Any], number: int) -> Entry | Problem:
+def _entry(hall: Hall, index: int, row: Mapping[str, Any], number: int) -> Entry | Problem:
     for key, value in row.items():
         if isinstance(value, Unreadable):
             return Problem((index, key), value.reason)
     kind = row.get("activity", "run")
     if kind not in _ACTIVITIES:
         return unknown_name((index, "activity"), "such activity as", kind, _ACTIVITIES)
-    subject = _subject(line, index, kind, row)
+    subject = _subject(hall, index, kind, row)
     if isinstance(subject, Problem):
         return subject
     times = {}
     for key in ("start", "end"):
         try:
-            times[key] = _time(line, row[key]) if key in row else None
+            times[key] = _time(hall, row[key]) if key in row else None
         except ValueError as error:
             return Problem((index, key), str(error))
     start, end = times["start"], times["end"]
@@ -136,7 +150,7 @@ def _entry(line: Line, index: int, row: Mapping[str, Any], number: int) -> Entry
     order, sublot, machine, mould = subject
     activity, hours = (
         Activity(kind, order, sublot, machine, mould, start, start if end is None else end),
-        line.clock.working_time,
+        hall.shop.clock.working_time,
     )
     is_overtime = hours is not None and any(
         isinstance(row.get(key), datetime) and hours.off_shift(row[key]) > OVERTIME_SECONDS for key in times
@@ -144,22 +158,22 @@ def _entry(line: Line, index: int, row: Mapping[str, Any], number: int) -> Entry
     return Entry(activity, number, end is None, is_overtime)
 
 
-def _time(line: Line, value: object) -> float:
-    return time_of_date(value, line.clock.working_time) if isinstance(value, str | date) else finite(value)
+def _time(hall: Hall, value: object) -> float:
+    return time_of_date(value, hall.shop.clock.working_time) if isinstance(value, str | date) else finite(value)
 
 
-def _subject(line: Line, index: int, kind: str, row: Mapping[str, Any]) -> list[Any] | Problem:
+def _subject(hall: Hall, index: int, kind: str, row: Mapping[str, Any]) -> list[Any] | Problem:
     """The order, sublot, machine and mould of a row, with those that follow from the others filled in."""
     order, sublot, machine, mould = (row.get(key) for key in ("order", "sublot", "machine", "mould"))
     for key, name, known in (
-        ("order", order, line.orders),
-        ("machine", machine, line.machines),
-        ("mould", mould, line.moulds),
+        ("order", order, hall.orders),
+        ("machine", machine, hall.machines),
+        ("mould", mould, hall.moulds),
     ):
         if name is not None and name not in known:
             return unknown_name((index, key), key, name, known)
     if kind in ("service", "repair") and machine is None:
-        machine = line.machine_of_mould.get(mould or "")
+        machine = hall.machine_of_mould.get(mould or "")
     is_on_a_mould = kind in ("service", "repair") and mould is not None
     names_a_run = kind == "run" or (kind == "service" and mould is None) or None not in (order, sublot, machine)
     for key, value in (
@@ -173,13 +187,13 @@ def _subject(line: Line, index: int, kind: str, row: Mapping[str, Any]) -> list[
                 f"this is required for a {kind}, but missing. Add it" + ", or the mould" * (kind == "service"),
             )
     if not names_a_run:
-        return [None, None, line.machine_of_mould.get(mould or "") if is_on_a_mould else machine, mould]
+        return [None, None, hall.machine_of_mould.get(mould or "") if is_on_a_mould else machine, mould]
 
     if type(sublot) is not int:
         return Problem((index, "sublot"), f"{quoted(sublot)} is not a sublot. Give its number, from 1")
-    if problem := unknown_operation(line, (index,), str(order), sublot, str(machine)):
+    if problem := unknown_operation(hall, (index,), str(order), sublot, str(machine)):
         return problem
-    step = line.operation(str(order), sublot, str(machine)).step
+    step = hall.operation(str(order), sublot, str(machine)).step
     for key, given, true in (("product", row.get("product"), step.product), ("mould", mould, step.mould)):
         if given not in (None, true) and not (is_on_a_mould and key == "mould"):
             return Problem(
@@ -188,7 +202,7 @@ def _subject(line: Line, index: int, kind: str, row: Mapping[str, Any]) -> list[
                 "or empty it",
             )
     if is_on_a_mould and mould != step.mould:
-        return [None, None, line.machine_of_mould.get(mould or ""), mould]
+        return [None, None, hall.machine_of_mould.get(mould or ""), mould]
     if kind == "service" and step.mould is None:
         return Problem(
             (index, "machine"),

@@ -12,7 +12,7 @@ from datetime import date
 from itertools import chain
 from pathlib import Path
 
-from twin.errors import InputError
+from twin.basics.errors import InputError
 from twin.files.formulas import guarded
 
 

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from twin.choice import PlanChoice
-from twin.errors import InputError, Locator, Problem, raise_problems
-from twin.fields import FORMAT, Count, Format
+from twin.basics.checked import Record, document_locator
+from twin.basics.errors import InputError, Locator, Problem, raise_problems
+from twin.basics.fields import FORMAT, Count, Format
+from twin.checks.judged_plans import JudgedPlans
 from twin.files.documents import read_document
 from twin.files.output import json_text, write_text
-from twin.front import Front
-from twin.line import Line
-from twin.plan import Plan
-from twin.plan_checks import plan_problems
-from twin.records import Record, document_locator
+from twin.plans.front import Front
+from twin.plans.plan import Plan
+from twin.plans.plan_checks import plan_problems
+from twin.plant.hall import Hall
 
 
 class _StoredPlan(Plan):
@@ -45,16 +45,16 @@ class StoredPlans:
     recommended: int | None = None
     is_ranked: bool = False
 
-    def checked(self, line: Line) -> PlanChoice:
+    def checked(self, hall: Hall) -> JudgedPlans:
         raise_problems(
             (
                 problem if self.bare else problem._replace(path=("plans", index, *problem.path))
                 for index, plan in enumerate(self.plans)
-                for problem in plan_problems(line, plan)
+                for problem in plan_problems(hall, plan)
             ),
             self.locate,
         )
-        return PlanChoice(line, self.locate(()), self.plans, self.recommended, self.is_ranked)
+        return JudgedPlans(hall, self.locate(()), self.plans, self.recommended, self.is_ranked)
 
 
 def read_plans(path: Path) -> StoredPlans:

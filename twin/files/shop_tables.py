@@ -7,17 +7,17 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from twin.errors import InputError, InputWarning, KeyPath, Locator
+from twin.basics.errors import InputError, InputWarning, KeyPath, Locator
+from twin.basics.words import listed, quoted
 from twin.files.documents import read_bytes
 from twin.files.encodings import decoded
 from twin.files.shop_columns import REQUIRED_TABLES, SETTINGS, TABLES, layout_of
 from twin.files.tables.dates import warn_of_day_numbers
 from twin.files.tables.grids import Grid, csv_grid, plain_name
+from twin.files.tables.habits import Habits
 from twin.files.tables.sheets import Sheet, near_miss, sheet_of
 from twin.files.tables.values import convert
 from twin.files.tables.workbooks import Workbook
-from twin.habits import Habits
-from twin.words import listed, quoted
 
 _ALL_TABLES = ("settings", *TABLES)
 _MOST_SETTINGS_ROWS = 1000

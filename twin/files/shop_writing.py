@@ -6,13 +6,13 @@ from typing import Any
 
 import tomli_w
 
-from twin.errors import InputError
+from twin.basics.errors import InputError
 from twin.files.output import json_text, write_csv, write_text
 from twin.files.shop_columns import SETTINGS, TABLES, Column
 from twin.files.spreadsheets import Spreadsheet, spreadsheet
-from twin.line import Line
-from twin.shop import DATED_KEYS
-from twin.working_time import TooFar
+from twin.files.tables.habits import Habits
+from twin.plant.shop import DATED_KEYS, Shop
+from twin.time.working_time import TooFar
 
 SUFFIXES = (".xlsx", ".toml", ".json")
 LAST_GUIDED_ROW = 20_000
@@ -30,34 +30,34 @@ def files_of(path: Path) -> list[Path]:
     return [path / f"{table}.csv" for table in ("settings", *TABLES)]
 
 
-def write_shop(path: Path, line: Line) -> None:
+def write_shop(path: Path, shop: Shop, habits: Habits) -> None:
     suffix = path.suffix.lower()
     if suffix == ".json":
-        write_text(path, json_text({**line.shop.to_dict(), **line.habits.model_dump(exclude_none=True)}) + "\n")
+        write_text(path, json_text({**shop.to_dict(), **habits.model_dump(exclude_none=True)}) + "\n")
     elif suffix == ".toml":
-        write_text(path, tomli_w.dumps(_document(line)))
+        write_text(path, tomli_w.dumps(_document(shop, habits)))
     elif suffix == ".xlsx":
         with spreadsheet(path) as book:
-            _write_workbook(book, *_tables(line))
+            _write_workbook(book, *_tables(shop, habits))
     else:
-        settings, tables = _tables(line)
+        settings, tables = _tables(shop, habits)
         write_csv(path / "settings.csv", ["key", "value"], settings.items())
         for table, rows in tables.items():  # empty ones too, or an old file there would count
             write_csv(path / f"{table}.csv", list(TABLES[table]), rows)
 
 
-def _document(line: Line) -> dict[str, Any]:
-    document = {**line.habits.model_dump(exclude_none=True), **line.shop.model_dump(by_alias=True, exclude_none=True)}
+def _document(shop: Shop, habits: Habits) -> dict[str, Any]:
+    document = {**habits.model_dump(exclude_none=True), **shop.model_dump(by_alias=True, exclude_none=True)}
     for table, keys in DATED_KEYS.items():
         for row in document[table]:
             for key in keys:
                 if (time := row.pop(key)) or key == "due":
-                    row[key] = _date_if_exact(line, time, key == "due")
+                    row[key] = _date_if_exact(shop, time, key == "due")
     return document
 
 
-def _date_if_exact(line: Line, time: float, ending: bool) -> object:
-    if working_time := line.clock.working_time:
+def _date_if_exact(shop: Shop, time: float, ending: bool) -> object:
+    if working_time := shop.clock.working_time:
         try:
             moment = working_time.date_of(time, ending).replace(tzinfo=None, microsecond=0, fold=0)
             eve = (moment - timedelta(seconds=1)).date()  # a workbook would take midnight for the end of the next day
@@ -70,12 +70,12 @@ def _date_if_exact(line: Line, time: float, ending: bool) -> object:
     return time
 
 
-def _tables(line: Line) -> tuple[dict[str, object], dict[str, list[list[object]]]]:
-    document = _document(line)
+def _tables(shop: Shop, habits: Habits) -> tuple[dict[str, object], dict[str, list[list[object]]]]:
+    document = _document(shop, habits)
     document |= document.pop("calendar", {})
     document |= {
         "holidays": [{"date": day} for day in document.get("holidays", ())],
-        "waiting": "yes" if line.shop.waiting else "no",
+        "waiting": "yes" if shop.waiting else "no",
     }
     tables = {
         table: [[row.get(key) for key in columns] for row in document.get(table, ())]

@@ -2,19 +2,27 @@
 
 import warnings
 from pathlib import Path
+from typing import NamedTuple
 
-from twin.errors import InputError, InputWarning, Locator
+from twin.basics.checked import document_locator
+from twin.basics.errors import InputError, InputWarning, Locator
+from twin.basics.words import quoted
 from twin.files.documents import read_document
 from twin.files.shop_tables import read_shop_tables
 from twin.files.tables import workbooks
-from twin.habits import Habits
-from twin.line import Line
-from twin.records import document_locator
-from twin.shop import Shop
-from twin.words import quoted
+from twin.files.tables.habits import Habits
+from twin.plant.hall import Hall
+from twin.plant.shop import Shop
 
 
-def read_shop(path: Path) -> Line:
+class LoadedShop(NamedTuple):
+    """A shop, with the habits by which its other files are read."""
+
+    hall: Hall
+    habits: Habits
+
+
+def read_shop(path: Path) -> LoadedShop:
     """From TOML, JSON, a workbook or a folder of CSV files."""
     suffix = path.suffix.lower()
     if path.is_dir() or suffix in (*workbooks.SUFFIXES, *workbooks.OTHER_SPREADSHEETS):
@@ -31,9 +39,9 @@ def read_shop(path: Path) -> Line:
     if isinstance(document, dict):
         document.setdefault("name", path.resolve().name if path.is_dir() else path.stem)
         habits = {key: document.pop(key) for key in Habits.model_fields if key in document}
-    line = Line(habits=Habits.parse(habits, locate), shop=Shop.parse(document, locate))
-    _warn_of_idle_changeovers(line.shop, locate)
-    return line
+    loaded = LoadedShop(habits=Habits.parse(habits, locate), hall=Hall(Shop.parse(document, locate)))
+    _warn_of_idle_changeovers(loaded.hall.shop, locate)
+    return loaded
 
 
 def _warn_of_idle_changeovers(shop: Shop, locate: Locator) -> None:

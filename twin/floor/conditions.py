@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from twin.shop import Mould
+from twin.plant.shop import Mould
 
 
 class Stop(NamedTuple):
@@ -18,7 +18,7 @@ class Stop(NamedTuple):
 class Conditions:
     """A day on which all goes to plan. A replication of a scenario overrides what does not.
 
-    Operations are given by their number in the `Line`.
+    Operations are given by their number in the `Hall`.
     """
 
     crews: int | None = None

@@ -6,26 +6,27 @@ from typing import Any, NamedTuple
 import simpy
 from simpy.resources.resource import Request
 
-from twin.activity import Activity, Kind
 from twin.floor.conditions import Conditions
 from twin.floor.resources import MachineOnFloor, MouldOnFloor, Story, Turn, wait_until
-from twin.line import Line, numbered
-from twin.plan import Plan
-from twin.shop import Order, Step
-from twin.wear import highest_age, wear_of
+from twin.plans.activity import Activity, Kind
+from twin.plans.plan import Plan
+from twin.plant.hall import Hall, numbered
+from twin.plant.shop import Order, Step
+from twin.plant.tooling import Tooling
+from twin.plant.wear import highest_age, wear_of
 
 UNDISTURBED = Conditions()
 
 
-def replay(line: Line, plan: Plan, conditions: Conditions = UNDISTURBED) -> list[Activity]:
+def replay(hall: Hall, plan: Plan, conditions: Conditions = UNDISTURBED) -> list[Activity]:
     """Run a checked, complete plan. Activities are listed as they end."""
     sublots = []
     for position, (name, number) in enumerate(numbered(plan.sequence)):
-        order = line.orders[name]
-        route = line.routes[order.product]
-        first_operation = line.first_operation[name] + (number - 1) * len(route)
+        order = hall.orders[name]
+        route = hall.routes[order.product]
+        first_operation = hall.first_operation[name] + (number - 1) * len(route)
         sublots.append(Sublot(order, number, order.size_of(number), route, first_operation, position))
-    return Floor(line, plan, conditions).run(sublots)
+    return Floor(hall, plan, conditions).run(sublots)
 
 
 class Sublot(NamedTuple):
@@ -54,20 +55,21 @@ class Job:
 
 
 class Floor:
-    def __init__(self, line: Line, plan: Plan, conditions: Conditions) -> None:
+    def __init__(self, hall: Hall, plan: Plan, conditions: Conditions) -> None:
         self.env = env = simpy.Environment(0.0)
-        self.line, self.plan, self.conditions = line, plan, conditions
+        self.hall, self.plan, self.conditions = hall, plan, conditions
         self.machines = {
             name: MachineOnFloor(env, machine, conditions.buffer, conditions.outages(name))
-            for name, machine in line.machines.items()
+            for name, machine in hall.machines.items()
         }
-        self.moulds = {name: MouldOnFloor(env, mould) for name, mould in line.moulds.items()}
+        self.moulds = {name: MouldOnFloor(env, mould) for name, mould in hall.moulds.items()}
+        self.tooling = Tooling(hall)
         self.crews = simpy.Resource(env, conditions.crews) if conditions.crews else None
-        self.services = {line.number_of(row.order, row.sublot, row.machine) for row in plan.services}
-        self.holds = {line.number_of(row.order, row.sublot, row.machine): row.until for row in plan.holds}
+        self.services = {hall.number_of(row.order, row.sublot, row.machine) for row in plan.services}
+        self.holds = {hall.number_of(row.order, row.sublot, row.machine): row.until for row in plan.holds}
         self.activities = [
             Activity("outage", None, None, name, None, start, end)
-            for name in line.machines
+            for name in hall.machines
             for start, end in conditions.outages(name)
         ]
 
@@ -86,7 +88,7 @@ class Floor:
     def _machine(self, machine: MachineOnFloor, dispatch_list: list[Sublot]) -> Story:
         yield from wait_until(self.env, machine.available)
         for sublot in dispatch_list:
-            stage = self.line.stages[sublot.order.product, machine.name] - sublot.steps_done
+            stage = self.hall.stages[sublot.order.product, machine.name] - sublot.steps_done
             job = Job(sublot, stage, machine, self.moulds)
             if job.mould:
                 yield from self._fetch_mould(job, job.mould)
@@ -109,11 +111,7 @@ class Floor:
             mould.skips_next_service = True
 
     def _set_up(self, job: Job) -> Story:
-        machine, mould = job.machine, job.mould
-        planned = self.line.setup_time(job.step, machine.product, mould is not None and mould.back_from_toolroom)
-        machine.product = job.step.product
-        if mould:
-            mould.back_from_toolroom = False
+        machine, planned = job.machine, self.tooling.set_up(job.step)
         if planned > 0:
             yield from machine.wait_until_on()
             start = self.env.now
@@ -182,7 +180,8 @@ class Floor:
         start = self.env.now
         yield job.machine.work(duration) if in_machine else self.env.timeout(duration)
         self._record("service", job, start, unplanned=unplanned)
-        mould.age, mould.back_from_toolroom = 0.0, not in_machine
+        mould.age = 0.0
+        self.tooling.service(mould.spec.name)
         self._dismiss(crew)
 
     def _start_service(self, mould: MouldOnFloor, claim: Request, rank: int) -> Story:
@@ -193,9 +192,10 @@ class Floor:
             crew = yield from self._call_crew(rank)
             start = self.env.now
             yield self.env.timeout(spec.service_time(mould.age) * self.conditions.start_service_factor(spec.name))
-            machine = self.line.machine_of_mould.get(spec.name)
+            machine = self.hall.machine_of_mould.get(spec.name)
             self.activities.append(Activity("service", None, None, machine, spec.name, start, self.env.now, mould.age))
-            mould.age, mould.back_from_toolroom = 0.0, spec.service_place == "toolroom"
+            mould.age = 0.0
+            self.tooling.service(spec.name)
             self._dismiss(crew)
 
     def _breakdown(self, job: Job, length: float) -> Story:

@@ -8,7 +8,7 @@ import simpy
 from simpy.events import NORMAL, EventPriority
 from simpy.resources.resource import Request
 
-from twin.shop import Machine, Mould
+from twin.plant.shop import Machine, Mould
 
 Story = Generator[simpy.Event, Any, None]
 
@@ -38,7 +38,6 @@ class MouldOnFloor(simpy.Resource):
         self.spec = spec
         self.age = spec.age
         self.machine_claim: Request | None = None
-        self.back_from_toolroom = False
         self.skips_next_service = False
 
     def leave_machine(self) -> Request:
@@ -81,7 +80,7 @@ class Buffer:
 
 
 class MachineOnFloor:
-    """A machine, what it is set up for, and when it is switched off."""
+    """A machine, and when it is switched off."""
 
     def __init__(
         self, env: simpy.Environment, spec: Machine, places: int | None, outages: Sequence[tuple[float, float]]
@@ -89,7 +88,6 @@ class MachineOnFloor:
         self._env = env
         self.name = spec.name
         self.available = spec.available
-        self.product = spec.mounted
         self.buffer = Buffer(env, places)
         self.outages = deque(sorted(outages))
 

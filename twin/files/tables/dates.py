@@ -6,10 +6,10 @@ import warnings
 from collections.abc import Iterable
 from datetime import date, datetime
 
-from twin.errors import InputWarning
-from twin.fields import Unreadable, iso_date
+from twin.basics.errors import InputWarning
+from twin.basics.fields import Unreadable, iso_date
+from twin.basics.words import quoted
 from twin.files.tables.sheets import Sheet
-from twin.words import quoted
 
 _MONTHS = (
     "january",

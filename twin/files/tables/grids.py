@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
-from twin.errors import InputError
+from twin.basics.errors import InputError
 from twin.files.formulas import unguarded
 
 DELIMITERS = ",;\t|"

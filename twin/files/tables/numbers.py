@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from twin.fields import Unreadable
-from twin.words import quoted
+from twin.basics.fields import Unreadable
+from twin.basics.words import quoted
 
 MARKS = {"point": ".", "comma": ","}
 _GAPS = " '\u2019"

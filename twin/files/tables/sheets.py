@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Literal
 
-from twin.errors import InputError, InputWarning, hint
+from twin.basics.errors import InputError, InputWarning, hint
+from twin.basics.words import listed, quoted
 from twin.files.tables.grids import MOST_ROWS_ABOVE_HEADER, Grid, Row, plain_name
-from twin.words import listed, quoted
 
 Kind = Literal["name", "number", "whole", "moment", "date", "flag", "choice", "time of day"]
 

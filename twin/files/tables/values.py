@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from datetime import date, time, timedelta
 
-from twin.fields import Unreadable, plain_spaces
+from twin.basics.fields import Unreadable, plain_spaces
+from twin.basics.words import quoted
 from twin.files.tables import dates, numbers
 from twin.files.tables.grids import Padded, plain_name
+from twin.files.tables.habits import Habits
 from twin.files.tables.sheets import Kind, Sheet
-from twin.habits import Habits
-from twin.words import quoted
 
 _FLAGS = {**dict.fromkeys(("yes", "y", "true", "1"), True), **dict.fromkeys(("no", "n", "false", "0"), False)}
 _SPELLINGS = {

@@ -12,11 +12,11 @@ from itertools import repeat
 from pathlib import Path
 from typing import Any
 
-from twin.errors import InputError
-from twin.fields import Unreadable
+from twin.basics.errors import InputError
+from twin.basics.fields import Unreadable
+from twin.basics.words import quoted
 from twin.files.documents import LARGEST_FILE, read_bytes
 from twin.files.tables.grids import Grid, Padded, Row
-from twin.words import quoted
 
 SUFFIXES = (".xlsx", ".xlsm")
 OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")

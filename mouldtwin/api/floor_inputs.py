@@ -1,0 +1,155 @@
+"""Turn the arguments that concern the floor's record into checked data."""
+
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import date, datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from mouldtwin.api import inputs
+from mouldtwin.api.inputs import PathLike, PlansSource
+from twin.basics.errors import InputError, InputWarning, hint, raise_problems
+from twin.basics.fields import finite, iso_date
+from twin.basics.words import counted, quoted
+from twin.checks.judged_plans import JudgedPlans
+from twin.checks.plan_rules import miscounted_orders
+from twin.files.logs import COLUMNS, read_log, read_schedule
+from twin.files.plans import StoredPlans
+from twin.files.shops import LoadedShop
+from twin.files.tables import dates
+from twin.files.tables.grids import plain_name
+from twin.plans.plan import Plan
+from twin.plant.hall import Hall
+from twin.progress.remainder import remainder
+from twin.progress.remarks import summarised, tidied
+from twin.progress.state import NOT_LOGGED, Progress, progress_at
+from twin.time.working_time import as_working_time
+
+Columns = Mapping[str, str] | str | Sequence[str] | None
+"""Our columns and a file's own headers: a mapping, or text such as "order=Job No,start=Begin"."""
+
+
+class Moment(NamedTuple):
+    time: float
+    is_in_a_break: bool
+    """If so, what starts with the next shift has the same working time, and yet is later."""
+
+
+def column_map(columns: Columns) -> dict[str, str]:
+    if isinstance(columns, Mapping):
+        pairs = list(columns.items())
+    else:
+        texts: list[str] = inputs.listed_sources(columns or [])
+        pairs = [pair.partition("=")[::2] for text in texts for pair in text.split(",") if pair.strip()]
+    found = {}
+    for ours, theirs in pairs:
+        if plain_name(ours) not in COLUMNS or (ours.strip() not in COLUMNS and theirs.strip() in COLUMNS):
+            ours, theirs = theirs, ours
+        if plain_name(ours) not in COLUMNS or not theirs.strip():
+            raise InputError(
+                f"--columns: {quoted(f'{theirs}={ours}')} does not pair one of our "
+                f'columns{hint(theirs, COLUMNS)} with a header. Write it like "order=Job No,start=Begin"'
+            )
+        found[plain_name(ours)] = theirs.strip()
+    return found
+
+
+def moment_of(shop: LoadedShop, at: float | date | str) -> Moment:
+    hall, habits = shop
+    value: object = at
+    if isinstance(at, str):
+        try:
+            value = float(at)
+        except ValueError:
+            reading = dates.readings(at)
+            orders = dates.orders_in_use(habits.date_order, [reading])
+            value = dates.date_from(at, reading, orders) if reading else at
+    try:
+        time = finite(as_working_time(value, hall.shop.clock.working_time))
+    except ValueError as error:
+        raise InputError(f"--at: {error}") from None
+    if time < 0:
+        raise InputError(f"--at: {quoted(at)} is before the plan's start. Use 0 or more")
+    hours, day = hall.shop.clock.working_time, iso_date(value)
+    if hours is None or day is None:
+        return Moment(time, False)
+    return Moment(
+        time, hours.off_shift(day if isinstance(day, datetime) else datetime(day.year, day.month, day.day)) > 0
+    )
+
+
+def progress_of(shop: LoadedShop, path: PathLike, columns: Columns, moment: Moment | None = None) -> Progress:
+    """By default, at the latest time in the log."""
+    log = read_log(Path(path), shop, column_map(columns))
+    schedule = log.one_schedule()
+    if len(schedule.entries) < len(log.faults):  # carrying on would plan finished work again
+        raise_problems(log.faults[:10], log.locate)
+    times = (
+        max(each.start, each.end) for each in (entry.activity for entry in schedule.entries) if each.kind != "outage"
+    )
+    at, is_in_a_break = moment or Moment(max([0.0, *times]), False)
+    schedule.entries[:] = [
+        entry
+        for entry in schedule.entries
+        if entry.activity.start < at or (entry.activity.start == at and not (is_in_a_break and schedule.is_dated))
+    ]
+    entries, remarks = tidied(schedule)
+    if remarks := log.unreadable_rows() + remarks:
+        warnings.warn(
+            "\n".join([f"{path}: some rows could not be used as they stand.", *summarised(remarks)]),
+            InputWarning,
+            stacklevel=3,
+        )
+    progress = progress_at(shop.hall, entries, at)
+    if unlogged := sum(entry.row == NOT_LOGGED for entry in progress.past):
+        message = (
+            f"{path}: {counted(unlogged, 'run')} had no row, though the sublot is logged further down the line. "
+            "They count as done"
+        )
+        warnings.warn(message, InputWarning, stacklevel=3)
+    return progress
+
+
+def plans_with_new_work(shop: LoadedShop, plans: PlansSource) -> JudgedPlans:
+    """The plans as they stand in a shop that may have changed since: orders that are new to them come last."""
+    hall = shop.hall
+    stored, nothing_done = _stored_plans(shop, plans), Progress(0.0, [], [], set(), hall.shop)
+    if not any(violation for plan in stored.plans for violation in miscounted_orders(hall, plan)):
+        return stored.checked(hall)
+    warnings.warn(
+        f"{stored.locate(())}: the orders have changed since this was planned. New work is put last",
+        InputWarning,
+        stacklevel=3,
+    )
+    return replace(stored, plans=[remainder(hall, hall, plan, nothing_done) for plan in stored.plans]).checked(hall)
+
+
+def _stored_plans(shop: LoadedShop, plans: PlansSource) -> StoredPlans:
+    """A timed schedule is read against just the orders that it has."""
+    if path := inputs.schedule_path(plans):
+        hall, schedule = shop.hall, read_schedule(path, shop)
+        named = {entry.activity.order for entry in schedule.entries}
+        orders = tuple(order for order in hall.shop.orders if order.name in named) or hall.shop.orders
+        return inputs.schedule_as_plans(Hall(hall.shop.model_copy(update={"orders": orders})), schedule, path)
+    return inputs.stored_plans(shop, plans)
+
+
+def old_plan(shop: LoadedShop, plans: PlansSource, plan: int | str) -> Plan:
+    """It is not checked against the shop, which may have changed since."""
+    hall, stored = shop.hall, _stored_plans(shop, plans)
+    label = os.fspath(plans) if isinstance(plans, str | os.PathLike) else "start_from"
+    if len(stored.plans) > 1 and not stored.recommended and str(plan).strip().lower() == "recommended":
+        raise InputError(
+            f"{label}: none of its plans is marked as recommended. Say with --plan which one the floor followed"
+        )
+    (number,) = JudgedPlans(hall, label, stored.plans, stored.recommended, is_ranked=True).numbers(plan)
+    chosen = stored.plans[number - 1]
+    if gone := [name for name in dict.fromkeys(chosen.sequence) if name not in hall.orders]:
+        warnings.warn(
+            f"{label}: the shop no longer has {counted(len(gone), 'order')} of this plan, such as {quoted(gone[0])}",
+            InputWarning,
+            stacklevel=3,
+        )
+    return chosen

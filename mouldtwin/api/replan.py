@@ -1,0 +1,82 @@
+"""`replan`."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+from typing import Unpack
+
+from mouldtwin.api import inputs
+from mouldtwin.api.floor_inputs import Columns, moment_of, old_plan, progress_of
+from mouldtwin.api.inputs import PathLike, ShopSource
+from mouldtwin.api.search_options import SearchOptions, one_scenario, search_settings, with_search_options
+from mouldtwin.api.solve import OUTPUTS, Solution, search_and_write
+from twin.checks.plan_rules import priced_if_valid
+from twin.files.output import prepare_outputs
+from twin.files.shop_writing import write_shop
+from twin.plans.front import Front, PricedPlan
+from twin.plant.hall import Hall
+from twin.plant.shop import Shop
+from twin.progress.drift import expected_completions
+from twin.progress.remainder import remainder
+
+
+@dataclass(frozen=True)
+class Replan:
+    """The result of `replan`. Once every sublot has begun, there is no `shop` left and no `front`."""
+
+    at: float
+    shop: Shop | None
+    front: Front | None
+    carrying_on: PricedPlan | None
+    """What remains of the plan that was given as `start_from`."""
+    settled: dict[str, float]
+    """The completion of each order that has dropped out."""
+
+
+@with_search_options
+def replan(
+    shop: ShopSource,
+    log: PathLike,
+    *,
+    at: float | date | str,
+    out: PathLike | None = None,
+    plan: int | str = "recommended",
+    columns: Columns = None,
+    **options: Unpack[SearchOptions],
+) -> Replan:
+    """Plan the work that the log leaves at the time `at`. `plan` says which of `start_from` the floor was following."""
+    return run_replan(shop, log, at, out, plan, columns, options)[0]
+
+
+def run_replan(
+    shop: ShopSource,
+    log: PathLike,
+    at: float | date | str,
+    out: PathLike | None,
+    plan: int | str,
+    columns: Columns,
+    options: SearchOptions,
+    began: float | None = None,
+) -> tuple[Replan, Solution | None]:
+    settings, loaded = search_settings(options, began), inputs.load_shop(shop)
+    hall, start_from = loaded.hall, options.get("start_from")
+    state = progress_of(loaded, log, columns, moment_of(loaded, at))
+    followed = None if start_from is None else old_plan(loaded, start_from, plan)
+    scenarios = one_scenario(hall, options)
+    settled = expected_completions(hall, None, state)
+    folder = None if out is None else Path(out)
+    outputs = [folder / name for name in ("shop.json", *OUTPUTS)] if folder else []
+    prepare_outputs(outputs, [shop, log, start_from, options.get("scenario")])
+    if state.left is None:
+        for stale in outputs:  # or an earlier run's plans would pass for this one's
+            stale.unlink(missing_ok=True)
+        return Replan(state.at, None, None, None, settled), None
+
+    left = Hall(state.left)
+    carrying_on = priced_if_valid(left, remainder(hall, left, followed, state)) if followed else None
+    if folder:
+        write_shop(folder / "shop.json", state.left, loaded.habits)
+    solution = search_and_write(
+        left, replace(settings, start_from=[carrying_on] if carrying_on else []), scenarios, folder
+    )
+    return Replan(state.at, state.left, solution.front, carrying_on, settled), solution

@@ -1,0 +1,110 @@
+"""`solve`."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple, Unpack
+
+from mouldtwin.api import inputs
+from mouldtwin.api.inputs import PathLike, ShopSource
+from mouldtwin.api.report import Detail, content_of, most_plans_charted, write_page
+from mouldtwin.api.search_options import SearchOptions, one_scenario, search_settings, with_search_options
+from optimizer.local.settings import Settings
+from optimizer.search import search
+from reports.page.content import Content
+from scenarios.scenario import Scenario
+from twin.checks.judged_plans import JudgedPlans
+from twin.files.output import prepare_outputs
+from twin.files.plans import write_plans
+from twin.plans.front import Front
+from twin.plant.hall import Hall
+
+OUTPUTS = ("plans.json", "report.html", "front.png", "front.svg", "gantt.png", "gantt.svg")
+BRIEF_STUDY = 0.02
+SECONDS_FOR_A_BARE_REPORT = 1.45
+SECONDS_PER_CHARTED_OPERATION = 1.1e-4
+ALWAYS_CHARTED = 5000
+LONGEST_REPORT = 15.0
+
+
+class Solution(NamedTuple):
+    front: Front
+    judged: JudgedPlans
+    """The same plans. Those that the report shows have been replayed."""
+
+
+@with_search_options
+def solve(shop: ShopSource, *, out: PathLike | None = None, **options: Unpack[SearchOptions]) -> Front:
+    """Find the plans that trade penalty against mould utilisation. The folder `out` gets them and their report.
+
+    Without `time_limit` or `generations`, the limit is 30 seconds. Ctrl-C returns the best plans so far.
+    With a `scenario`, or `cv` for lognormal run times, it plans for the mean figures under it.
+    `progress` is called now and then with the share of the work that is done and a line of text.
+    """
+    return run_solve(shop, out, options).front
+
+
+def run_solve(shop: ShopSource, out: PathLike | None, options: SearchOptions, began: float | None = None) -> Solution:
+    settings, loaded = search_settings(options, began), inputs.load_shop(shop)
+    if (start_from := options.get("start_from")) is not None:
+        choice = inputs.plans_of(loaded, start_from)
+        settings = replace(settings, start_from=inputs.runnable(choice, choice.numbers("all", allow_all=True)))
+    scenarios = one_scenario(loaded.hall, options)
+    if out is not None:
+        prepare_outputs([Path(out, name) for name in OUTPUTS], [shop, start_from, options.get("scenario")])
+    return search_and_write(loaded.hall, settings, scenarios, None if out is None else Path(out))
+
+
+def search_and_write(hall: Hall, settings: Settings, scenarios: Sequence[Scenario], out: Path | None) -> Solution:
+    for scenario in scenarios:
+        from scenarios.evaluator import ScenarioEvaluator
+
+        settings = replace(settings, evaluator=ScenarioEvaluator(hall, scenario, settings.seed, settings.workers))
+    detail, seconds = _affordable_detail(hall, scenarios, settings)
+    if out is not None:
+        settings = replace(settings, seconds_to_finish=seconds)
+    with settings.budget.ended_by_signals():
+        front = search(hall, settings)
+        if out is not None:
+            write_plans(out / "plans.json", front)
+    solution = Solution(front, JudgedPlans(hall, "the front", front.plans, front.recommended))
+    if out is not None:
+        write_report(out, solution, detail._replace(scenarios=()) if settings.budget.interrupted else detail)
+    return solution
+
+
+def write_report(out: Path, solution: Solution, detail: Detail) -> Content:
+    from reports.pictures import write_pictures
+
+    front, choice = solution
+    points = {number: (plan.penalty, plan.utilisation) for number, plan in enumerate(front.plans, 1)}
+    content = content_of(choice, points, front.recommended, detail)
+    write_page(out / "report.html", content)
+    write_pictures(out, front, content)
+    return content
+
+
+def _affordable_detail(hall: Hall, scenarios: Sequence[Scenario], settings: Settings) -> tuple[Detail, float]:
+    """As full a report as the time limit allows, and the seconds that the search must leave for it.
+
+    The report may take a quarter of the limit, and half of the 2 s or 10% by which a command may overrun.
+    """
+    limit, operations = settings.budget.seconds or math.inf, hall.operation_count
+    grace = max(1.0, 0.05 * (settings.budget.seconds or 0.0))
+    seconds = SECONDS_FOR_A_BARE_REPORT + 7e-5 * operations
+    each_plan = SECONDS_PER_CHARTED_OPERATION * (operations + 2 * len(hall.orders))
+    charted = int(
+        min(
+            most_plans_charted(hall),
+            max(operations <= ALWAYS_CHARTED, (grace + limit / 4 - seconds) / each_plan - 0.5),
+        )
+    )
+    seconds += each_plan * (charted + 0.5) if charted else 0.0
+    study = sum(2.0 if each.has_variation_only else 3.0 + 8e-3 * operations for each in scenarios)
+    is_studied = seconds + study < min(grace + limit / 4, LONGEST_REPORT)
+    workers = (
+        settings.workers if all(each.has_variation_only for each in scenarios) else 1
+    )  # processes are slow to start
+    detail = Detail(charted, scenarios if is_studied else (), settings.seed, BRIEF_STUDY, workers)
+    return detail, max(0.0, seconds + study * is_studied - grace)

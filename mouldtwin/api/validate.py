@@ -1,0 +1,46 @@
+"""`validate`."""
+
+from typing import Literal, overload
+
+from mouldtwin.api.floor_inputs import Columns, column_map
+from mouldtwin.api.inputs import PlansSource, ShopSource, load_shop, plans_of, schedule_path
+from twin.checks.judged_plans import JudgedPlans
+from twin.checks.schedule_rules import judge_schedule
+from twin.checks.verdict import Verdict
+from twin.files.logs import read_schedule
+from twin.plans.choice import wants_all
+from twin.plans.plan import Plan
+
+
+@overload
+def validate(
+    shop: ShopSource, plans: PlansSource, *, plan: Literal["all"], columns: Columns = ...
+) -> list[Verdict]: ...
+@overload
+def validate(
+    shop: ShopSource,
+    plans: PlansSource,
+    *,
+    plan: int | Literal["recommended", "cheapest"] = ...,
+    columns: Columns = ...,
+) -> Verdict: ...
+@overload
+def validate(shop: ShopSource, plans: PlansSource, *, plan: str, columns: Columns = ...) -> Verdict | list[Verdict]: ...
+def validate(
+    shop: ShopSource, plans: PlansSource, *, plan: int | str = "recommended", columns: Columns = None
+) -> Verdict | list[Verdict]:
+    """Price a plan or a timed schedule, and list the rules that it breaks. `plan="all"` gives a list."""
+    verdicts = list(named_verdicts(shop, plans, plan, columns).values())
+    return verdicts if wants_all(plan) else verdicts[0]
+
+
+def named_verdicts(shop: ShopSource, plans: PlansSource, plan: int | str, columns: Columns) -> dict[str, Verdict]:
+    loaded = load_shop(shop)
+    hall = loaded.hall
+    if path := schedule_path(plans):
+        schedule = read_schedule(path, loaded, column_map(columns))
+        JudgedPlans(hall, str(path), [Plan(sequence=())]).numbers(plan, allow_all=True)  # a schedule counts as plan 1
+        return {"the schedule": judge_schedule(hall, schedule)}
+    choice = plans_of(loaded, plans)
+    numbers = choice.numbers(plan, allow_all=True)
+    return {f"plan {number}": choice.verdict(number) for number in numbers}

@@ -1,0 +1,49 @@
+"""`mouldtwin replan`."""
+
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, cast
+
+from typer import Argument, Option
+
+from mouldtwin.cli import options as o
+from mouldtwin.cli.solve import say_where, show_solution
+
+if TYPE_CHECKING:
+    from mouldtwin.api.search_options import SearchOptions
+
+
+@o.with_search_options
+def replan(
+    shop: o.ShopPath,
+    log: Annotated[Path, Argument(metavar="LOG", help="What has happened so far: a .csv or .xlsx file.")],
+    at: Annotated[str, Option(metavar="TIME", help="Now: a number, or a date and time.")],
+    out: o.OutFolder,
+    plan: o.OnePlan = "recommended",
+    columns: o.Columns = None,
+    **options: Any,
+) -> None:
+    """Plan the work that is left."""
+    began = time.monotonic()
+    from mouldtwin.api.inputs import ShopFile
+    from mouldtwin.api.replan import run_replan
+    from reports.terminal.floor import show_gain, show_what_is_left
+    from reports.terminal.screen import progress_bar, say
+    from twin.floor.model import replay
+    from twin.plans.figures import measure
+
+    file = ShopFile(shop)
+    with progress_bar() as progress:
+        searching = cast("SearchOptions", {**options, "progress": progress})
+        result, solution = run_replan(file, log, at, out, plan, columns, searching, began)
+    show_what_is_left(file.hall, result.at, solution.judged.hall if solution else None, result.settled)
+    if solution is None:
+        say(f"So there are no plans in {out}.")
+        return
+    show_solution(solution)
+    left, front, old = solution.judged.hall, solution.front, result.carrying_on
+    if old:
+        rival = front.rival_of(old)
+        before, after = (measure(left, replay(left, each)).completion for each in (old, front.plans[rival - 1]))
+        show_gain(left, front, old, rival, before, after)
+    say_where(out / "shop.json", out, options["scenario"] or "normal-week")

@@ -1,0 +1,39 @@
+"""`mouldtwin solve`."""
+
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, cast
+
+from mouldtwin.cli import options as o
+
+if TYPE_CHECKING:
+    from mouldtwin.api.search_options import SearchOptions
+    from mouldtwin.api.solve import Solution
+
+
+@o.with_search_options
+def solve(shop: o.ShopPath, out: o.OutFolder, **options: Any) -> None:
+    """Find the plans that trade due dates against mould life."""
+    began = time.monotonic()
+    from mouldtwin.api.solve import run_solve
+    from reports.terminal.screen import progress_bar
+
+    with progress_bar() as progress:
+        solution = run_solve(shop, out, cast("SearchOptions", {**options, "progress": progress}), began)
+    show_solution(solution)
+    say_where(shop, out, options["scenario"] or "normal-week")
+
+
+def show_solution(solution: "Solution") -> None:
+    from reports.terminal.plans import show_front, show_late_orders
+
+    front, judged = solution
+    show_front(judged.hall, front)
+    show_late_orders(judged.hall, judged.verdict(front.recommended).completion, f"plan {front.recommended}")
+
+
+def say_where(shop: Path, out: Path, scenario: Path | str) -> None:
+    from reports.terminal.screen import say, say_next
+
+    say(f"\nPlans: {out / 'plans.json'}\nReport: {out / 'report.html'}")
+    say_next("whatif", shop, out / "plans.json", scenario)

@@ -1,0 +1,69 @@
+"""Price chromosomes by replaying them in SimPy."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import takewhile
+
+from optimizer.local.chromosome import Chromosome, Encoding, Individual
+from optimizer.local.settings import Settings
+from optimizer.pareto.dominance import rounded
+from twin.floor.model import replay
+from twin.plans.figures import Figures, measure
+from twin.plans.front import Point
+from twin.runtime.budget import Budget
+from twin.runtime.workers import Workers
+
+OPERATIONS_PER_TASK = 3000
+"""Enough to outweigh the cost of sending a task, and few enough to stop on time."""
+SECONDS_TO_LOAD_HIGHS = 0.4
+SECONDS_PER_OPERATION = 1e-5
+"""Until a replay has been timed."""
+
+
+class Replays:
+    """Replays in this process. An individual keeps the figures of its replay, so none is replayed twice."""
+
+    def __init__(self, encoding: Encoding, settings: Settings) -> None:
+        self.encoding, self.engine, self._ranks_by_means = encoding, settings.engine, settings.evaluator is not None
+        self.count, self.seconds = 0, 0.0
+
+    def ranked(self, priced: Individual) -> Individual:
+        """What ADPDE ranks: with the simpy engine, its figures come from a replay."""
+        if self.engine == "compiled":
+            return priced
+        figures = self.figures(priced)
+        point = priced.point if self._ranks_by_means else rounded(figures.penalty, figures.utilisation)
+        return replace(priced, point=point, violation=figures.excess, figures=figures)
+
+    def figures(self, individual: Individual) -> Figures:
+        if individual.figures:
+            return individual.figures
+        began, hall = time.thread_time(), self.encoding.hall
+        figures = measure(hall, replay(hall, self.encoding.decode(individual.genes, individual.holds)))
+        self.count, self.seconds = self.count + 1, self.seconds + time.thread_time() - began
+        return figures
+
+    def seconds_for(self, front: Sequence[Individual]) -> float:
+        """About how long it will take to report a front. Better holds need a linear programme and another replay."""
+        each = self.seconds / self.count if self.count else SECONDS_PER_OPERATION * self.encoding.hall.operation_count
+        seconds = sum(0.15 * each if one.figures else 1.25 * each for one in front)
+        if any(one.may_hold_better for one in front):  # then finds, whose holds are not yet known, are suspect too
+            unproved = sum(one.may_hold_better or not one.figures for one in front)
+            seconds += SECONDS_TO_LOAD_HIGHS + unproved * (2 * each + 0.004)
+        return seconds
+
+
+def replayed(workers: Workers[Encoding], chromosomes: Sequence[Chromosome], budget: Budget) -> list[Individual]:
+    """The chromosomes with their figures: all of them, or the first so many if time runs out."""
+    size = max(1, OPERATIONS_PER_TASK // workers.context.hall.operation_count)
+    size = min(size, -(-len(chromosomes) // workers.count))
+    starts = takewhile(lambda start: start == 0 or not budget.out_of_time, range(0, len(chromosomes), size))
+    tasks = (chromosomes[start : start + size] for start in starts)
+    scores = (score for batch in workers.map(_replay_batch, tasks) for score in batch)
+    return [Individual(genes, *score) for score, genes in zip(scores, chromosomes, strict=False)]
+
+
+def _replay_batch(encoding: Encoding, chromosomes: Sequence[Chromosome]) -> list[tuple[Point, float]]:
+    figures = (measure(encoding.hall, replay(encoding.hall, encoding.decode(genes))) for genes in chromosomes)
+    return [(rounded(each.penalty, each.utilisation), each.excess) for each in figures]

@@ -1,0 +1,56 @@
+"""The numbers that steer the search, each with its reason. Shares are chances from 0 to 1.
+
+Temperatures and prices are multiples of the typical cost (one order, one run late), so units do not matter.
+A pair is a range, from which each anneal draws log-uniformly.
+"""
+
+from typing import NamedTuple
+
+
+class Tuning(NamedTuple):
+    # The sets. An anneal does most of the work, so they are far smaller than the paper's.
+    quick_trials: int = 8
+    feasible_size: int = 24
+    infeasible_size: int = 6
+    most_plans: int = 250
+    most_operations_in_front: int = 300_000  # each plan must be replayed and stored
+
+    # Work, in operations timed, so that it is the same on any computer.
+    work_per_second: float = 2e8
+    longest_untimed_work: float = 3e8
+    quick_work_per_operation: float = 10_500  # keeps SimPy's replays to a quarter of the time
+    thorough_moves_per_sublot: float = 1000  # enough to settle from any start
+    quick_per_thorough_work: float = 0.6  # long anneals find new kinds of plan; quick ones only fill in
+    opening_time_share: float = 0.4  # of the time left: the first anneals decide the most
+    thorough_time_share: float = 0.3
+    generations_to_lengthen: float = 6  # later anneals must be longer to find anything new
+
+    # Parents. Planners look at the cheap end first, so it gets the most work.
+    cheapest_parent: float = 0.15
+    parent_by_penalty: float = 0.45  # cumulative; by penalty rather than by count, so that wide gaps are searched
+    affordable_parent: float = 0.8  # cumulative
+    dominated_parent: float = 0.3  # from Pf too, which keeps other kinds of plan alive
+    unmutated: float = 0.5  # a good plan seldom survives a mutation
+    smallest_window: int = 12
+
+    # Goals.
+    opening_price: tuple[float, float] = (0.02, 0.5)  # due dates first: waste is nearly free
+    opening_heat_per_root_order: float = 0.6  # enough to rearrange whole orders
+    opening_split_share: float = 0.3  # whole orders decide the most on a large shop
+    quick_heat: tuple[float, float] = (0.01, 1.5)
+    thorough_heat: tuple[float, float] = (0.25, 2.0)
+    final_heat: tuple[float, float] = (0.01, 0.08)
+    price_around_slope: tuple[float, float] = (0.4, 2.5)  # the front's slope is only a rough guide
+    hollow: tuple[float, float] = (1.0, 8.0)  # a kinked price reaches plans that no straight one prefers
+    cheap_end_share: float = 0.6  # of the cheapest plan's trials, those that all but ignore waste
+    cheap_end_price: tuple[float, float] = (0.001, 0.3)
+    full_end_price: tuple[float, float] = (1.0, 100.0)
+
+    # Moves.
+    service_moves: float = 0.45  # nearly half of the decisions are services
+    services_follow_move: float = 0.8  # a moved batch often needs other services to pay off
+    insertions: float = 0.7  # the rest are swaps, which disturb more
+    gatherings: float = 0.06  # undo the splitting of an order in one step
+
+
+TUNING = Tuning()

@@ -1,0 +1,1 @@
+"""Dominance, thinning and indicators. Knows only points."""

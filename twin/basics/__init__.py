@@ -1,0 +1,1 @@
+"""Errors, checked records and their fields, words, optional libraries. Knows nothing of shops."""

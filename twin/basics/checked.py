@@ -1,0 +1,160 @@
+"""The base of every immutable, checked record, and the translation of pydantic's errors."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any, Self, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic_core import ErrorDetails
+
+from twin.basics.errors import KeyPath, Locator, Problem, closest, raise_problems, unknown_name
+from twin.basics.fields import Unreadable, plain_spaces
+from twin.basics.words import quoted
+
+Fields = dict[str, Any]
+
+
+class _Conflicts(ValueError):
+    def __init__(self, problems: list[Problem]) -> None:
+        super().__init__("; ".join(problem.message for problem in problems))
+        self.problems = problems
+
+
+class Record(BaseModel):
+    """Checked once, when it is made. Every mistake is reported in one `InputError`."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", populate_by_name=True, defer_build=True)
+
+    if not TYPE_CHECKING:  # type checkers derive the signature from the fields
+
+        def __init__(self, /, **fields: Any) -> None:
+            try:
+                super().__init__(**fields)
+            except ValidationError as error:
+                problems = type(self)._explain(error, fields)
+            else:
+                return
+            raise_problems(problems, document_locator(type(self).__name__, fields))
+
+        # Nested records must not come through here, or the first bad row would hide the others.
+        __init__.__pydantic_base_init__ = True
+
+    @classmethod
+    def parse(cls, data: object, locate: Locator) -> Self:
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            problems = cls._explain(error, data)
+        raise_problems(problems, locate)
+        raise AssertionError("a failed validation names at least one problem")
+
+    @classmethod
+    def conflicts(cls, fields: Fields) -> Iterator[Problem]:
+        """Mistakes that lie between fields. Rows come as dicts, and a field that is itself wrong is absent."""
+        return iter(())
+
+    @model_validator(mode="after")
+    def _refuse_conflicts(self) -> Self:
+        if problems := list(self.conflicts({key: _as_rows(value) for key, value in vars(self).items()})):
+            raise _Conflicts(problems)
+        return self
+
+    @classmethod
+    def _explain(cls, error: ValidationError, data: object) -> list[Problem]:
+        details = error.errors(include_url=False)
+        for detail in details:
+            if detail["loc"] == ("format",):  # a newer file may hold keys that only look like mistakes
+                return list(_translate(cls, detail))
+        misspelt = {
+            (*detail["loc"][:-1], closest(str(detail["loc"][-1]), _keys_at(cls, detail["loc"][:-1])))
+            for detail in details
+            if detail["type"] == "extra_forbidden"
+        }
+        problems = [
+            problem
+            for detail in details
+            if not (detail["type"] == "missing" and detail["loc"] in misspelt)
+            for problem in _translate(cls, detail)
+        ]
+        if isinstance(data, Mapping) and all(detail["loc"] for detail in details):
+            problems += cls.conflicts(_without(data, {detail["loc"] for detail in details}))
+        return problems
+
+
+def _as_rows(value: object) -> object:
+    if isinstance(value, tuple | list):
+        return [vars(item) if isinstance(item, Record) else item for item in value]
+    return value
+
+
+def _without(data: Mapping[str, Any], wrong: set[KeyPath]) -> Fields:
+    """What is left of a document once its wrong values are taken out."""
+
+    def tidy(value: object, path: KeyPath) -> object:
+        if isinstance(value, Record):
+            return vars(value)
+        if isinstance(value, Mapping):
+            return {key: tidy(item, (*path, key)) for key, item in value.items() if (*path, key) not in wrong}
+        if isinstance(value, list | tuple):
+            return [{} if (*path, i) in wrong else tidy(item, (*path, i)) for i, item in enumerate(value)]
+        return plain_spaces(value) if isinstance(value, str) else value
+
+    return tidy(data, ())  # type: ignore[return-value]
+
+
+def record_type(annotation: object) -> type[Record] | None:
+    """The record inside an annotation such as `tuple[Order, ...]`."""
+    if isinstance(annotation, type) and issubclass(annotation, Record):
+        return annotation
+    return next(filter(None, map(record_type, get_args(annotation))), None)
+
+
+def _keys_at(model: type[Record], path: KeyPath) -> list[str]:
+    for key in path:
+        if isinstance(key, str) and key in model.model_fields:
+            model = record_type(model.model_fields[key].annotation) or model
+    return [field.serialization_alias or name for name, field in model.model_fields.items()]
+
+
+def _translate(model: type[Record], detail: ErrorDetails) -> Iterator[Problem]:
+    path, value, cause = detail["loc"], detail["input"], detail.get("ctx", {}).get("error")
+    if isinstance(cause, _Conflicts):
+        yield from (problem._replace(path=(*path, *problem.path)) for problem in cause.problems)
+    elif isinstance(value, Unreadable):
+        yield Problem(path, value.reason)
+    elif cause:
+        yield Problem(path, str(cause))
+    elif detail["type"] == "missing":
+        yield Problem(path, "this is required but missing. Add it")
+    elif detail["type"] == "extra_forbidden":
+        yield unknown_name(path, "such key as", str(path[-1]), _keys_at(model, path[:-1]))
+    elif detail["type"] == "literal_error":
+        yield unknown_name(path, "such choice as", str(value), re.findall("'(.*?)'", detail["ctx"]["expected"]))
+    elif detail["type"] == "tuple_type":
+        yield Problem(path, f"{quoted(value)} stands where a list belongs. Put its entries in [ ]")
+    elif detail["type"] in ("model_type", "dict_type"):
+        keys = ", ".join(_keys_at(model, path))
+        yield Problem(path, f"{quoted(value)} stands where a table belongs. Write one in {{ }}, with the keys {keys}")
+    else:
+        yield Problem(path, f"{quoted(value)} cannot be used: {detail['msg'].lower()}")
+
+
+def document_locator(label: str, document: object) -> Locator:
+    """Names places in nested data: `shop.toml, orders entry 7 ("A"), key "product"`."""
+
+    def locate(path: KeyPath) -> str:
+        parts, node = [label], document
+        for key in path:
+            try:
+                node = node[key]  # type: ignore[index]
+            except (LookupError, TypeError):
+                node = None
+            if isinstance(key, str):
+                parts.append(f'key "{key}"')
+            else:
+                name = node.get("name") if isinstance(node, Mapping) else None
+                table = parts.pop().removeprefix("key ").strip('"')
+                parts.append(f"{table} entry {key + 1}" + (f" ({quoted(name)})" if isinstance(name, str) else ""))
+        return ", ".join(parts)
+
+    return locate

@@ -1,0 +1,1 @@
+"""Verdicts on plans and on schedules made elsewhere, and the precedence graph."""

@@ -1,0 +1,52 @@
+"""The answer to "can this be run, and what does it cost?"."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+from twin.plans.activity import Activity
+
+Rule = Literal[
+    "age", "overlap", "precedence", "duration", "setup", "service", "release", "hold", "missing", "duplicate"
+]
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A broken rule. `message` says where, by how much, and how to mend it."""
+
+    rule: Rule
+    message: str
+    order: str | None = None
+    sublot: int | None = None
+    machine: str | None = None
+    mould: str | None = None
+    amount: float | None = None
+    row: int | None = None
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A plan or schedule, checked and priced. A figure that cannot be computed is None."""
+
+    penalty: float | None
+    utilisation: float | None
+    service_count: int | None
+    makespan: float | None
+    completion: dict[str, float | None]
+    violations: tuple[Violation, ...]
+    activities: Sequence[Activity] = field(default=(), repr=False)
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `validate --json` prints."""
+        violations = [
+            {key: value for key, value in asdict(row).items() if value is not None} for row in self.violations
+        ]
+        figures = {
+            name: getattr(self, name) for name in ("penalty", "utilisation", "service_count", "makespan", "completion")
+        }
+        return {"valid": self.valid, **figures, "violations": violations}

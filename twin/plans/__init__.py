@@ -1,0 +1,1 @@
+"""Plans, fronts and the choice among them, activities and their figures."""

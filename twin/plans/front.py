@@ -1,0 +1,100 @@
+"""The result of a search: plans that trade penalty against utilisation."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from twin.basics.checked import Record
+from twin.basics.fields import FORMAT
+from twin.plans.figures import Figures
+from twin.plans.plan import Plan
+
+Point = tuple[float, float]
+"""A penalty and a utilisation."""
+
+
+class Expected(Record):
+    """A plan's mean figures under a scenario."""
+
+    penalty: float
+    utilisation: float
+
+
+class PricedPlan(Plan):
+    """A plan with the figures of its replay."""
+
+    penalty: float
+    utilisation: float
+    service_count: int
+    makespan: float
+    expected: Expected | None = None
+
+    @classmethod
+    def of(cls, plan: Plan, figures: Figures, expected: Expected | None = None) -> "PricedPlan":
+        return cls.model_construct(
+            **{name: getattr(plan, name) for name in Plan.model_fields},
+            penalty=figures.penalty,
+            utilisation=figures.utilisation,
+            service_count=figures.service_count,
+            makespan=figures.makespan,
+            expected=expected,
+        )
+
+    @property
+    def point(self) -> Point:
+        """What the plan is ranked by."""
+        source = self.expected or self
+        return source.penalty, source.utilisation
+
+
+@dataclass(frozen=True)
+class Front:
+    """Plans, cheapest first. They are numbered from 1, and `recommended` is such a number."""
+
+    shop: str
+    plans: tuple[PricedPlan, ...]
+    recommended: int
+
+    @classmethod
+    def of(cls, shop: str, plans: Sequence[PricedPlan]) -> "Front":
+        ordered = tuple(sorted(plans, key=lambda plan: plan.point))
+        return cls(shop, ordered, nearest_to_ideal([plan.point for plan in ordered]) + 1)
+
+    @property
+    def recommended_plan(self) -> PricedPlan:
+        return self.plans[self.recommended - 1]
+
+    def rival_of(self, old: PricedPlan) -> int:
+        """The plan to set against an old one: of those that are no dearer, the nearest to the recommended one."""
+        no_dearer = [number for number, plan in enumerate(self.plans, 1) if plan.penalty <= old.penalty * (1 + 1e-9)]
+        return min(no_dearer or [self.recommended], key=lambda number: abs(number - self.recommended))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plans file."""
+        plans = [plan.to_dict() for plan in self.plans]
+        return {"format": FORMAT, "shop": self.shop, "recommended": self.recommended, "plans": plans}
+
+
+def _scaled(points: Sequence[Point]) -> list[Point]:
+    """Each objective from 0, the best on the front, to 1, the worst. A flat one is 0 throughout."""
+    penalties, utilisations = zip(*points, strict=True)
+    cheapest, fullest = min(penalties), max(utilisations)
+    width, height = max(penalties) - cheapest or 1.0, fullest - min(utilisations) or 1.0
+    return [((penalty - cheapest) / width, (fullest - utilisation) / height) for penalty, utilisation in points]
+
+
+def nearest_to_ideal(points: Sequence[Point]) -> int:
+    """The index of the point to recommend. A tie goes to the cheaper."""
+    scaled = _scaled(points)
+    return min(range(len(points)), key=lambda index: (round(math.hypot(*scaled[index]), 12), points[index][0]))
+
+
+def spread(points: Sequence[Point], most: int, keep: Sequence[int]) -> list[int]:
+    """The indices of at most so many points that cover the front evenly: its two ends, `keep`, then the widest gaps."""
+    scaled = _scaled(points)
+    chosen = list(dict.fromkeys([*keep, 0, len(points) - 1]))[:most]
+    while len(chosen) < min(most, len(points)):
+        others = (index for index in range(len(points)) if index not in chosen)
+        chosen.append(max(others, key=lambda index: min(math.dist(scaled[index], scaled[other]) for other in chosen)))
+    return sorted(chosen)

@@ -1,0 +1,1 @@
+"""The shop as data, its checks, its index, and wear."""

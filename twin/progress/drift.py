@@ -1,0 +1,92 @@
+"""What happened, against what was planned."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from twin.checks.schedule import Stops
+from twin.floor.model import replay
+from twin.plans.activity import Activity
+from twin.plans.plan import Plan
+from twin.plant.hall import Hall
+from twin.progress.owed import OwedServices
+from twin.progress.remainder import remainder
+from twin.progress.state import NOT_LOGGED, Progress
+
+
+class Drift(NamedTuple):
+    """Of the finished runs of a machine or an order."""
+
+    runs: int
+    behind: float
+    """How much later than planned the latest of them ended."""
+    pace: float | None
+    """Their run time, without stops, as a multiple of the planned one."""
+
+
+@dataclass(frozen=True)
+class Actuals:
+    progress: Progress
+    machines: dict[str, Drift]
+    orders: dict[str, Drift]
+    skipped: list[Activity]
+    """Planned services that did not happen before their mould ran again."""
+    added: list[Activity]
+    ages: dict[str, tuple[float, float]]
+    """For each mould that has been used or serviced: its planned age at this point of its work, and its true one."""
+    expected: dict[str, float]
+    """Each order's completion if the plan is kept."""
+
+
+def compare_with_plan(hall: Hall, plan: Plan, planned: Sequence[Activity], progress: Progress) -> Actuals:
+    """`planned` is the plan's replay."""
+    past = [entry.activity for entry in progress.past]
+    planned_runs = {each.run_key: each for each in planned if each.kind == "run"}
+    finished = [
+        each.activity
+        for each in progress.past
+        if each.activity.kind == "run" and not each.is_open and each.row != NOT_LOGGED
+    ]
+    stops = Stops(past)
+
+    def drifts(key: str) -> dict[str, Drift]:
+        groups: dict[str, list[Activity]] = {}
+        for run in finished:
+            groups.setdefault(getattr(run, key), []).append(run)
+        found = {}
+        for name, runs in groups.items():
+            last, allowed = max(runs, key=lambda run: run.end), sum(planned_runs[run.run_key].duration for run in runs)
+            took = sum(stops.working(run.machine, run.start, run.end) for run in runs)
+            found[name] = Drift(
+                len(runs), last.end - planned_runs[last.run_key].end, took / allowed if allowed else None
+            )
+        return found
+
+    due = {(each.mould, each.run_key if each.order else None): each for each in planned if each.kind == "service"}
+    skipped, added, ages, owed = [], [], {}, OwedServices(plan)
+    for each in past:
+        was_owed = each.mould in owed.after
+        if each.mould and each.kind == "run":
+            skipped += [due[each.mould, owed.after[each.mould]]] if was_owed else []
+            ages[each.mould] = planned_runs[each.run_key].age or 0.0, each.age or 0.0
+        elif each.mould and each.kind == "service":
+            added += [] if was_owed else [each]
+            ages[each.mould] = 0.0 if was_owed else ages.get(each.mould, (each.age or 0.0,))[0], 0.0
+        owed.follow(each)
+    return Actuals(
+        progress, drifts("machine"), drifts("order"), skipped, added, ages, expected_completions(hall, plan, progress)
+    )
+
+
+def expected_completions(hall: Hall, plan: Plan | None, progress: Progress) -> dict[str, float]:
+    """With no plan, only of the orders that have nothing left to plan."""
+    activities = [*(entry.activity for entry in progress.past), *progress.finishing]
+    if progress.left and plan:
+        left = Hall(progress.left)
+        activities += replay(left, remainder(hall, left, plan, progress))
+    unplanned = {order.name for order in progress.left.orders} if progress.left and not plan else set()
+    completion = {name: 0.0 for name in hall.orders if name not in unplanned}
+    for run in activities:
+        if run.kind == "run" and run.order in completion:
+            completion[run.order] = max(completion[run.order], run.end)
+    return completion

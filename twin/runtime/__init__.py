@@ -1,0 +1,1 @@
+"""Time budgets, threads, processes and the cluster. Knows nothing of shops."""

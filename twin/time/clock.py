@@ -1,0 +1,68 @@
+"""The model's times as people read them: dates where the shop has a calendar, and numbers otherwise."""
+
+from datetime import UTC, datetime, timedelta
+from functools import lru_cache
+
+from twin.basics.errors import InputError
+from twin.basics.fields import SECONDS_IN
+from twin.basics.words import number
+from twin.time.calendar import Calendar
+from twin.time.working_time import TooFar, WorkingTime
+
+ORIGIN = datetime(2000, 1, 1, tzinfo=UTC)
+"""Where timestamps count from in a shop without a calendar."""
+
+
+class Clock:
+    """Throughout, `ending` says that something ends at the time given, which matters on the edge of a shift."""
+
+    def __init__(self, calendar: Calendar | None, unit: str, label: str) -> None:
+        self.unit, self._label = unit, label
+        self._shop_year = calendar.start.year if calendar else None
+        self.working_time = WorkingTime(calendar, unit) if calendar else None
+
+    def moment(self, time: float, ending: bool = False) -> str:
+        try:
+            if self.working_time:
+                return self._worded(self.working_time.date_of(time, ending), ending)
+        except TooFar:
+            pass
+        return f"{number(time)} {self.unit}"
+
+    def span(self, duration: float) -> str:
+        return f"{number(duration, 3)} {self.unit}"
+
+    def date(self, time: float, ending: bool = False) -> datetime:
+        try:
+            if self.working_time:
+                return self.working_time.date_of(time, ending)
+            return ORIGIN + timedelta(seconds=time * SECONDS_IN[self.unit])
+        except (TooFar, OverflowError):
+            raise InputError(
+                f"{self._label}: the time {self.span(time)} is too far off to have a date. Check time_unit "
+                "and the shifts"
+            ) from None
+
+    def value(self, time: float, ending: bool = False) -> float | datetime:
+        """For a cell of a table."""
+        return self.date(time, ending) if self.working_time else time
+
+    def dates(self, start: float, end: float) -> tuple[datetime, datetime]:
+        """Something of no length on the edge of a shift happens as the shift ends, with the run before it."""
+        return self.date(start, ending=end <= start), self.date(end, ending=True)
+
+    def period(self, start: float, end: float) -> tuple[float, float] | tuple[datetime, datetime]:
+        return self.dates(start, end) if self.working_time else (start, end)
+
+    def _worded(self, moment: datetime, ending: bool) -> str:
+        in_seconds = self.unit == "s"
+        moment += timedelta(seconds=0.5 if in_seconds else 30)
+        clock = f"{moment:%H:%M:%S}" if in_seconds else f"{moment:%H:%M}"
+        if ending and not clock.strip("0:"):
+            moment, clock = moment - timedelta(days=1), "24:00"
+        year = f" {moment.year}" if self._shop_year != moment.year else ""
+        return f"{moment:%a} {moment.day} {moment:%b}{year} {clock}"
+
+
+clock_of = lru_cache(16)(Clock)
+"""Laying out a calendar takes a while, so shops with the same one share a clock."""
