@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from twin.basics.errors import InputError, InputWarning
+from twin.basics.fields import Unreadable
 from twin.basics.words import quoted
 
 _MARKS = ((codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
@@ -15,10 +16,22 @@ _BEYOND_ASCII = re.compile(r"[^\x00-\x7f]")
 _MOST_BYTES_JUDGED = 200_000
 
 
-def decoded(contents: Mapping[Path, bytes]) -> list[str]:
+def codec_named(name: object) -> str:
+    """Python's own name for the encoding that a user names."""
+    Unreadable.refuse(name)
+    try:
+        "a".encode(str(name))  # refuses codecs such as base64, which are not for text
+        return codecs.lookup(str(name)).name
+    except (LookupError, ValueError):
+        raise ValueError(f"{quoted(name)} is not an encoding. Use one such as utf-8, cp1250 or cp949") from None
+
+
+def decoded(contents: Mapping[Path, bytes], encoding: str | None = None) -> list[str]:
     """Files that belong together are judged together, so that a name reads the same in each."""
     encodings = {path: _unicode_encoding(content) for path, content in contents.items()}
-    legacy = _legacy_encoding(b"\n".join(content for path, content in contents.items() if encodings[path] is None))
+    legacy = encoding or _legacy_encoding(
+        b"\n".join(content for path, content in contents.items() if encodings[path] is None)
+    )
     texts = []
     for path, content in contents.items():
         try:
@@ -27,7 +40,7 @@ def decoded(contents: Mapping[Path, bytes]) -> list[str]:
             text = "\0"
         if "\0" in text:
             raise InputError(f"{path}: this is not text, or not in an encoding that can be told. Save it as UTF-8")
-        if encodings[path] is None:
+        if encodings[path] is None and not encoding:
             _question_legacy_text(path, content, text, legacy)
         texts.append(text)
     return texts

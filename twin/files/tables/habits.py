@@ -1,8 +1,11 @@
-"""How a plant writes numbers and dates, for the cases that its tables do not settle."""
+"""How a plant writes numbers, dates and text, for the cases that its tables do not settle."""
 
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator
 
 from twin.basics.checked import Record
+from twin.files.encodings import codec_named
 
 
 class Habits(Record):
@@ -10,3 +13,4 @@ class Habits(Record):
 
     date_order: Literal["day-first", "month-first"] | None = None
     decimal: Literal["point", "comma"] | None = None
+    encoding: Annotated[str, BeforeValidator(codec_named)] | None = None
