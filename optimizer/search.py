@@ -4,6 +4,7 @@ import time
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from optimizer.cost_scale import in_ordinary_costs
 from optimizer.evolution import paper
 from optimizer.evolution.replays import Replays, replayed
 from optimizer.local.chromosome import Encoding, Individual
@@ -21,9 +22,10 @@ if TYPE_CHECKING:
 LEAST_SECONDS_TO_REPORT = 0.5
 
 
-def search(hall: Hall, settings: Settings) -> Front:
+def search(given: Hall, settings: Settings) -> Front:
     """Every plan that is returned has been replayed in SimPy, whatever the engine."""
-    encoding = Encoding(hall)
+    hall, scale = in_ordinary_costs(given)
+    encoding, settings = Encoding(hall), replace(settings, cost_scale=scale)
     replays = Replays(encoding, settings)
     annealer: Annealer | None
     if settings.evaluator:
@@ -45,15 +47,17 @@ def search(hall: Hall, settings: Settings) -> Front:
     if settings.evaluator:
         best = robust.shortlist(best)
     plans = [PricedPlan.of(encoding.decode(each.genes, each.holds), replays.figures(each)) for each in best]
+    plans = [plan.model_copy(update={"penalty": plan.penalty / scale}) for plan in plans]
     if settings.algorithm != "adpde" or settings.evaluator:  # these do not keep a given plan's holds
-        plans += filter(None, (priced_if_valid(hall, plan) for plan in settings.start_from))
+        plans += filter(None, (priced_if_valid(given, plan) for plan in settings.start_from))
     if settings.evaluator:
         plans = robust.with_expected(plans)
     if not plans:
         raise NoValidPlanError(
             "No valid plan was found. Allow more time, or use --algorithm adpde, which always finds one."
         )
-    return Front.of(hall.shop.name, [plans[index] for index in non_dominated([rounded(*plan.point) for plan in plans])])
+    points = [rounded(plan.point[0] * scale, plan.point[1]) for plan in plans]
+    return Front.of(given.shop, [plans[index] for index in non_dominated(points)])
 
 
 def _improved(encoding: Encoding, annealer: "Annealer", replays: Replays, settings: Settings) -> list[Individual]:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.disturbances import Disturbances
-from scenarios.samples import Case, Study, at_limit, samples
+from scenarios.samples import COLUMNS, Case, Study, at_limit, samples
 from scenarios.scenario import Scenario
 from scenarios.statistics import mean_of
 from twin.compiled.disturbing import DELAY, RUN
@@ -66,11 +66,12 @@ class ScenarioEvaluator:
         )
         with (ThreadWorkers if self.is_compiled else Workers)(study, count) as workers:
             found = samples(workers, cases, range(RANKING_DRAWS, RANKING_DRAWS + runs))
-            columns = [np.concatenate([piece[:, :2] for piece in pieces]).T for pieces in found]
-        return [
-            Expected(penalty=mean_of(penalty)[0], utilisation=mean_of(utilisation)[0])
-            for penalty, utilisation in columns
-        ]
+            return [self._means(np.concatenate(list(pieces))) for pieces in found]
+
+    def _means(self, sample: NDArray[np.float64]) -> Expected:
+        is_late = sample[:, len(COLUMNS) :] > [order.latest_on_time for order in self.hall.shop.orders]
+        means = {name: mean_of(sample[:, COLUMNS.index(name)])[0] for name in ("penalty", "utilisation", "life_cost")}
+        return Expected(**means, late_orders=float(is_late.sum(axis=1).mean()))
 
     def load(self) -> None:
         """Have the kernel ready, so that no compiling falls within a time limit."""

@@ -22,11 +22,12 @@ from twin.plant.hall import Hall
 from twin.runtime.workers import Mapper
 
 FIGURES = ("penalty", "utilisation", "makespan", "unplanned_services", "overruns")
+COLUMNS = (*FIGURES, "life_cost")
 OPERATIONS_PER_TASK = {True: 2_000_000, False: 20_000}
 """In the compiled replay and in SimPy: about a tenth of a second each."""
 
 Sample = NDArray[np.float64]
-"""A row for each replication: the `FIGURES`, then each order's completion."""
+"""A row for each replication: the `COLUMNS`, then each order's completion."""
 
 
 class Case(NamedTuple):
@@ -60,14 +61,14 @@ class Study:
         disturbances, rows = self.disturbances(case), []
         for number in replications:
             figures = measure(self.hall, replay(self.hall, self.plans[case.plan], disturbances.replication(number)))
-            rows.append([*(getattr(figures, name) for name in FIGURES), *figures.completion.values()])
+            rows.append([*(getattr(figures, name) for name in COLUMNS), *figures.completion.values()])
         return np.array(rows, float)
 
     def in_kernel(self, case: Case, replications: range) -> Sample:
         self._blank = self._blank or tables_of(self.hall)
         tables, draws = self._blank.copy(), self.disturbances(case).draws._replace(stream=new_stream())
         load_plan(tables, self.hall, self.plans[case.plan])
-        rows = np.empty((len(replications), len(FIGURES) + len(self.hall.orders)))
+        rows = np.empty((len(replications), len(COLUMNS) + len(self.hall.orders)))
         replicate(tables, draws, at_limit(case.scenario), salts(self.seed, replications), rows)
         return rows
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from scenarios.common_numbers import KINDS
 from scenarios.results import Difference, Driver, OrderOutlook, Outcome, Pairing, WhatIf
-from scenarios.samples import FIGURES, Case, Sample, Study, samples
+from scenarios.samples import COLUMNS, FIGURES, Case, Sample, Study, samples
 from scenarios.scenario import Scenario
 from scenarios.statistics import mean_of, summarise, wilson_interval
 from twin.basics.errors import InputError
@@ -64,7 +64,7 @@ class Stress:
     def _sample(self, cases: Sequence[Case], replications: range, what: str) -> Iterator[Sample]:
         done, total = 0, len(cases) * len(replications)
         for pieces in samples(self.workers, cases, replications):
-            sample = np.empty((len(replications), len(FIGURES) + len(self.workers.context.hall.orders)), order="F")
+            sample = np.empty((len(replications), len(COLUMNS) + len(self.workers.context.hall.orders)), order="F")
             for piece in pieces:
                 sample[done % len(replications) :][: len(piece)] = piece
                 done += len(piece)
@@ -78,7 +78,7 @@ class Stress:
         return int(share * self.effort * AUTOMATIC_EFFORT / (cost * (self.workers.context.hall.operation_count + 20)))
 
     def _until_precise(self, cases: Sequence[Case]) -> list[Sample]:
-        room = MOST_NUMBERS_KEPT // 4 // (len(cases) * (len(FIGURES) + len(self.workers.context.hall.orders)))
+        room = MOST_NUMBERS_KEPT // 4 // (len(cases) * (len(COLUMNS) + len(self.workers.context.hall.orders)))
         cap = max(LEAST_AUTOMATIC_RUNS // 5, min(MOST_AUTOMATIC_RUNS, self._affordable_runs(cases, 1.0), room))
         found = list(self._sample(cases, range(min(cap, LEAST_AUTOMATIC_RUNS)), "first runs"))
         while (runs := len(found[0])) < cap:
@@ -92,7 +92,7 @@ class Stress:
 
     def _outcome(self, case: Case, sample: Sample) -> Outcome:
         hall, orders = self.workers.context.hall, {}
-        for order, completion in zip(hall.shop.orders, sample[:, len(FIGURES) :].T, strict=True):
+        for order, completion in zip(hall.shop.orders, sample[:, len(COLUMNS) :].T, strict=True):
             met = int(np.count_nonzero(completion <= order.latest_on_time))
             orders[order.name] = OrderOutlook(
                 met / len(sample), wilson_interval(met, len(sample)), summarise(completion)

@@ -14,7 +14,6 @@ from twin.basics.errors import InputError
 from twin.checks.judged_plans import JudgedPlans
 from twin.checks.precedence import Precedence
 from twin.files.output import prepare_outputs, write_text
-from twin.plans.figures import measure
 from twin.plans.front import Point, spread
 from twin.plant.hall import Hall
 from twin.progress.drift import compare_with_plan
@@ -93,8 +92,9 @@ def content_of(
     kept = [numbers.index(number) for number in (opening, choice.recommended) if number in points]
     for index in spread(list(points.values()), max(1, detail.charted), kept):
         verdict = choice.verdict(numbers[index])
+        assert verdict.figures
         graph = Precedence(hall, verdict.activities) if detail.charted else None
-        shown.append(ShownPlan(numbers[index], measure(hall, verdict.activities), verdict.violations, graph))
+        shown.append(ShownPlan(numbers[index], verdict.figures, verdict.violations, graph))
     study = None
     if detail.scenarios:
         from mouldtwin.api.whatif import stress
@@ -110,7 +110,7 @@ def content_of(
             effort=detail.effort,
             progress=progress,
         )
-    return Content(hall, points, choice.recommended, opening, shown, study)
+    return Content(hall, points, choice.recommended, choice.reason, opening, shown, study)
 
 
 def write_page(path: Path, content: Content) -> None:

@@ -21,7 +21,7 @@ def validate(
     shop: ShopSource,
     plans: PlansSource,
     *,
-    plan: int | Literal["recommended", "cheapest"] = ...,
+    plan: int | Literal["recommended", "cheapest", "balanced"] = ...,
     columns: Columns = ...,
 ) -> Verdict: ...
 @overload

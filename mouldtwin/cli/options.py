@@ -19,8 +19,10 @@ PlansPath = Annotated[
 ]
 OutFolder = Annotated[Path, Option("--out", metavar="DIR", help="The folder to write to.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
-OnePlan = Annotated[str, Option("--plan", metavar="P", help="A plan's number, recommended or cheapest.")]
-AnyPlans = Annotated[str, Option("--plan", metavar="P", help="A plan's number, recommended, cheapest or all.")]
+OnePlan = Annotated[str, Option("--plan", metavar="P", help="A plan's number, recommended, cheapest or balanced.")]
+AnyPlans = Annotated[
+    str, Option("--plan", metavar="P", help="A plan's number, recommended, cheapest, balanced or all.")
+]
 Seed = Annotated[int, Option(metavar="N", help="The seed of the random numbers.")]
 Workers = Annotated[int | None, Option(metavar="N", help="How many cores to use.  [default: all]")]
 Algorithm = Annotated[

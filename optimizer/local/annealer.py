@@ -147,7 +147,7 @@ def take_holds(t: Tables) -> tuple[tuple[int, float], ...]:
 
 def ready_annealer(hall: Hall, budget: Budget, make: Callable[[Hall], Annealer] = Annealer) -> Annealer:
     """A screen whose kernel is loaded. If it had to be compiled, that time is not charged to the budget."""
-    with announcing_compilation() as compilation:
+    with announcing_compilation("the search" if make is Annealer else "the search under a scenario") as compilation:
         annealer = make(hall)
         annealer.warm_up()
     budget.restart_after(compilation.seconds)

@@ -54,8 +54,14 @@ class Settings:
     evaluator: Evaluator | None = None
     seconds_to_finish: float = 0.0
     """What the caller needs of the budget once the search has returned."""
+    cost_scale: float = 1.0
+    """The search's penalties, as a multiple of the shop's."""
 
     def report(self, generation: int, best: Sequence[Individual]) -> None:
         if self.on_progress:
-            found = f"{len(best)} plans, cheapest {best[0].point[0]:,.0f}" if best else "no valid plan yet"
+            found = (
+                f"{len(best)} plans, cheapest {best[0].point[0] / self.cost_scale:,.0f}"
+                if best
+                else "no valid plan yet"
+            )
             self.on_progress(self.budget.share_used(generation), f"generation {generation:,}: {found}")

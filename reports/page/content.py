@@ -29,6 +29,7 @@ class Content:
     hall: Hall
     points: dict[int, Point]
     recommended: int
+    reason: str
     opening: int
     plans: Sequence[ShownPlan]
     study: "WhatIf | None" = None

@@ -27,11 +27,15 @@ def show_front(hall: Hall, front: Front) -> None:
         figures = [
             number(plan.penalty),
             f"{plan.utilisation:.1%}",
+            str(plan.late_orders),
             str(plan.service_count),
             hall.shop.clock.moment(plan.makespan, True),
         ]
         rows.append([str(index + 1), *expected, *figures, "<- recommended" if index + 1 == front.recommended else ""])
-    show_table(["Plan", *means, "Penalty", "Utilisation", "Services", "Ends", ""], rows, "r" * (5 + len(means)) + "l")
+    show_table(
+        ["Plan", *means, "Penalty", "Utilisation", "Late", "Services", "Ends", ""], rows, "r" * (6 + len(means)) + "l"
+    )
+    say(f"\nPlan {front.recommended} is recommended because {front.reason}.")
 
 
 def show_late_orders(hall: Hall, completion: Mapping[str, float | None], plan: str) -> None:

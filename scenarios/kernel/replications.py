@@ -13,7 +13,7 @@ from twin.compiled.timing import FROM_THE_START, WITH_EARLINESS, objectives, tim
 
 @entry_point
 def replicate(t: Tables, d: Draws, at_limit: int, salts: NDArray[np.uint64], rows: NDArray[np.float64]) -> None:
-    """Fill a row for each salt: the five figures of `scenarios.samples.FIGURES`, then each order's completion."""
+    """Fill a row for each salt: the six `scenarios.samples.COLUMNS`, then each order's completion."""
     operations = len(t.bits) - len(t.moulds)
     age_moulds(t, at_limit)
     for number in range(operations):
@@ -41,6 +41,9 @@ def replicate(t: Tables, d: Draws, at_limit: int, salts: NDArray[np.uint64], row
 
         rows[row, 0], rows[row, 1] = objectives(t)
         rows[row, 2], rows[row, 3], rows[row, 4] = 0.0, unplanned, overruns
+        rows[row, 5] = 0.0
+        for index in range(len(t.moulds)):
+            rows[row, 5] += t.moulds[index].wasted * t.moulds[index].service_cost
         for index in range(len(t.orders)):
-            rows[row, 5 + index] = t.ops[t.orders[index].last_op].end
-            rows[row, 2] = max(rows[row, 2], rows[row, 5 + index])
+            rows[row, 6 + index] = t.ops[t.orders[index].last_op].end
+            rows[row, 2] = max(rows[row, 2], rows[row, 6 + index])

@@ -32,8 +32,8 @@ def number(value: float, digits: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun if count == 1 else noun + 's'}"
+def counted(count: float, noun: str) -> str:
+    return f"{number(count, 2)} {noun if count == 1 else noun + 's'}"
 
 
 def distinct(names: Iterable[str]) -> list[str]:

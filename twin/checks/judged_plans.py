@@ -7,8 +7,10 @@ from functools import cached_property
 from twin.checks.plan_rules import judge_plan
 from twin.checks.verdict import Verdict
 from twin.plans.choice import chosen_numbers
+from twin.plans.figures import Figures
 from twin.plans.front import Point, nearest_to_ideal
 from twin.plans.plan import Plan
+from twin.plans.recommendation import recommend
 from twin.plant.hall import Hall
 
 
@@ -22,6 +24,7 @@ class JudgedPlans:
     stated_recommendation: int | None = None
     is_ranked: bool = False
     """Whether to take the first plan for the cheapest, as for plans that were ranked under a scenario."""
+    stated_reason: str = ""
     _verdicts: dict[int, Verdict] = field(default_factory=dict, init=False, repr=False)
 
     def verdict(self, number: int) -> Verdict:
@@ -30,25 +33,46 @@ class JudgedPlans:
         return self._verdicts[number]
 
     def numbers(self, choice: int | str, allow_all: bool = False) -> list[int]:
-        named = {"recommended": lambda: self.recommended, "cheapest": lambda: self.cheapest}
+        named = {"recommended": lambda: self.recommended, "cheapest": lambda: self.cheapest, "balanced": self._balanced}
         return chosen_numbers(choice, self.label, len(self.plans), named, allow_all)
 
     @property
     def cheapest(self) -> int:
-        return 1 if self.is_ranked else min(self.points, key=self.points.__getitem__, default=1)
+        return 1 if self.is_ranked else min(self._figures, key=self._price, default=1)
 
-    @cached_property
+    @property
     def recommended(self) -> int:
-        if self.stated_recommendation or len(self.plans) == 1 or not self.points:
-            return self.stated_recommendation or 1
-        return list(self.points)[nearest_to_ideal(list(self.points.values()))]
+        return self.stated_recommendation or (1 if len(self.plans) == 1 else self._by_the_rule[0])
+
+    @property
+    def reason(self) -> str:
+        """Why the recommended plan is, as the end of a sentence."""
+        if self.stated_reason:
+            return self.stated_reason
+        number, reason = self._by_the_rule
+        return reason if number == self.recommended and not self.is_ranked else "the plans were stored with that choice"
+
+    @property
+    def points(self) -> dict[int, Point]:
+        return {number: (each.penalty, each.utilisation) for number, each in self._figures.items()}
+
+    def _price(self, number: int) -> tuple[float, float]:
+        return self._figures[number].penalty, -self._figures[number].utilisation
+
+    def _balanced(self) -> int:
+        points = self.points
+        return list(points)[nearest_to_ideal(list(points.values()))] if points else 1
 
     @cached_property
-    def points(self) -> dict[int, Point]:
+    def _by_the_rule(self) -> tuple[int, str]:
+        numbers = [number for number in self._figures if self.verdict(number).valid] or list(self._figures)
+        if not numbers:
+            return 1, "it comes first"
+        index, reason = recommend(self.hall.shop, [self._figures[number] for number in numbers])
+        return numbers[index], reason
+
+    @cached_property
+    def _figures(self) -> dict[int, Figures]:
         """Of the plans that can be replayed."""
-        verdicts = {number: self.verdict(number) for number in range(1, len(self.plans) + 1)}
-        return {
-            number: (each.penalty, each.utilisation)
-            for number, each in verdicts.items()
-            if each.penalty is not None and each.utilisation is not None
-        }
+        numbers = range(1, len(self.plans) + 1)
+        return {number: figures for number in numbers if (figures := self.verdict(number).figures)}

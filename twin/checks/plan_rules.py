@@ -29,12 +29,14 @@ def judge_plan(hall: Hall, plan: Plan) -> Verdict:
         {**figures.completion},
         violations,
         activities,
+        figures.late_orders,
+        figures,
     )
 
 
 def priced_if_valid(hall: Hall, plan: Plan) -> PricedPlan | None:
     verdict = judge_plan(hall, plan)
-    return PricedPlan.of(plan, measure(hall, verdict.activities)) if verdict.valid else None
+    return PricedPlan.of(plan, verdict.figures) if verdict.figures and verdict.valid else None
 
 
 def miscounted_orders(hall: Hall, plan: Plan) -> Iterator[Violation]:

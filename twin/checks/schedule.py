@@ -11,6 +11,7 @@ from twin.plans.activity import Activity
 from twin.plant.hall import Hall
 
 STOPS = ("breakdown", "repair", "outage")
+_AT_A_TIE = {"outage": 0, "breakdown": 0, "setup": 1, "run": 2, "repair": 3, "service": 4}
 
 
 class Entry(NamedTuple):
@@ -62,14 +63,17 @@ class Stops:
 
 
 def in_time_order(entries: Iterable[Entry]) -> list[Entry]:
-    """Where activities of no length tie, a service follows the run that it names. Otherwise the file's order holds."""
+    """Whatever the order of the rows. A service or repair that ties with the run that it names follows that run."""
     entries = list(entries)
-    rows = {entry.activity.run_key: entry.row for entry in entries if entry.activity.kind == "run"}
+    runs = {entry.activity.run_key: entry.activity for entry in entries if entry.activity.kind == "run"}
+    starting = {(run.machine, run.start): run for run in sorted(runs.values(), key=lambda run: run.end)}
 
-    def key(entry: Entry) -> tuple[float, float, float]:
-        activity = entry.activity
-        row = rows[activity.run_key] + 0.5 if activity.kind == "service" and activity.run_key in rows else entry.row
-        return activity.start, activity.end, row
+    def key(entry: Entry) -> tuple[float, float, tuple[str, int, str], int, float, str, int]:
+        each = anchor = entry.activity
+        if each.kind == "repair":  # one that strikes as its run starts ends sooner, and yet is a part of it
+            run = runs.get(each.run_key) or starting.get((each.machine, each.start))
+            anchor = run if run and run.start == each.start and run.end >= each.end else each
+        return anchor.start, anchor.end, anchor.run_key, _AT_A_TIE[each.kind], each.end, each.mould or "", entry.row
 
     return sorted(entries, key=key)
 

@@ -7,7 +7,7 @@ import networkx as nx
 from twin.basics.errors import InputError
 from twin.basics.words import quoted
 from twin.checks.precedence import Precedence
-from twin.checks.schedule import Schedule
+from twin.checks.schedule import Schedule, Stops, aged
 from twin.checks.schedule_rules import judge_schedule, tolerance
 from twin.floor.model import replay
 from twin.plans.plan import Hold, Plan, Service
@@ -20,8 +20,9 @@ def plan_of(hall: Hall, schedule: Schedule) -> Plan:
     for violation in verdict.violations:
         if violation.rule in ("missing", "duplicate"):
             raise InputError(f"{schedule.label}: this cannot serve as a plan, because {violation.message}")
-    runs = [each for each in verdict.activities if each.kind == "run"]
-    services = [each for each in verdict.activities if each.kind == "service"]
+    as_listed = sorted(schedule.entries, key=lambda entry: (entry.activity.start, entry.activity.end))
+    activities = [entry.activity for entry in aged(hall, as_listed, Stops(verdict.activities))]
+    runs, services = ([each for each in activities if each.kind == kind] for kind in ("run", "service"))
     by_machine: dict[str | None, list[SublotKey]] = {}
     for run in runs:
         by_machine.setdefault(run.machine, []).append(run.run_key[:2])

@@ -8,6 +8,7 @@ from twin.basics.fields import SECONDS_IN
 from twin.basics.words import number, quoted
 from twin.checks.plan_rules import age_violations
 from twin.checks.schedule import Entry, Schedule, Stops, aged, in_time_order
+from twin.checks.ties import best_verdict
 from twin.checks.verdict import Rule, Verdict, Violation
 from twin.plans.activity import Activity
 from twin.plans.figures import measure
@@ -19,7 +20,7 @@ RELATIVE_TOLERANCE = 1e-6
 
 
 def judge_schedule(hall: Hall, schedule: Schedule) -> Verdict:
-    return _Judge(hall, schedule).verdict()
+    return best_verdict(in_time_order(schedule.entries), lambda entries: _Judge(hall, schedule, entries).verdict())
 
 
 def tolerance(hall: Hall, schedule: Schedule, size: float) -> float:
@@ -28,10 +29,10 @@ def tolerance(hall: Hall, schedule: Schedule, size: float) -> float:
 
 
 class _Judge:
-    def __init__(self, hall: Hall, schedule: Schedule) -> None:
+    def __init__(self, hall: Hall, schedule: Schedule, in_order: list[Entry]) -> None:
         self.hall, self.schedule, self.span, self.when = hall, schedule, hall.shop.clock.span, hall.shop.clock.moment
         self.stops = Stops(entry.activity for entry in schedule.entries)
-        self.entries = aged(hall, in_time_order(schedule.entries), self.stops)
+        self.entries = aged(hall, in_order, self.stops)
         self.runs: dict[tuple[str, int, str], Entry] = {}
         for entry in sorted(self.entries, key=lambda entry: entry.row):
             if entry.activity.kind == "run":
@@ -53,6 +54,8 @@ class _Judge:
             completion={name: None if name in unknown else time for name, time in figures.completion.items()},
             violations=tuple(sorted(found, key=lambda violation: violation.row or 0)),
             activities=activities,
+            late_orders=None if unknown else figures.late_orders,
+            figures=None if miscounted else figures,
         )
 
     def _is_last(self, violation: Violation) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 from twin.plans.activity import Activity
+from twin.plans.figures import Figures
 
 Rule = Literal[
     "age", "overlap", "precedence", "duration", "setup", "service", "release", "hold", "missing", "duplicate"
@@ -36,6 +37,9 @@ class Verdict:
     completion: dict[str, float | None]
     violations: tuple[Violation, ...]
     activities: Sequence[Activity] = field(default=(), repr=False)
+    late_orders: int | None = None
+    figures: Figures | None = field(default=None, repr=False, compare=False)
+    """Internal: all that was measured, if every run is there."""
 
     @property
     def valid(self) -> bool:
@@ -47,6 +51,7 @@ class Verdict:
             {key: value for key, value in asdict(row).items() if value is not None} for row in self.violations
         ]
         figures = {
-            name: getattr(self, name) for name in ("penalty", "utilisation", "service_count", "makespan", "completion")
+            name: getattr(self, name)
+            for name in ("penalty", "utilisation", "service_count", "makespan", "late_orders", "completion")
         }
         return {"valid": self.valid, **figures, "violations": violations}

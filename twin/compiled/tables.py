@@ -46,7 +46,7 @@ OPERATION = record(
 SUBLOT = record(floats="release cost_so_far", integers="first_op stop_op order product place", flags="is_last")
 ORDER = record(floats="due early_cost late_cost", integers="first_sublot stop_sublot last_op")
 MOULD = record(
-    floats="limit highest age service_base service_per_age used wasted excess",
+    floats="limit highest age service_base service_per_age service_cost used wasted excess",
     integers="first_use stop_use services unplanned_services overruns",
     flags="in_toolroom ages_in_time is_shared",
 )
@@ -145,7 +145,7 @@ def _size_the_runs(hall: Hall, ops: Records) -> None:
 def _moulds(hall: Hall, ops: Records) -> Records:
     specs = hall.shop.moulds
     moulds = np.zeros(len(specs), MOULD)
-    for field in ("limit", "age", "service_base", "service_per_age"):
+    for field in ("limit", "age", "service_base", "service_per_age", "service_cost"):
         moulds[field] = [getattr(mould, field) for mould in specs]
     moulds["highest"] = [highest_age(mould.limit) for mould in specs]
     moulds["in_toolroom"] = [mould.service_place == "toolroom" for mould in specs]

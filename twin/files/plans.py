@@ -25,6 +25,8 @@ class _StoredPlan(Plan):
     utilisation: Any = None
     service_count: Any = None
     makespan: Any = None
+    late_orders: Any = None
+    life_cost: Any = None
     expected: Any = None
 
 

@@ -1,6 +1,7 @@
 """Write a shop in any of its four forms."""
 
-from datetime import timedelta
+from collections.abc import Iterator
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from twin.files.shop_columns import SETTINGS, TABLES, Column
 from twin.files.spreadsheets import Spreadsheet, spreadsheet
 from twin.files.tables.habits import Habits
 from twin.plant.shop import DATED_KEYS, Shop
+from twin.time.moments import DatedTime
 from twin.time.working_time import TooFar
 
 SUFFIXES = (".xlsx", ".toml", ".json")
@@ -33,7 +35,7 @@ def files_of(path: Path) -> list[Path]:
 def write_shop(path: Path, shop: Shop, habits: Habits) -> None:
     suffix = path.suffix.lower()
     if suffix == ".json":
-        write_text(path, json_text({**shop.to_dict(), **habits.model_dump(exclude_none=True)}) + "\n")
+        write_text(path, json_text({**_json_document(shop), **habits.model_dump(exclude_none=True)}) + "\n")
     elif suffix == ".toml":
         write_text(path, tomli_w.dumps(_document(shop, habits)))
     elif suffix == ".xlsx":
@@ -48,26 +50,41 @@ def write_shop(path: Path, shop: Shop, habits: Habits) -> None:
 
 def _document(shop: Shop, habits: Habits) -> dict[str, Any]:
     document = {**habits.model_dump(exclude_none=True), **shop.model_dump(by_alias=True, exclude_none=True)}
-    for table, keys in DATED_KEYS.items():
-        for row in document[table]:
-            for key in keys:
-                if (time := row.pop(key)) or key == "due":
-                    row[key] = _date_if_exact(shop, time, key == "due")
+    for row, key, time in _times(shop, document):
+        if isinstance(time, DatedTime):
+            row[key] = time.typed
+        elif time or key == "due":
+            row[key] = next(iter(_exact_dates(shop, time, key == "due")), time)
+        else:
+            del row[key]
     return document
 
 
-def _date_if_exact(shop: Shop, time: float, ending: bool) -> object:
-    if working_time := shop.clock.working_time:
-        try:
-            moment = working_time.date_of(time, ending).replace(tzinfo=None, microsecond=0, fold=0)
-            eve = (moment - timedelta(seconds=1)).date()  # a workbook would take midnight for the end of the next day
-            forms = [eve, moment] if ending else [moment]
-            return next(
-                (each for each in forms if each.year > 1900 and working_time.time_of(each, ending) == time), time
-            )
-        except TooFar:
-            pass
-    return time
+def _json_document(shop: Shop) -> dict[str, Any]:
+    """Times are numbers, except for a date that its number would not give back."""
+    document = shop.to_dict()
+    for row, key, time in _times(shop, document):
+        if isinstance(time, DatedTime) and time.typed not in _exact_dates(shop, time, key == "due"):
+            row[key] = time.typed.isoformat()
+    return document
+
+
+def _times(shop: Shop, document: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str, float]]:
+    for table, keys in DATED_KEYS.items():
+        for record, row in zip(getattr(shop, table), document.get(table, ()), strict=True):
+            yield from ((row, key, time) for key in keys if (time := getattr(record, key)) is not None)
+
+
+def _exact_dates(shop: Shop, time: float, ending: bool) -> list[date]:
+    """The dates that give just this working time, the plainest first."""
+    if (working_time := shop.clock.working_time) is None:
+        return []
+    try:
+        moment = working_time.date_of(time, ending).replace(tzinfo=None, microsecond=0, fold=0)
+        forms = [(moment - timedelta(seconds=1)).date(), moment] if ending else [moment]
+        return [each for each in forms if each.year > 1900 and working_time.time_of(each, ending) == time]
+    except TooFar:
+        return []
 
 
 def _tables(shop: Shop, habits: Habits) -> tuple[dict[str, object], dict[str, list[list[object]]]]:
@@ -104,7 +121,9 @@ def _write_workbook(book: Spreadsheet, settings: dict[str, object], tables: dict
 
 
 def _exact(cell: object) -> object:
-    """A number cell keeps 16 digits, and some floats need 17."""
+    """As text where a cell would lose something: a float's 17th digit, a zone, or that midnight is not a whole day."""
+    if isinstance(cell, datetime) and (cell.tzinfo or not (cell.hour or cell.minute or cell.second)):
+        return cell.isoformat(" ")
     return repr(cell) if isinstance(cell, float) and float(f"{cell:.16g}") != cell else cell
 
 

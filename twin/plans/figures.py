@@ -21,6 +21,9 @@ class Figures:
     """Runs that end with their mould past its limit."""
     excess: float
     """The summed excess of age over limit after those runs, relative to the limit."""
+    late_orders: int
+    life_cost: float
+    """The life that services threw away, at each `service_cost`."""
 
 
 def measure(hall: Hall, activities: Iterable[Activity]) -> Figures:
@@ -54,6 +57,8 @@ def measure(hall: Hall, activities: Iterable[Activity]) -> Figures:
         unplanned_services=unplanned_services,
         overruns=overruns,
         excess=_total(excess.values()),
+        late_orders=sum(completion[name] > order.latest_on_time for name, order in hall.orders.items()),
+        life_cost=_total(wasted[name] * mould.service_cost for name, mould in hall.moulds.items()),
     )
 
 

@@ -9,6 +9,8 @@ from twin.basics.checked import Record
 from twin.basics.fields import FORMAT
 from twin.plans.figures import Figures
 from twin.plans.plan import Plan
+from twin.plans.recommendation import recommend
+from twin.plant.shop import Shop
 
 Point = tuple[float, float]
 """A penalty and a utilisation."""
@@ -19,6 +21,8 @@ class Expected(Record):
 
     penalty: float
     utilisation: float
+    late_orders: float = 0.0
+    life_cost: float = 0.0
 
 
 class PricedPlan(Plan):
@@ -28,6 +32,9 @@ class PricedPlan(Plan):
     utilisation: float
     service_count: int
     makespan: float
+    late_orders: int = 0
+    life_cost: float = 0.0
+    """The life that its services throw away, at each `service_cost`."""
     expected: Expected | None = None
 
     @classmethod
@@ -38,6 +45,8 @@ class PricedPlan(Plan):
             utilisation=figures.utilisation,
             service_count=figures.service_count,
             makespan=figures.makespan,
+            late_orders=figures.late_orders,
+            life_cost=figures.life_cost,
             expected=expected,
         )
 
@@ -55,11 +64,17 @@ class Front:
     shop: str
     plans: tuple[PricedPlan, ...]
     recommended: int
+    reason: str = ""
+    """Why that plan is recommended, as the end of a sentence."""
 
     @classmethod
-    def of(cls, shop: str, plans: Sequence[PricedPlan]) -> "Front":
+    def of(cls, shop: Shop | str, plans: Sequence[PricedPlan]) -> "Front":
+        """Given only the shop's name, it cannot know the costs, and recommends the balanced plan."""
         ordered = tuple(sorted(plans, key=lambda plan: plan.point))
-        return cls(shop, ordered, nearest_to_ideal([plan.point for plan in ordered]) + 1)
+        if isinstance(shop, str):
+            return cls(shop, ordered, nearest_to_ideal([plan.point for plan in ordered]) + 1)
+        index, reason = recommend(shop, [plan.expected or plan for plan in ordered])
+        return cls(shop.name, ordered, index + 1, "on average, " * bool(ordered[0].expected) + reason)
 
     @property
     def recommended_plan(self) -> PricedPlan:
@@ -85,7 +100,7 @@ def _scaled(points: Sequence[Point]) -> list[Point]:
 
 
 def nearest_to_ideal(points: Sequence[Point]) -> int:
-    """The index of the point to recommend. A tie goes to the cheaper."""
+    """The index of the balanced point. A tie goes to the cheaper."""
     scaled = _scaled(points)
     return min(range(len(points)), key=lambda index: (round(math.hypot(*scaled[index]), 12), points[index][0]))
 

@@ -8,10 +8,11 @@ from pydantic import Field, model_validator
 
 from twin.basics.checked import Fields, Record
 from twin.basics.errors import Problem
-from twin.basics.fields import FORMAT, Amount, Count, Flag, Format, Name, Number, Positive
+from twin.basics.fields import FORMAT, Amount, Count, Flag, Format, Name, Positive
 from twin.plant.shop_checks import shop_conflicts
 from twin.time.calendar import Calendar
 from twin.time.clock import Clock, clock_of
+from twin.time.moments import DueMoment, Moment
 from twin.time.working_time import WorkingTime, with_working_times
 
 TIME_TOLERANCE = 1e-9
@@ -24,7 +25,7 @@ class Machine(Record):
 
     name: Name
     mounted: Name | None = None
-    available: Amount = 0.0
+    available: Moment = 0.0
 
 
 class Mould(Record):
@@ -38,7 +39,8 @@ class Mould(Record):
     service_base: Amount = 0.0
     service_per_age: Amount = 0.0
     service_place: Literal["machine", "toolroom"] = "machine"
-    available: Amount = 0.0
+    available: Moment = 0.0
+    service_cost: Amount = 0.0
 
     def service_time(self, age: float) -> float:
         return self.service_base + self.service_per_age * age
@@ -69,9 +71,9 @@ class Order(Record):
     name: Name
     product: Name
     quantity: Count
-    due: Number
+    due: DueMoment
     lot_size: Count = 1
-    release: Amount = 0.0
+    release: Moment = 0.0
     early_cost: Amount = 0.0
     late_cost: Amount = 1.0
 
@@ -133,6 +135,10 @@ class Shop(Record):
     @classmethod
     def conflicts(cls, fields: Fields) -> Iterator[Problem]:
         return shop_conflicts(fields)
+
+    @property
+    def prices_life(self) -> bool:
+        return any(mould.service_cost for mould in self.moulds)
 
     @property
     def clock(self) -> Clock:

@@ -50,16 +50,16 @@ def progress_at(hall: Hall, entries: list[Entry], at: float) -> Progress:
             )
     finishing = Floor(Hall(state), Plan(sequence=()), _ServicingAtLimits()).run(unfinished)
 
-    left = _state_after(hall, state, sorted(finishing, key=lambda each: (each.start, each.end)), at).to_dict()
+    left = _state_after(hall, state, sorted(finishing, key=lambda each: (each.start, each.end)), at)
     made = dict.fromkeys(hall.orders, 0)
     for name, number in furthest:
         made[name] += hall.orders[name].size_of(number)
-    left["orders"] = [
-        {**row, "quantity": row["quantity"] - made[row["name"]]}
-        for row in left["orders"]
-        if row["quantity"] > made[row["name"]]
-    ]
-    return Progress(at, past, finishing, set(furthest), Shop(**left) if left["orders"] else None)
+    orders = tuple(
+        order.model_copy(update={"quantity": order.quantity - made[order.name]})
+        for order in left.orders
+        if order.quantity > made[order.name]
+    )
+    return Progress(at, past, finishing, set(furthest), left.model_copy(update={"orders": orders}) if orders else None)
 
 
 def _settled(hall: Hall, entries: list[Entry], at: float) -> list[Entry]:

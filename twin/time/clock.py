@@ -1,12 +1,14 @@
 """The model's times as people read them: dates where the shop has a calendar, and numbers otherwise."""
 
 from datetime import UTC, datetime, timedelta
+from datetime import date as Day
 from functools import lru_cache
 
 from twin.basics.errors import InputError
 from twin.basics.fields import SECONDS_IN
 from twin.basics.words import number
 from twin.time.calendar import Calendar
+from twin.time.moments import DatedTime
 from twin.time.working_time import TooFar, WorkingTime
 
 ORIGIN = datetime(2000, 1, 1, tzinfo=UTC)
@@ -22,6 +24,9 @@ class Clock:
         self.working_time = WorkingTime(calendar, unit) if calendar else None
 
     def moment(self, time: float, ending: bool = False) -> str:
+        if isinstance(time, DatedTime):
+            typed = self._typed(time)
+            return self._worded(typed, ending) if isinstance(typed, datetime) else self._day(typed)
         try:
             if self.working_time:
                 return self._worded(self.working_time.date_of(time, ending), ending)
@@ -43,8 +48,10 @@ class Clock:
                 "and the shifts"
             ) from None
 
-    def value(self, time: float, ending: bool = False) -> float | datetime:
+    def value(self, time: float, ending: bool = False) -> float | Day:
         """For a cell of a table."""
+        if isinstance(time, DatedTime):
+            return self._typed(time)
         return self.date(time, ending) if self.working_time else time
 
     def dates(self, start: float, end: float) -> tuple[datetime, datetime]:
@@ -60,8 +67,16 @@ class Clock:
         clock = f"{moment:%H:%M:%S}" if in_seconds else f"{moment:%H:%M}"
         if ending and not clock.strip("0:"):
             moment, clock = moment - timedelta(days=1), "24:00"
-        year = f" {moment.year}" if self._shop_year != moment.year else ""
-        return f"{moment:%a} {moment.day} {moment:%b}{year} {clock}"
+        return f"{self._day(moment)} {clock}"
+
+    def _day(self, day: Day) -> str:
+        return f"{day:%a} {day.day} {day:%b}" + f" {day.year}" * (self._shop_year != day.year)
+
+    def _typed(self, time: DatedTime) -> Day:
+        typed, zone = time.typed, self.working_time.zone if self.working_time else UTC
+        if not isinstance(typed, datetime):
+            return typed
+        return typed.astimezone(zone) if typed.tzinfo else typed.replace(tzinfo=zone)
 
 
 clock_of = lru_cache(16)(Clock)

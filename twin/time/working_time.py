@@ -4,12 +4,13 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Mapping
 from datetime import UTC, date, datetime, time, timedelta
 from itertools import accumulate
-from typing import Any
+from typing import Any, cast
 from zoneinfo import ZoneInfo
 
 from twin.basics.fields import SECONDS_IN, Unreadable, iso_date
 from twin.basics.words import quoted
 from twin.time.calendar import Calendar, Shift, since_midnight, weekdays
+from twin.time.moments import DatedTime
 
 MOST_YEARS = 100
 _DAY = 86_400
@@ -146,7 +147,7 @@ def as_working_time(value: object, working_time: WorkingTime | None, is_due: boo
         found = time_of_date(value, working_time, day_end=is_due)
     except ValueError as error:
         return Unreadable(str(error))
-    return found if is_due else max(0.0, found)
+    return DatedTime.of(found if is_due else max(0.0, found), cast(date, iso_date(value)))
 
 
 def time_of_date(value: object, working_time: WorkingTime | None, day_end: bool = False) -> float:

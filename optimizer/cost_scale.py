@@ -1,0 +1,18 @@
+"""Search in a currency in which costs are near 1, so that one tolerance suits every shop."""
+
+import math
+
+from twin.plant.hall import Hall
+
+RATES = ("early_cost", "late_cost")
+
+
+def in_ordinary_costs(hall: Hall) -> tuple[Hall, float]:
+    """The hall with its costs multiplied by a power of two, which loses no bit, and that factor."""
+    orders = hall.shop.orders
+    largest = max(getattr(order, rate) for order in orders for rate in RATES)
+    if largest == 0 or 0.01 <= largest <= 1000:
+        return hall, 1.0
+    factor = 2.0 ** min(500, -round(math.log2(largest)))
+    scaled = tuple(order.model_copy(update={rate: getattr(order, rate) * factor for rate in RATES}) for order in orders)
+    return Hall(hall.shop.model_copy(update={"orders": scaled})), factor

@@ -1,0 +1,84 @@
+"""Put things that take no time, and happen at one instant, in an order that breaks the fewest rules."""
+
+from collections.abc import Callable, Iterator
+from itertools import groupby, islice, permutations
+
+from twin.checks.schedule import Entry
+from twin.checks.verdict import Verdict
+
+MOST_ROWS_JUDGED = 300_000
+MOST_ORDERS_TRIED = 120
+
+Judge = Callable[[list[Entry]], Verdict]
+
+
+def best_verdict(entries: list[Entry], judge: Judge) -> Verdict:
+    """`entries` are in time order. The order of the rows counts only as a last resort, where the search fails."""
+    best, tries = judge(entries), MOST_ROWS_JUDGED // max(1, len(entries))
+    ties = [] if best.valid else _ties(entries)
+    is_improving = bool(ties)
+    while is_improving:
+        is_improving = False
+        for places in ties:
+            machines = {entries[place].activity.machine for place in places}
+            for candidate in _reorderings(entries, places):
+                if tries <= 0 or not any(violation.machine in machines for violation in best.violations):
+                    break
+                verdict, tries = judge(candidate), tries - 1
+                if _badness(verdict) < _badness(best):
+                    best, entries, is_improving = verdict, candidate, True
+    if ties and not best.valid:
+        as_listed = entries.copy()
+        for places in ties:
+            for place, entry in zip(places, sorted((entries[at] for at in places), key=lambda e: e.row), strict=True):
+                as_listed[place] = entry
+        if (verdict := judge(as_listed)).valid:
+            return verdict
+    return best
+
+
+def _badness(verdict: Verdict) -> tuple[int, float]:
+    return len(verdict.violations), sum(violation.amount or 0.0 for violation in verdict.violations)
+
+
+def _ties(entries: list[Entry]) -> list[list[int]]:
+    """The places of the runs and services of no length that share an instant and a machine or a mould."""
+    instants = [
+        (each.start, place)
+        for place, each in enumerate(entry.activity for entry in entries)
+        if each.start == each.end and each.kind in ("run", "service")
+    ]
+    found = []
+    for _, tied in groupby(instants, key=lambda pair: pair[0]):
+        groups: list[tuple[set[object], list[int]]] = []
+        for _, place in tied:
+            each = entries[place].activity
+            uses: set[object] = {(key, name) for key in ("machine", "mould") if (name := getattr(each, key))}
+            linked = [group for group in groups if group[0] & uses]
+            groups = [group for group in groups if not group[0] & uses]
+            places = sorted([place, *(other for group in linked for other in group[1])])
+            groups.append((uses.union(*(group[0] for group in linked)), places))
+        found += [places for _, places in groups if len(places) > 1]
+    return found
+
+
+def _reorderings(entries: list[Entry], places: list[int]) -> Iterator[list[Entry]]:
+    """A run keeps the service that names it."""
+    blocks: dict[object, list[Entry]] = {}
+    for place in places:
+        each = entries[place].activity
+        blocks.setdefault(each.run_key if each.order else place, []).append(entries[place])
+    listed = list(blocks.values())
+    if len(listed) <= 5:
+        orders: Iterator[list[list[Entry]]] = map(list, islice(permutations(listed), 1, None))
+    else:
+        orders = (
+            [*rest[:target], listed[source], *rest[target:]]
+            for source, target in permutations(range(len(listed)), 2)
+            for rest in [listed[:source] + listed[source + 1 :]]
+        )
+    for order in islice(orders, MOST_ORDERS_TRIED):
+        candidate = entries.copy()
+        for place, entry in zip(places, (entry for block in order for entry in block), strict=True):
+            candidate[place] = entry
+        yield candidate
