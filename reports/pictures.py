@@ -13,8 +13,6 @@ from twin.plans.front import Front
 def write_pictures(folder: Path, front: Front, content: Content) -> None:
     name, means = shortened(front.shop, 45), ", by their means" if front.recommended_plan.expected else ""
     points = {number: plan.point for number, plan in enumerate(front.plans, 1)}
-    for stale in () if content.plans[0].graph else ("gantt.png", "gantt.svg"):
-        (folder / stale).unlink(missing_ok=True)
     with styled():
         save(front_chart(points, front.recommended, f"{name}: {counted(len(points), 'plan')}{means}"), folder / "front")
         for plan in content.plans:

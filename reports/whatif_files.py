@@ -1,15 +1,36 @@
 """The files of `whatif --out`."""
 
+import re
 from pathlib import Path
 
 from reports.charts import risk
 from reports.charts.canvas import save, shortened, styled
 from scenarios.results import WhatIf
 from scenarios.samples import FIGURES
+from twin.basics.errors import InputError
 from twin.files.output import json_text, write_csv, write_text
 from twin.plant.hall import Hall
 
-FILES = ("whatif.json", "runs.csv", "orders.csv")
+TABLES = ("runs.csv", "orders.csv")
+CHARTS = ("penalty", "on-time", "drivers", "plans")
+_PICTURE = re.compile(rf"({'|'.join(CHARTS)})(-\d+)?\.(png|svg)")
+
+
+def whatif_outputs(folder: Path) -> list[Path]:
+    """The files that a study always writes, and the pictures there that it may replace."""
+    pictures = sorted(path for path in folder.glob("*") if _PICTURE.fullmatch(path.name))
+    return [*(folder / name for name in ("whatif.json", *TABLES)), *pictures]
+
+
+def refuse_other_tables(folder: Path) -> None:
+    """A shop's order book is called orders.csv too."""
+    for path in (folder / name for name in TABLES):
+        if path.exists() and path.stat().st_size:
+            with path.open("rb") as file:
+                if not re.match(rb"\W*plan\W+scenario", file.read(40)):
+                    raise InputError(
+                        f"{path}: whatif did not write this file, and it would be overwritten. Choose another --out"
+                    )
 
 
 def write_whatif(folder: Path, hall: Hall, study: WhatIf) -> None:

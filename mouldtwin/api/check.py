@@ -3,8 +3,10 @@
 from pathlib import Path
 
 from mouldtwin.api.inputs import PathLike, ShopSource, load_shop
+from twin.basics.errors import InputError
 from twin.files.output import prepare_outputs
 from twin.files.shop_writing import files_of, write_shop
+from twin.files.staging import together
 from twin.plant.shop import Shop
 
 
@@ -13,5 +15,14 @@ def check(shop: ShopSource, *, out: PathLike | None = None) -> Shop:
     hall, habits = load_shop(shop)
     if out is not None:
         prepare_outputs(files_of(Path(out)), [shop])
-        write_shop(Path(out), hall.shop, habits)
+        _refuse_other_tables(Path(out))
+        with together():
+            write_shop(Path(out), hall.shop, habits)
     return hall.shop
+
+
+def _refuse_other_tables(out: Path) -> None:
+    """A shop's folder may be written anew. In any other folder, a file such as orders.csv is someone's own."""
+    if out.is_dir() and not (out / "settings.csv").exists():
+        for path in filter(Path.exists, files_of(out)):
+            raise InputError(f"{path}: this exists already, and would be overwritten. Choose another --out")

@@ -20,6 +20,7 @@ from reports.markdown import markdown_table
 from scenarios.bundled import PAPER_SHOPS
 from twin.basics.words import distinct
 from twin.files.output import json_text, prepare_outputs, write_text
+from twin.files.staging import together
 from twin.runtime.budget import Budget
 
 MOST_RUNS = 10_000
@@ -74,7 +75,8 @@ def compare(
                 progress(len(done) / len(tasks), f"{len(done):,} of {len(tasks):,} runs")
     comparison = Comparison(tuple(done))
     if out is not None:
-        _write(comparison, Path(out))
+        with together(precious=[Path(out, "compare.json")]):
+            _write(comparison, Path(out))
     return comparison
 
 

@@ -12,6 +12,7 @@ from scenarios.results import Outcome
 from twin.basics.errors import InputError, NoValidPlanError
 from twin.files.output import prepare_outputs, write_text
 from twin.files.plans import write_plans
+from twin.files.staging import together
 from twin.plans.front import Front
 
 GENERATIONS = 16
@@ -23,21 +24,18 @@ def demo(out: PathLike = "mouldtwin-demo", *, progress: Progress | None = None) 
 
 
 def run_demo(out: Path, progress: Progress | None) -> tuple[ShopFile, Solution, Outcome]:
-    shop, text = ShopFile(out / "shop.toml"), DEMO_SHOP.read_text(encoding="utf-8")
-    prepare_outputs([shop.path, *(out / name for name in OUTPUTS)])
-    if shop.path.exists() and shop.path.read_text(encoding="utf-8", errors="replace") != text:
-        raise InputError(
-            f"{shop.path}: this differs from the demo's shop, and would be overwritten. Choose another --out"
-        )
-    write_text(shop.path, text)
+    shop, copy, text = ShopFile(DEMO_SHOP), out / "shop.toml", DEMO_SHOP.read_text(encoding="utf-8")
+    prepare_outputs([copy, out / "floor.xlsx", *(out / name for name in OUTPUTS)])
+    if copy.exists() and copy.read_text(encoding="utf-8", errors="replace") != text:
+        raise InputError(f"{copy}: this differs from the demo's shop, and would be overwritten. Choose another --out")
     solution = run_solve(shop, None, {"generations": GENERATIONS, "progress": progress})
     front = solution.front
-    write_plans(out / "plans.json", front)
-    if not all(verdict.valid for verdict in validate(shop, out / "plans.json", plan="all")):
-        raise NoValidPlanError(
-            f"{out / 'plans.json'} does not validate. This is a fault in mouldtwin: please report it."
-        )
-    log(shop, front, out=out / "floor.xlsx")
-    study = write_report(out, solution, Detail(MOST_PLANS_SHOWN, scenarios_of(shop.hall, "normal-week"))).study
+    if not all(verdict.valid for verdict in validate(shop, front, plan="all")):
+        raise NoValidPlanError("The demo's plans do not validate. This is a fault in mouldtwin: please report it.")
+    with together():
+        write_text(copy, text)
+        write_plans(out / "plans.json", front)
+        log(shop, front, out=out / "floor.xlsx")
+        study = write_report(out, solution, Detail(MOST_PLANS_SHOWN, scenarios_of(shop.hall, "normal-week"))).study
     assert study is not None
-    return shop, solution, next(outcome for outcome in study.results if outcome.plan == front.recommended)
+    return ShopFile(copy), solution, next(outcome for outcome in study.results if outcome.plan == front.recommended)

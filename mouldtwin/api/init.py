@@ -1,5 +1,6 @@
 """`init`."""
 
+import os
 import tomllib
 from datetime import date
 from pathlib import Path
@@ -9,6 +10,7 @@ from scenarios.bundled import starter_text
 from twin.basics.errors import InputError
 from twin.files.output import prepare_outputs, write_text
 from twin.files.shop_writing import files_of, write_shop
+from twin.files.staging import together
 from twin.files.tables.habits import Habits
 from twin.plant.shop import Shop
 
@@ -17,7 +19,7 @@ def init(path: PathLike) -> Shop:
     """Write a starter shop for next week: a .xlsx, .toml or .json file, or a folder of CSV files."""
     path, text = Path(path), starter_text(date.today())
     for file in files_of(path):
-        if file.exists():
+        if os.path.lexists(file):
             raise InputError(
                 f"{file}: this exists already, and would be overwritten. Choose another name, or remove it"
             )
@@ -26,5 +28,6 @@ def init(path: PathLike) -> Shop:
     if path.suffix.lower() == ".toml":
         write_text(path, text)
     else:
-        write_shop(path, shop, Habits())
+        with together():
+            write_shop(path, shop, Habits())
     return shop

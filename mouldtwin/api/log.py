@@ -91,7 +91,7 @@ def _replications(
     from twin.compiled.jit import announcing_compilation
 
     disturbances = Disturbances(hall, inputs.scenarios_of(hall, scenario)[0], seed)
-    with announcing_compilation():
+    with announcing_compilation("the random draws"):
         disturbances.replication(0)
     for run in range(runs):
         yield run + 1, in_order(replay(hall, plan, disturbances.replication(run)))

@@ -8,11 +8,12 @@ from typing import Unpack
 from mouldtwin.api import inputs
 from mouldtwin.api.floor_inputs import Columns, moment_of, old_plan, progress_of
 from mouldtwin.api.inputs import PathLike, ShopSource
+from mouldtwin.api.replanned_shop import CHECKSUM, SHOP, refuse_another_shop, write_replanned_shop
 from mouldtwin.api.search_options import SearchOptions, one_scenario, search_settings, with_search_options
 from mouldtwin.api.solve import OUTPUTS, Solution, search_and_write
 from twin.checks.plan_rules import priced_if_valid
-from twin.files.output import prepare_outputs
-from twin.files.shop_writing import write_shop
+from twin.files.output import prepare_outputs, warn_of_leftovers
+from twin.files.staging import together
 from twin.plans.front import Front, PricedPlan
 from twin.plant.hall import Hall
 from twin.plant.shop import Shop
@@ -65,18 +66,20 @@ def run_replan(
     scenarios = one_scenario(hall, options)
     settled = expected_completions(hall, None, state)
     folder = None if out is None else Path(out)
-    outputs = [folder / name for name in ("shop.json", *OUTPUTS)] if folder else []
-    prepare_outputs(outputs, [shop, log, start_from, options.get("scenario")])
+    outputs = [folder / name for name in (SHOP, *OUTPUTS)] if folder else []
     if state.left is None:
-        for stale in outputs:  # or an earlier run's plans would pass for this one's
-            stale.unlink(missing_ok=True)
+        warn_of_leftovers(outputs, "Nothing is left to plan, so nothing was written")
         return Replan(state.at, None, None, None, settled), None
+    if folder:
+        prepare_outputs([*outputs, folder / CHECKSUM], [shop, log, start_from, options.get("scenario")])
+        refuse_another_shop(folder)
 
     left = Hall(state.left)
     carrying_on = priced_if_valid(left, remainder(hall, left, followed, state)) if followed else None
-    if folder:
-        write_shop(folder / "shop.json", state.left, loaded.habits)
-    solution = search_and_write(
-        left, replace(settings, start_from=[carrying_on] if carrying_on else []), scenarios, folder
-    )
+    with together([folder / SHOP, folder / "plans.json"] if folder else []):
+        if folder:
+            write_replanned_shop(folder, state.left, loaded.habits)
+        solution = search_and_write(
+            left, replace(settings, start_from=[carrying_on] if carrying_on else []), scenarios, folder
+        )
     return Replan(state.at, state.left, solution.front, carrying_on, settled), solution

@@ -15,12 +15,14 @@ from optimizer.search import search
 from reports.page.content import Content
 from scenarios.scenario import Scenario
 from twin.checks.judged_plans import JudgedPlans
-from twin.files.output import prepare_outputs
+from twin.files.output import prepare_outputs, warn_of_leftovers
 from twin.files.plans import write_plans
+from twin.files.staging import together
 from twin.plans.front import Front
 from twin.plant.hall import Hall
 
-OUTPUTS = ("plans.json", "report.html", "front.png", "front.svg", "gantt.png", "gantt.svg")
+GANTT_PICTURES = ("gantt.png", "gantt.svg")
+OUTPUTS = ("plans.json", "report.html", "front.png", "front.svg", *GANTT_PICTURES)
 BRIEF_STUDY = 0.02
 SECONDS_FOR_A_BARE_REPORT = 1.45
 SECONDS_PER_CHARTED_OPERATION = 1.1e-4
@@ -64,13 +66,18 @@ def search_and_write(hall: Hall, settings: Settings, scenarios: Sequence[Scenari
     detail, seconds = _affordable_detail(hall, scenarios, settings)
     if out is not None:
         settings = replace(settings, seconds_to_finish=seconds)
-    with settings.budget.ended_by_signals():
+    # A signal during the report lets it finish, since the plans appear only together with it.
+    with settings.budget.ended_by_signals(), together([out / "plans.json"] if out else []) as written:
         front = search(hall, settings)
+        solution = Solution(front, JudgedPlans(hall, "the front", front.plans, front.recommended))
         if out is not None:
             write_plans(out / "plans.json", front)
-    solution = Solution(front, JudgedPlans(hall, "the front", front.plans, front.recommended))
+            write_report(out, solution, detail._replace(scenarios=()) if settings.budget.interrupted else detail)
     if out is not None:
-        write_report(out, solution, detail._replace(scenarios=()) if settings.budget.interrupted else detail)
+        warn_of_leftovers(
+            (out / name for name in GANTT_PICTURES if out / name not in written),
+            "This run drew no Gantt chart, as the shop is too large or the time limit too short",
+        )
     return solution
 
 

@@ -15,7 +15,8 @@ from twin.basics.errors import InputError
 from twin.basics.words import listed
 from twin.checks.judged_plans import JudgedPlans
 from twin.compiled.jit import announcing_compilation
-from twin.files.output import prepare_outputs
+from twin.files.output import prepare_outputs, warn_of_leftovers
+from twin.files.staging import together
 
 
 def whatif(
@@ -48,9 +49,10 @@ def whatif(
             f"SCENARIO: none was given. Name a scenario file, {listed(list(NAMED_SCENARIOS), 'or')}, or give --cv 0.2"
         )
     if out is not None:
-        from reports.whatif_files import FILES, write_whatif
+        from reports.whatif_files import refuse_other_tables, whatif_outputs, write_whatif
 
-        prepare_outputs([Path(out, name) for name in FILES], [shop, plans, *inputs.listed_sources(scenarios)])
+        prepare_outputs(whatif_outputs(Path(out)), [shop, plans, *inputs.listed_sources(scenarios)])
+        refuse_other_tables(Path(out))
     inputs.warn_of_invalid(choice, numbers)
     study = stress(
         choice,
@@ -64,7 +66,11 @@ def whatif(
         progress=progress,
     )
     if out is not None:
-        write_whatif(Path(out), hall, study)
+        with together() as written:
+            write_whatif(Path(out), hall, study)
+        warn_of_leftovers(
+            (path for path in whatif_outputs(Path(out)) if path not in written), "This study has no such picture"
+        )
     return study
 
 
@@ -85,7 +91,7 @@ def stress(
     study = Study(choice.hall, inputs.runnable(choice, numbers), seed)
     planned = [choice.verdict(number).penalty or 0.0 for number in numbers]
     with options.workers_for(study, workers, cluster, all(each.has_variation_only for each in scenarios)) as pool:
-        with announcing_compilation():
+        with announcing_compilation("the replay under a scenario"):
             for scenario in scenarios:
                 ScenarioEvaluator(choice.hall, scenario, seed, 1).load()
         return Stress(pool, numbers, planned, scenarios, effort, progress).run(runs, choice.recommended, focus, drivers)

@@ -38,7 +38,7 @@ def replan(
         result, solution = run_replan(file, log, at, out, plan, columns, searching, began)
     show_what_is_left(file.hall, result.at, solution.judged.hall if solution else None, result.settled)
     if solution is None:
-        say(f"So there are no plans in {out}.")
+        say(f"So no plans were written to {out}.")
         return
     show_solution(solution)
     left, front, old = solution.judged.hall, solution.front, result.carrying_on

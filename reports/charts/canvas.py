@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from reports.palette import GRID, INK, MUTED
-from twin.files.output import replacing
+from twin.files.staging import replacing
 
 _CJK_FONTS = (
     "Noto Sans CJK",

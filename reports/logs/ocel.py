@@ -1,4 +1,7 @@
-"""The log in OCEL 2.0 JSON. Each activity is one event, at its start. Each replication has objects of its own."""
+"""The log in OCEL 2.0 JSON. Each activity is one event, at its start. Each replication has objects of its own.
+
+The schema wants every attribute's value as a string. Its declared type tells a reader how to convert it.
+"""
 
 import json
 import shutil
@@ -8,7 +11,7 @@ from pathlib import Path
 from typing import IO, Any, get_args
 
 from reports.logs import Replications
-from twin.files.output import replacing
+from twin.files.staging import replacing
 from twin.plans.activity import Activity, Kind
 from twin.plant.hall import Hall
 
@@ -76,7 +79,7 @@ def _events(hall: Hall, prefix: str, number: int | None, activities: list[Activi
             "id": f"{prefix}e{row}",
             "type": each.kind,
             "time": start,
-            "attributes": [{"name": key, "value": value} for key, value in values.items() if value is not None],
+            "attributes": [{"name": key, "value": str(value)} for key, value in values.items() if value is not None],
             "relationships": [_link(prefix, kind, name) for kind, name in names.items() if name],
         }
 
@@ -84,7 +87,7 @@ def _events(hall: Hall, prefix: str, number: int | None, activities: list[Activi
 def _objects(hall: Hall, prefix: str, activities: list[Activity]) -> Iterator[Item]:
     def at(time: float, **values: object) -> list[Item]:
         stamp = hall.shop.clock.date(time, ending=True).isoformat(timespec="milliseconds")
-        return [{"name": key, "time": stamp, "value": value} for key, value in values.items()]
+        return [{"name": key, "time": stamp, "value": str(value)} for key, value in values.items()]
 
     def made(kind: str, name: str, attributes: list[Item], *links: Item) -> Item:
         return {"id": f"{prefix}{kind}:{name}", "type": kind, "attributes": attributes, "relationships": links}

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
 from reports.logs import Replications
@@ -44,11 +44,15 @@ def _period(hall: Hall, start: float, end: float) -> list[object]:
     return [_rounded(hall, value) for value in hall.shop.clock.period(start, end)]
 
 
-def _rounded(hall: Hall, value: float | datetime) -> float | datetime:
+def _rounded(hall: Hall, value: float | date) -> float | date:
     """To the minute, as in the report. A cell's format would cut the seconds off instead."""
     if not isinstance(value, datetime):
-        return round(value, 2)
-    return value if hall.shop.clock.unit == "s" else (value + timedelta(seconds=30)).replace(second=0, microsecond=0)
+        return value if isinstance(value, date) else round(value, 2)
+    if hall.shop.clock.unit == "s" or value.tzinfo is None:  # one without a zone stands as it was typed
+        return value
+    # In UTC, since adding to a local time forgets on which side of a clock change it lies.
+    later = (value.astimezone(UTC) + timedelta(seconds=30)).astimezone(value.tzinfo)
+    return later.replace(second=0, microsecond=0)
 
 
 def _orders(plan: Precedence) -> Rows:

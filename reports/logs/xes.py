@@ -8,7 +8,7 @@ from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
 from reports.logs import Replications
-from twin.files.output import replacing
+from twin.files.staging import replacing
 from twin.plans.activity import Activity
 from twin.plant.hall import Hall, SublotKey
 
@@ -35,7 +35,7 @@ def _head(hall: Hall) -> str:
     return "\n".join(
         [
             '<?xml version="1.0" encoding="UTF-8"?>',
-            '<log xes.version="1849-2016" xes.features="" xmlns="http://www.xes-standard.org/">',
+            '<log xes.version="1849.2016" xes.features="" xmlns="http://www.xes-standard.org/">',
             *(
                 f'<extension name="{name}" prefix="{prefix}" uri="http://www.xes-standard.org/{prefix}.xesext"/>'
                 for name, prefix in _EXTENSIONS.items()

@@ -90,12 +90,13 @@ def test_a_report_of_actuals_puts_a_new_order_last(run):
     assert outcome.code == 0 and "put last" in outcome.err and "(rush and B)" in Path("page.html").read_text()
 
 
-def test_with_nothing_left_no_old_plans_remain(run):
+def test_with_nothing_left_old_files_stay_and_are_named(run):
     Path("out").mkdir()
     Path("out/plans.json").touch()
     run("log", WORKED_SHOP, WORKED_PLAN, "--out", "log.csv")
     outcome = run("replan", WORKED_SHOP, "log.csv", "--at", 500, "--out", "out")
-    assert outcome.code == 0 and "B (20 min late)" in outcome.out and not list(Path("out").iterdir())
+    assert outcome.code == 0 and "B (20 min late)" in outcome.out
+    assert "plans.json: not from this run" in outcome.err and list(Path("out").iterdir()) == [Path("out/plans.json")]
 
 
 @pytest.mark.parametrize(

@@ -4,48 +4,48 @@ import codecs
 import csv
 import json
 import os
-import secrets
 import shutil
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+import warnings
+from collections.abc import Iterable, Sequence
 from datetime import date
 from itertools import chain
 from pathlib import Path
 
-from twin.basics.errors import InputError
+from twin.basics.errors import InputError, InputWarning
+from twin.basics.words import listed
 from twin.files.formulas import guarded
+from twin.files.staging import refuse_if_locked, replacing, scratch_beside, unwritable
 
 
 def prepare_outputs(outputs: Iterable[Path], inputs: Iterable[object] = ()) -> None:
     """Make the folders, and refuse now what would fail after the work. Inputs that are not paths are passed over."""
     sources = [Path(source) for source in inputs if isinstance(source, str | os.PathLike) and os.path.exists(source)]
     sources += [table for source in sources if source.is_dir() for table in source.glob("*.[cC][sS][vV]")]
+    tried = set()
     for path in outputs:
         try:
             if path.exists() and any(path.samefile(source) for source in sources):
                 raise InputError(f"{path}: this is also an input, and would be overwritten. Choose another --out")
-            if path.is_dir():
-                raise InputError(f"{path}: this is a folder, and a file is to be written. Choose another --out")
-            path.parent.mkdir(parents=True, exist_ok=True)
+            refuse_if_locked(path)
+            if path.parent not in tried:
+                tried.add(path.parent)
+                path.parent.mkdir(parents=True, exist_ok=True)
+                trial = scratch_beside(path)
+                trial.touch()
+                trial.unlink()
+        except (FileExistsError, NotADirectoryError):
+            raise InputError(
+                f"{path}: cannot be written ({path.parent} is a file, or lies under one). Choose another --out"
+            ) from None
         except OSError as error:
-            raise _unwritable(path, error.strerror) from None
-        if not os.access(path.parent, os.W_OK):
-            raise _unwritable(path, "the folder is read-only")
+            raise unwritable(path, error) from None
 
 
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A scratch path to write to. It takes the place of `path` once the block ends well."""
-    scratch = path.with_name(f".{secrets.token_hex(4)}.{path.name[-100:]}")
-    try:
-        yield scratch
-        with scratch.open("rb+") as file:
-            os.fsync(file.fileno())
-        scratch.replace(path)
-    except OSError as error:
-        raise _unwritable(path, error.strerror) from None
-    finally:
-        scratch.unlink(missing_ok=True)
+def warn_of_leftovers(paths: Iterable[Path], reason: str) -> None:
+    """Files that this run did not write stay, as they may be the user's. They must not pass for its results."""
+    if left := [str(path) for path in paths if os.path.exists(path)]:
+        message = f"{listed(left, most=12)}: not from this run, and left untouched. {reason}"
+        warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def write_text(path: Path, text: str) -> None:
@@ -72,10 +72,6 @@ def _csv_cell(value: object) -> object:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def _unwritable(path: Path, reason: str | None) -> InputError:
-    return InputError(f"{path}: cannot be written ({reason}). Close it if it is open, or choose another --out")
-
-
 def write_csv(path: Path, headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Streamed. The byte-order mark tells Excel that it is UTF-8, and is left out where all is ASCII anyway."""
     with replacing(path) as scratch:
@@ -87,6 +83,15 @@ def write_csv(path: Path, headers: Sequence[str], rows: Iterable[Sequence[object
                 is_ascii = is_ascii and all(cell.isascii() for cell in cells if isinstance(cell, str))
                 writer.writerow(cells)
         if not is_ascii:
-            with replacing(scratch) as marked, marked.open("wb") as target, scratch.open("rb") as source:
-                target.write(codecs.BOM_UTF8)
-                shutil.copyfileobj(source, target)
+            _mark_as_utf8(scratch)
+
+
+def _mark_as_utf8(path: Path) -> None:
+    marked = scratch_beside(path)
+    try:
+        with marked.open("wb") as target, path.open("rb") as source:
+            target.write(codecs.BOM_UTF8)
+            shutil.copyfileobj(source, target)
+        marked.replace(path)
+    finally:
+        marked.unlink(missing_ok=True)

@@ -1,15 +1,18 @@
 """Write workbooks that are pleasant to open. Text is always stored as text, never as a formula or a link."""
 
+import io
 import re
+import tempfile
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date, datetime
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from twin.files.output import replacing
-from twin.files.tables.workbooks import LAST_ROW
+from twin.basics.errors import InputError
+from twin.files.staging import replacing
+from twin.files.tables.grids import LAST_ROW
 
 ROWS_MEASURED = 500
 LONGEST_SHEET_NAME = 31
@@ -58,6 +61,8 @@ class Spreadsheet:
     def write(self, sheet: Any, row: int, column: int, value: object) -> None:
         if isinstance(value, str):
             sheet.write_string(row, column, value, self.text)
+        elif isinstance(value, datetime) and _is_repeated(value):  # a date cell has no room for the offset
+            sheet.write_string(row, column, value.isoformat(" "), self.text)
         elif isinstance(value, date):
             sheet.write_datetime(row, column, value, self._moment if isinstance(value, datetime) else self._day)
         elif value is not None:
@@ -76,15 +81,39 @@ class Spreadsheet:
 @contextmanager
 def spreadsheet(path: Path, streamed: bool = False) -> Iterator[Spreadsheet]:
     import xlsxwriter
+    from xlsxwriter.exceptions import FileCreateError, FileSizeError
 
-    with replacing(path) as scratch:
-        scratch.touch()  # fail here, with an error that says why, rather than deep in the library
-        book = xlsxwriter.Workbook(scratch, {"constant_memory": streamed, "remove_timezone": True})
-        yield Spreadsheet(book)
-        book.close()
+    with replacing(path) as scratch, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as parts:
+        # Zipped in memory: after a failed write the library leaves its archive open, to fail again at exit.
+        zipped = _Zipped()
+        book = xlsxwriter.Workbook(zipped, {"constant_memory": streamed, "remove_timezone": True, "tmpdir": parts})
+        try:
+            yield Spreadsheet(book)
+            book.close()
+        except FileCreateError as error:
+            raise error.args[0] from None  # the OSError, which says why
+        except FileSizeError:
+            raise InputError(f"{path}: this is too much for a workbook. Write it as .csv") from None
+        finally:
+            for file in filter(None, (sheet.row_data_fh for sheet in book.worksheets())):
+                with suppress(OSError):
+                    file.close()
+        scratch.write_bytes(zipped.getbuffer())
+
+
+class _Zipped(io.BytesIO):
+    def close(self) -> None:
+        """Stay open, since an abandoned archive writes its last record whenever it is collected."""
+
+
+def _is_repeated(moment: datetime) -> bool:
+    """Whether the clock shows this time twice, on the night that it goes back."""
+    return moment.replace(fold=0).utcoffset() != moment.replace(fold=1).utcoffset()
 
 
 def _width(value: object) -> int:
     if isinstance(value, str):
         return round(1.1 * sum(1 + (letter > "\u2e7f") for letter in value))
+    if isinstance(value, datetime) and _is_repeated(value):
+        return 26
     return 21 if isinstance(value, date) else 0 if value is None else min(12, len(str(value)))
