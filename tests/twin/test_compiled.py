@@ -3,6 +3,8 @@
 import os
 from pathlib import Path
 
+import pytest
+
 from tests.shops import random_cases
 from twin.compiled import jit
 from twin.compiled.ageing import CARRY_ON, PLAN_AHEAD
@@ -43,3 +45,22 @@ def test_an_edit_to_any_kernel_file_gives_a_new_cache(tmp_path, monkeypatch):
     before = jit._cache_folder.__wrapped__(tmp_path)
     (tmp_path / "callee.py").write_text("x = 1")
     assert jit._cache_folder.__wrapped__(tmp_path) != before
+
+
+def doubled(number):
+    return 2 * number
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize("kept", [0, 0.5])
+def test_a_damaged_cache_is_compiled_anew_and_mended(tmp_path, monkeypatch, capsys, suffix, kept):
+    def compiles():
+        with jit.announcing_compilation("the doubling"):
+            assert jit.entry_point(doubled)(21) == 42
+        return "Compiling the doubling" in capsys.readouterr().err
+
+    monkeypatch.setattr(jit, "_cache_folder", lambda package: tmp_path)
+    assert compiles() and not compiles()
+    (file,) = tmp_path.rglob(f"*.{suffix}")
+    os.truncate(file, int(kept * file.stat().st_size))
+    assert compiles() and not compiles()

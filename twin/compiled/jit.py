@@ -6,7 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -14,6 +14,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -37,9 +38,28 @@ def entry_point(function: Function) -> Function:
     settings: Any = numba.config
     before, settings.CACHE_DIR = settings.CACHE_DIR, str(folder)
     try:
-        return _njit(cache=folder is not None)(function)
+        dispatcher = _njit()(function)
+        if folder is not None and not settings.DISABLE_JIT:
+            dispatcher._cache = _ForgivingCache(function)  # what cache=True does, but with our class
+        return dispatcher
     finally:
         settings.CACHE_DIR = before
+
+
+class _ForgivingCache(FunctionCache):
+    """A cache only saves time. One that a crash or a full disk has damaged must never stop a command."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # unpickling damaged bytes can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)
 
 
 @cache
@@ -65,7 +85,8 @@ def _cache_folder(package: Path) -> Path | None:
 
 
 class _Announcer(event.Listener):
-    def __init__(self) -> None:
+    def __init__(self, part: str) -> None:
+        self.part = part
         self.began: float | None = None
         self.seconds = 0.0
 
@@ -73,7 +94,7 @@ class _Announcer(event.Listener):
         if self.began is None:
             self.began = time.monotonic()
             print(
-                "Compiling a part of the kernel. Each part needs this once, and takes up to half a minute.",
+                f"Compiling {self.part}. This is needed once, and takes up to half a minute.",
                 file=sys.stderr,
             )
 
@@ -82,8 +103,8 @@ class _Announcer(event.Listener):
 
 
 @contextmanager
-def announcing_compilation() -> Iterator[_Announcer]:
-    """Tell the user if the block has to compile. Afterwards, `seconds` is how long that took."""
-    announcer = _Announcer()
+def announcing_compilation(part: str) -> Iterator[_Announcer]:
+    """Tell the user if the block has to compile, and which `part`. Afterwards, `seconds` is how long that took."""
+    announcer = _Announcer(part)
     with event.install_listener("numba:compile", announcer):
         yield announcer
