@@ -97,7 +97,7 @@ def test_a_bad_plan_is_explained(run, changes, word):
     [
         ("shop.json", b"", "empty"),
         ("shop.json", b"[1]", "where a table belongs"),
-        ("shop.json", b'{"name": 1,\n}', "line 2"),
+        ("shop.json", b'{"name": 1,\n?}', "line 2"),
         ("shop.json", b'{"name": "a", "name": "b"}', "repeated"),
         ("shop.json", b"[" * 100_000, "nested too deeply"),
         ("shop.toml", b"name = ", "not valid TOML"),
