@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
+from itertools import islice
 from pathlib import Path
 from typing import Any, get_args
 
@@ -16,8 +17,11 @@ from twin.files.encodings import decoded
 from twin.files.shops import LoadedShop
 from twin.files.tables import workbooks
 from twin.files.tables.dates import warn_of_day_numbers
-from twin.files.tables.grids import Grid, csv_grid, plain_name
-from twin.files.tables.sheets import Layout, Sheet, sheet_of
+from twin.files.tables.grids import MOST_ROWS_ABOVE_HEADER, Grid, csv_grid, plain_name
+from twin.files.tables.layouts import Layout
+from twin.files.tables.measures import apply_units, take_units
+from twin.files.tables.sheets import Sheet, sheet_of
+from twin.files.tables.units import Dimension
 from twin.files.tables.values import convert
 from twin.plans.activity import Activity, Kind
 from twin.plans.plan_checks import unknown_operation
@@ -26,7 +30,7 @@ from twin.progress.remarks import Remark
 from twin.time.working_time import time_of_date
 
 COLUMNS = ("order", "sublot", "product", "machine", "mould", "activity", "start", "end")
-SUFFIXES = (".csv", ".tsv", ".txt", *workbooks.SUFFIXES, *workbooks.OTHER_SPREADSHEETS)
+SUFFIXES = (".csv", ".tsv", ".txt", *workbooks.SUFFIXES)
 _KINDS: dict[str, Any] = {
     **dict.fromkeys((*COLUMNS, "replication"), "name"),
     "sublot": "whole",
@@ -85,9 +89,17 @@ def read_schedule(path: Path, shop: LoadedShop, columns: Mapping[str, str] | Non
 def read_log(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None = None) -> Log:
     """`columns` maps our columns to the file's own headers."""
     hall, habits = shop
-    layout = Layout(_KINDS, _REQUIRED, {theirs: ours for ours, theirs in (columns or {}).items()}, expects_more=True)
-    sheet = sheet_of(_grid(path, layout), layout)
-    convert([sheet], habits, one_date_order=True)
+    layout = Layout(
+        _KINDS,
+        _REQUIRED,
+        {theirs: ours for ours, theirs in (columns or {}).items()},
+        expects_more=True,
+        dimensions=dict.fromkeys(("start", "end"), Dimension("time")),
+    )
+    sheet = sheet_of(_grid(path, layout, habits.encoding), layout)
+    measures = take_units([sheet])
+    convert([sheet], habits, one_date_order=True, near=hall.shop.calendar.start if hall.shop.calendar else None)
+    apply_units(measures, hall.shop.time_unit)
     if hall.shop.calendar:
         warn_of_day_numbers([sheet], hall.shop.calendar.start)
     is_dated = any(isinstance(row.get("start"), date) for row in sheet.rows)
@@ -115,16 +127,30 @@ def _many_runs_repeat(log: Log) -> bool:
     return distinct_runs < 0.9 * rows - 2
 
 
-def _grid(path: Path, layout: Layout) -> Grid:
-    if path.suffix.lower() not in (*workbooks.SUFFIXES, *workbooks.OTHER_SPREADSHEETS):
-        return csv_grid(str(path), decoded({path: read_bytes(path)})[0], layout.words)
+def _grid(path: Path, layout: Layout, encoding: str | None) -> Grid:
+    if path.suffix.lower() not in workbooks.SUFFIXES:
+        return csv_grid(str(path), decoded({path: read_bytes(path)}, encoding)[0], layout.words)
     book = workbooks.Workbook(path)
-    names = [name for name in book.sheet_names if plain_name(name) in ("log", "schedule")] or book.sheet_names
+
+    def has_the_columns(name: str) -> bool:
+        top = islice(book.grid(name).rows, MOST_ROWS_ABOVE_HEADER)
+        return any(layout.keys_in(cells) >= set(layout.required) for _, cells in top)
+
+    filled = [name for name in book.sheet_names if not book.is_empty(name)] or book.sheet_names[:1]
+    logs = [name for name in filled if has_the_columns(name)]
+    names = [name for name in book.sheet_names if plain_name(name) in ("log", "schedule")] or logs or filled
     if len(names) != 1:
         raise InputError(
             f"{path}: cannot tell which of the sheets {listed([quoted(name) for name in names])} to read. "
             'Name one "log"'
         )
+    # The other sheets of our own floor workbook only show the log in other ways.
+    is_ours = {"Orders", "Toolroom", "Log"} <= set(book.sheet_names)
+    if unread := [quoted(name) for name in (logs if is_ours else filled) if name != names[0]]:
+        message = (
+            f"{path}: only the sheet {quoted(names[0])} is read, not {listed(unread)}. Move there what should count"
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
     return book.grid(names[0])
 
 

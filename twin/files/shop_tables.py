@@ -3,29 +3,32 @@
 import warnings
 from collections.abc import Iterable
 from datetime import date
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from twin.basics.errors import InputError, InputWarning, KeyPath, Locator
+from twin.basics.fields import SECONDS_IN
 from twin.basics.words import listed, quoted
 from twin.files.documents import read_bytes
 from twin.files.encodings import decoded
-from twin.files.shop_columns import REQUIRED_TABLES, SETTINGS, TABLES, layout_of
+from twin.files.shop_columns import REQUIRED_TABLES, TABLES, layout_of
 from twin.files.tables.dates import warn_of_day_numbers
 from twin.files.tables.grids import Grid, csv_grid, plain_name
 from twin.files.tables.habits import Habits
-from twin.files.tables.sheets import Sheet, near_miss, sheet_of
+from twin.files.tables.layouts import near_miss
+from twin.files.tables.measures import apply_units, take_units
+from twin.files.tables.settings import settings_of
+from twin.files.tables.sheets import Sheet, sheet_of
 from twin.files.tables.values import convert
-from twin.files.tables.workbooks import Workbook
+from twin.files.tables.workbooks import SUFFIXES, Workbook
 
 _ALL_TABLES = ("settings", *TABLES)
-_MOST_SETTINGS_ROWS = 1000
+_TEXT_SUFFIXES = (".csv", ".tsv")
 
 
 def read_shop_tables(path: Path) -> tuple[dict[str, Any], Locator]:
     grids = _folder_grids(path) if path.is_dir() else _workbook_grids(path)
-    settings, places = _settings(grids.pop("settings", Grid(f"{path}, settings", iter(()))))
+    settings, places = settings_of(grids.pop("settings", Grid(f"{path}, settings", iter(()))), layout_of("settings"))
     sheets = {}
     problems: list[str] = []
     for table, grid in grids.items():
@@ -43,7 +46,10 @@ def read_shop_tables(path: Path) -> tuple[dict[str, Any], Locator]:
         return f"{places.get(str(table), settings.label)}, setting {quoted(table)}" if table else str(path)
 
     habits = _habits(settings, locate)
+    measures = take_units([settings, *sheets.values()])
     convert([settings, *sheets.values()], habits)
+    if (time_unit := str(settings.rows[0].get("time_unit", "min"))) in SECONDS_IN:  # any other is refused later
+        apply_units(measures, time_unit)
     if isinstance(start := settings.rows[0].get("start"), date):
         warn_of_day_numbers(sheets.values(), start)
     document: dict[str, Any] = {**settings.rows[0], **{table: sheet.rows for table, sheet in sheets.items()}}
@@ -63,30 +69,77 @@ def _habits(settings: Sheet, locate: Locator) -> Habits:
 
 def _workbook_grids(path: Path) -> dict[str, Grid]:
     book = Workbook(path)
-    return {table: book.grid(name) for table, name in _tables_among(path, book.sheet_names, "sheet", "").items()}
+    tables = _tables_among(path, book.sheet_names, "sheet", "")
+    others = [name for name in book.sheet_names if name not in tables.values() and plain_name(name) != "help"]
+    _warn_of_unread(path, "sheet", [name for name in others if not book.is_empty(name)], tables, "")
+    return {table: book.grid(name) for table, name in tables.items()}
 
 
 def _folder_grids(path: Path) -> dict[str, Grid]:
-    files = {
-        file.name: file
-        for file in sorted(path.iterdir())
-        if file.suffix.lower() in (".csv", ".tsv") and file.name[0] not in ".~"
-    }
-    chosen = {table: files[name] for table, name in _tables_among(path, files, "file", ".csv").items()}
-    texts = decoded({file: read_bytes(file, may_be_empty=True) for file in chosen.values()})
+    files = [file for file in sorted(path.iterdir()) if file.name[0] not in ".~"]
+    tables = _tables_among(path, [file.name for file in files if file.suffix.lower() in _TEXT_SUFFIXES], "file", ".csv")
+    others = [
+        file.name
+        for file in files
+        if file.name not in tables.values()
+        and (
+            file.suffix.lower() in (*_TEXT_SUFFIXES, *SUFFIXES) or _table_named(file.name.split(".")[0]) in _ALL_TABLES
+        )
+    ]
+    _warn_of_unread(path, "file", others, tables, ".csv")
+    contents = {path / name: read_bytes(path / name, may_be_empty=True) for name in tables.values()}
+    encoding = _stated_encoding(file := path / tables["settings"], contents[file]) if "settings" in tables else None
     return {
-        table: csv_grid(str(file), text, {*layout_of(table).words, "key", "value"})
-        for (table, file), text in zip(chosen.items(), texts, strict=True)
+        table: _csv_grid(table, path / name, text)
+        for (table, name), text in zip(tables.items(), decoded(contents, encoding), strict=True)
     }
+
+
+def _csv_grid(table: str, file: Path, text: str) -> Grid:
+    return csv_grid(str(file), text, {*layout_of(table).words, "key", "value"})
+
+
+def _stated_encoding(file: Path, content: bytes) -> str | None:
+    """A first look at the settings, for the one that says how to read them. It is plain ASCII in any encoding."""
+    text = content.replace(b"\0", b"").decode("ascii", "ignore")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)  # they come with the second look
+        try:
+            settings, places = settings_of(_csv_grid("settings", file, text), layout_of("settings"))
+        except InputError:
+            return None
+    stated = {key: value for key, value in settings.rows[0].items() if key == "encoding"}
+    return Habits.parse(stated, lambda keys: f'{places["encoding"]}, setting "encoding"').encoding
+
+
+def _table_named(stem: str) -> str:
+    return plain_name(stem).removesuffix("s") + "s"
+
+
+def _warn_of_unread(path: Path, kind: str, names: list[str], tables: dict[str, str], suffix: str) -> None:
+    unrelated = []
+    for name in names:
+        table = next((table for table in _ALL_TABLES if table.removesuffix("s") in plain_name(name)), None)
+        if table is None:
+            unrelated.append(quoted(name))
+            continue
+        if table in tables:
+            cure = f"The {table} come from {quoted(tables[table])} alone: put there whatever should count"
+        else:
+            cure = f"If it holds the {table}, {'save it as' if suffix else 'rename it'} {quoted(table + suffix)}"
+        warnings.warn(f"{path}, {kind} {quoted(name)}: this is not read. {cure}", InputWarning, stacklevel=2)
+    if unrelated:
+        message = f"{path}: mouldtwin does not read the {kind}{'s' * (len(unrelated) > 1)} {listed(unrelated, most=30)}"
+        warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def _tables_among(path: Path, names: Iterable[str], kind: str, suffix: str) -> dict[str, str]:
-    """Other sheets and files are passed over, unless one is a near miss of a table that is missing."""
+    """The sheet or file of each table. A near miss of one that is missing is refused."""
     found: dict[str, str] = {}
     others, problems = {}, []
     for name in names:
         stem = Path(name).stem if suffix else name
-        table = plain_name(stem).removesuffix("s") + "s"
+        table = _table_named(stem)
         if table not in _ALL_TABLES:
             others[name] = stem
         elif found.setdefault(table, name) != name:
@@ -113,28 +166,3 @@ def _tables_among(path: Path, names: Iterable[str], kind: str, suffix: str) -> d
     if problems:
         raise InputError(*problems)
     return found
-
-
-def _settings(grid: Grid) -> tuple[Sheet, dict[str, str]]:
-    """The rows of keys and values as one row of a sheet, and where each setting stands."""
-    layout, values, places = layout_of("settings"), {}, {}
-    for number, cells in islice(grid.rows, _MOST_SETTINGS_ROWS):
-        first = next(index for index, cell in enumerate(cells) if cell is not None)
-        name, value = [*cells[first:], None][:2]
-        key, place = layout.words.get(plain_name(name)), f"{grid.label}, row {number}"
-        if value is None or plain_name(value) == "value":  # a title, a header, or a setting left at its default
-            continue
-        if key in places:
-            raise InputError(f"{place}: the setting {quoted(name)} is repeated. Remove one of the two")
-        if key and plain_name(value) in layout.words and key != plain_name(value):
-            raise InputError(
-                f"{place}: {quoted(name)} and {quoted(value)} stand side by side. Give each setting a row: "
-                "its key, then its value"
-            )
-        if key:
-            values[key], places[key] = value, place
-        elif meant := near_miss(str(name), SETTINGS, SETTINGS):
-            raise InputError(f"{place}: no such setting as {quoted(name)} (did you mean {quoted(meant)}?). Rename it")
-        else:
-            warnings.warn(f"{place}: mouldtwin does not use the setting {quoted(name)}", InputWarning, stacklevel=2)
-    return Sheet(grid.label, layout, grid.delimiter, {key: key for key in values}, [0], [values]), places

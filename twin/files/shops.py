@@ -25,7 +25,7 @@ class LoadedShop(NamedTuple):
 def read_shop(path: Path) -> LoadedShop:
     """From TOML, JSON, a workbook or a folder of CSV files."""
     suffix = path.suffix.lower()
-    if path.is_dir() or suffix in (*workbooks.SUFFIXES, *workbooks.OTHER_SPREADSHEETS):
+    if path.is_dir() or suffix in workbooks.SUFFIXES:
         document, locate = read_shop_tables(path)
     elif suffix in (".toml", ".json") or not path.exists():
         document = read_document(path)

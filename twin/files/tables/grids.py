@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
@@ -13,21 +14,39 @@ from twin.files.formulas import unguarded
 
 DELIMITERS = ",;\t|"
 MOST_ROWS_ABOVE_HEADER = 30
+MOST_COLUMNS = 256
+LAST_ROW = 1_048_576
 
 Row = tuple[int, list[object]]
 """The row's number as the user sees it, and its cells. An empty cell is None, and empty rows are left out."""
+
+
+class Merge(NamedTuple):
+    """Rows by their numbers and columns by their indices, the last ones included."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
+
+
+@dataclass
+class Marks:
+    """How a workbook's sheet looks. It is filled in as the rows are read."""
+
+    is_hidden: bool = False
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    struck: dict[int, set[int]] = field(default_factory=dict)
+    """The struck-through columns of each row."""
+    merges: list[Merge] = field(default_factory=list)
 
 
 class Grid(NamedTuple):
     label: str
     rows: Iterator[Row]
     delimiter: str | None = None
-
-
-class Padded(int):
-    """A whole number that its cell shows with leading zeros, as in 007."""
-
-    text: str
+    marks: Marks | None = None
 
 
 @lru_cache(4096)
@@ -47,7 +66,11 @@ def csv_grid(label: str, text: str, words: Collection[str]) -> Grid:
                 csv.reader(io.StringIO(text[:20_000], newline=""), delimiter=delimiter), MOST_ROWS_ABOVE_HEADER
             )
             return max(
-                (sum(plain_name(cell) in words for cell in row) * 100 + min(99, len(row)) for row in top), default=0
+                (
+                    sum(plain_name(re.split(r"[(\[]", cell)[0]) in words for cell in row) * 100 + min(99, len(row))
+                    for row in top
+                ),
+                default=0,
             )
         except csv.Error:
             return 0

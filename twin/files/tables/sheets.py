@@ -1,36 +1,18 @@
 """Find a grid's header, and give its cells the names of our columns."""
 
-import difflib
-import warnings
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import chain, islice
-from typing import Literal
 
-from twin.basics.errors import InputError, InputWarning, hint
-from twin.basics.words import listed, quoted
-from twin.files.tables.grids import MOST_ROWS_ABOVE_HEADER, Grid, Row, plain_name
+from twin.basics.errors import InputError
+from twin.basics.words import quoted
+from twin.files.tables import strays
+from twin.files.tables.cells import as_meant
+from twin.files.tables.grids import MOST_ROWS_ABOVE_HEADER, Grid, Row
+from twin.files.tables.layouts import Kind, Layout, columns_of
+from twin.files.tables.units import unit_of
 
-Kind = Literal["name", "number", "whole", "moment", "date", "flag", "choice", "time of day"]
-
-
-@dataclass(frozen=True)
-class Layout:
-    """The columns of one kind of table."""
-
-    kinds: Mapping[str, Kind]
-    required: Collection[str]
-    aliases: Mapping[str, str] = field(default_factory=dict)
-    """Other headers that stand for ours. They come first."""
-    expects_more: bool = False
-    """Whether further columns are normal, and so pass without a warning."""
-    most_rows: int = 1_000_000
-
-    @property
-    def words(self) -> dict[str, str]:
-        return {plain_name(key): key for key in self.kinds} | {
-            plain_name(alias): key for alias, key in self.aliases.items()
-        }
+__all__ = ["Kind", "Layout", "Sheet", "sheet_of"]
 
 
 @dataclass
@@ -42,6 +24,8 @@ class Sheet:
     """Our columns, each with its header as typed."""
     numbers: list[int]
     rows: list[dict[str, object]]
+    units: dict[str, str] = field(default_factory=dict)
+    """The units that the headers state."""
 
     def place(self, index: int | None = None, column: str | None = None) -> str:
         row = "" if index is None else f", row {self.numbers[index]}"
@@ -49,28 +33,66 @@ class Sheet:
 
 
 def sheet_of(grid: Grid, layout: Layout) -> Sheet:
-    words, top = layout.words, list(islice(grid.rows, MOST_ROWS_ABOVE_HEADER))
+    """Every row is either taken or mentioned, but for a title and repeats of the header."""
+    top = list(islice(grid.rows, MOST_ROWS_ABOVE_HEADER))
     sheet = Sheet(grid.label, layout, grid.delimiter, {}, [], [])
     if not top:
         return sheet
-    at = max(range(len(top)), key=lambda index: len({words.get(plain_name(cell)) for cell in top[index][1]} - {None}))
+    at = max(range(len(top)), key=lambda index: len(layout.keys_in(top[index][1])))
     number, header = top[at]
-    columns = _columns(f"{grid.label}, row {number}", header, layout)
+    below = top[at + 1 :]
+    if below and (joined := _with_units_from(below[0][1], header, layout)):
+        header, below = joined, below[1:]
+    columns = columns_of(f"{grid.label}, row {number}", header, layout)
     sheet.headers = {key: str(header[index]) for key, index in columns.items()}
+    sheet.units = {key: layout.key_and_unit(name)[1] for key, name in sheet.headers.items()}
+    above = strays.data_above_header(grid.label, top[:at], columns, layout)
     unheaded: dict[int, str] = {}
-    for number, cells in _within_limits(chain(top[at + 1 :], grid.rows), grid, len(header), layout.most_rows):
+    totals, notes = [], []
+    for number, cells in _within_limits(chain(above, below, grid.rows), grid, len(header), layout.most_rows):
         filled = {index: cell for index, cell in enumerate(cells) if cell is not None}
-        if row := {key: filled[index] for key, index in columns.items() if index in filled}:
+        row = {key: filled[index] for key, index in columns.items() if index in filled}
+        if len(row) > 1 and row == sheet.headers:  # as on each page of a printed report
+            continue
+        if strays.is_labelled_total(filled.values(), row, layout):
+            totals.append(number)
+            continue
+        if row:
+            if grid.marks:
+                row = {key: as_meant(cell, layout.kinds[key], key in layout.dimensions) for key, cell in row.items()}
             sheet.numbers.append(number)
             sheet.rows.append(row)
+        elif layout.expects_more:  # elsewhere the further columns are mentioned
+            notes.append((number, cells))
         for index in () if layout.expects_more else filled:
             if index >= len(header) or header[index] is None:
                 unheaded.setdefault(
                     index, f"{grid.label}, row {number}: {quoted(filled[index])} stands in column {index + 1}"
                 )
+    if strays.ends_in_a_sum(sheet.rows, layout):
+        totals.append(sheet.numbers.pop())
+        sheet.rows.pop()
     for place in list(unheaded.values())[:3]:
-        warnings.warn(f"{place}, which has no header, so it is not used", InputWarning, stacklevel=2)
+        strays.warn(f"{place}, which has no header, so it is not used")
+    if totals:
+        strays.warn(f"{strays.rows_of(grid.label, totals)}: taken for a totals row, and not used")
+    strays.warn_of_unused(grid.label, notes, "has nothing in the columns that are read")
+    strays.warn_of_marks(grid, sheet.numbers, {index: sheet.headers[key] for key, index in columns.items()})
     return sheet
+
+
+def _with_units_from(cells: list[object], header: list[object], layout: Layout) -> list[object] | None:
+    """The header joined with the row under it, if that holds only units."""
+    joined = list(header)
+    for index, (name, cell) in enumerate(zip(header, cells, strict=False)):
+        if cell is None or cell in (name, "-"):
+            continue
+        key, unit = layout.key_and_unit(name)[0], str(cell).strip("()[]")
+        if key and (key not in layout.dimensions or not unit_of(unit) or unit.isdigit()):
+            return None
+        if key:
+            joined[index] = f"{name} ({unit})"
+    return joined if joined != header else None
 
 
 def _within_limits(rows: Iterator[Row], grid: Grid, width: int, most_rows: int) -> Iterator[Row]:
@@ -83,65 +105,3 @@ def _within_limits(rows: Iterator[Row], grid: Grid, width: int, most_rows: int) 
                 f"Put a value that holds {quoted(grid.delimiter)} in quotation marks, or give the column a header"
             )
         yield number, cells
-
-
-def _columns(place: str, header: list[object], layout: Layout) -> dict[str, int]:
-    words, problems = layout.words, []
-    names = {index: str(cell) for index, cell in enumerate(header) if cell is not None}
-    aliased = {
-        words[plain_name(alias)] for alias in layout.aliases if plain_name(alias) in map(plain_name, names.values())
-    }
-    for alias, key_meant in layout.aliases.items():
-        if layout.expects_more and key_meant not in aliased:
-            raise InputError(
-                f"{place}: --columns names {quoted(alias)}, but there is no such column{hint(alias, names.values())}"
-            )
-    columns: dict[str, int] = {}
-    for index, name in list(names.items()):
-        key = words.get(plain_name(name))
-        is_displaced = (
-            key in aliased and layout.expects_more and plain_name(name) not in map(plain_name, layout.aliases)
-        )
-        if key and not is_displaced:
-            if columns.setdefault(key, index) != index:
-                problems.append(f"{place}, column {quoted(name)}: {key} has two columns. Remove or rename one")
-            del names[index]
-    absent = [key for key in layout.kinds if key not in columns]
-    # A log has all sorts of further columns, so only a near miss of one that it cannot do without counts.
-    suspects = (
-        ([key for key in absent if key in (*layout.required, "activity")], ())
-        if layout.expects_more
-        else (layout.kinds, absent)
-    )
-    for index, name in list(names.items()):
-        if meant := near_miss(name, *suspects):
-            problems.append(
-                f"{place}, column {quoted(name)}: no such column (did you mean {quoted(meant)}?). Rename it"
-                + ", or map it with --columns" * layout.expects_more
-            )
-            absent = [key for key in absent if key != meant]
-            del names[index]
-    for key in absent:
-        if key in layout.required:
-            found = listed([quoted(cell) for cell in header if cell is not None], most=12)
-            cure = "Add it, or name yours with --columns" if layout.expects_more else "Add it"
-            problems.append(f"{place}: the column {quoted(key)} is missing from the header, which has {found}. {cure}")
-    if problems:
-        raise InputError(*problems)
-    if names and not layout.expects_more:
-        warnings.warn(
-            f"{place}: mouldtwin does not use {listed([quoted(name) for name in names.values()])}",
-            InputWarning,
-            stacklevel=2,
-        )
-    return columns
-
-
-def near_miss(name: str, known: Collection[str], absent: Collection[str] = ()) -> str | None:
-    """The known name of which this is a slip of the hand, or a longer form of one that is `absent`."""
-    plain, by_plain = plain_name(name)[:100], {plain_name(each): each for each in known}
-    close = difflib.get_close_matches(plain, by_plain, 1, 0.8) or [
-        each for each in by_plain if sorted(each) == sorted(plain)
-    ]
-    longer = [each for each in absent if len(each) > 3 and plain.startswith(plain_name(each))]
-    return by_plain[close[0]] if close else next(iter(longer), None)

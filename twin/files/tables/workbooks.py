@@ -1,78 +1,73 @@
-"""The sheets of an Excel workbook as grids."""
+"""The sheets of a workbook as grids."""
 
-import io
-import re
 import warnings
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime, time
-from functools import cached_property
-from itertools import repeat
 from pathlib import Path
-from typing import Any
 
-from twin.basics.errors import InputError
-from twin.basics.fields import Unreadable
+from twin.basics.errors import InputError, InputWarning
 from twin.basics.words import quoted
-from twin.files.documents import LARGEST_FILE, read_bytes
-from twin.files.tables.grids import Grid, Padded, Row
+from twin.files.documents import read_bytes
+from twin.files.tables.archives import trimmed
+from twin.files.tables.grids import Grid, Marks, Merge, Row
+from twin.files.tables.other_workbooks import OtherWorkbook
+from twin.files.tables.xlsx import Xlsx
 
-SUFFIXES = (".xlsx", ".xlsm")
-OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
-MOST_COLUMNS = 256
-LAST_ROW = 1_048_576
-_OLD_OR_LOCKED = b"\xd0\xcf\x11\xe0"
-_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".numbers")
+"""The last is known only to be refused with a cure."""
+_XLS_OR_LOCKED = b"\xd0\xcf\x11\xe0"
 
 
 class Workbook:
+    """Its contents tell its form, since exports are often named .xls whatever they hold."""
+
     def __init__(self, path: Path) -> None:
-        self._path, self._content = path, read_bytes(path)
-        if path.suffix.lower() in OTHER_SPREADSHEETS or self._content.startswith(_OLD_OR_LOCKED):
-            raise InputError(
-                f"{path}: this is an .xls, a locked workbook or another format that cannot be read. Save it "
-                "as .xlsx, with no password"
-            )
-        with self._refusing_damage(), zipfile.ZipFile(io.BytesIO(self._content)) as archive:
-            if (size := sum(member.file_size for member in archive.infolist())) > LARGEST_FILE:
-                limit = f"the limit of {LARGEST_FILE // 10**6} MB"
-                raise InputError(
-                    f"{path}: it unpacks to {size // 10**6:,} MB, over {limit}. Remove what is not needed, "
-                    "or save it as CSV"
-                )
-            self._has_formulas = any(
-                _FORMULA.search(archive.read(name)) for name in archive.namelist() if "sheet" in name
-            )
-            self._values = self._open(data_only=True)
-        self.sheet_names: list[str] = [sheet.title for sheet in self._values.worksheets]
+        self._path = path
+        with self._refusing_damage():
+            self._book = self._open(read_bytes(path))
+        self.sheet_names = list(self._book.is_hidden)
 
     def grid(self, name: str) -> Grid:
-        return Grid(f"{self._path}, sheet {quoted(name)}", self._rows(name))
+        marks = Marks(is_hidden=self._book.is_hidden[name])
+        return Grid(f"{self._path}, sheet {quoted(name)}", self._rows(name, marks), None, marks)
 
-    @cached_property
-    def _formulas(self) -> Any:
-        return self._open(data_only=False)
+    def is_empty(self, name: str) -> bool:
+        return next(self.grid(name).rows, None) is None
 
-    def _open(self, data_only: bool) -> Any:
-        import openpyxl
+    def _open(self, content: bytes) -> Xlsx | OtherWorkbook:
+        unseen = "hidden rows, struck-through text, percent signs, leading zeros"
+        if not content.startswith(_XLS_OR_LOCKED):
+            archive = trimmed(self._path, content)
+            if not {"content.xml", "xl/workbook.bin"} & set(archive.namelist()):
+                return Xlsx(archive)
+            unseen += ", merged cells"
+        book = OtherWorkbook(content)
+        message = (
+            f"{self._path}: in this format mouldtwin sees only values, and not {unseen} or errors such as #REF!, "
+            "which count as empty. If it has any of these, save it as .xlsx"
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
+        return book
 
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
-            return openpyxl.load_workbook(
-                io.BytesIO(self._content), read_only=True, data_only=data_only, keep_links=False
-            )
-
-    def _rows(self, name: str) -> Iterator[Row]:
-        def cells_of(book: Any) -> Any:
-            book[name].reset_dimensions()  # some programs state too small a size
-            return book[name].iter_rows()
-
-        warnings.filterwarnings("ignore", module="openpyxl")
+    def _rows(self, name: str, marks: Marks) -> Iterator[Row]:
+        """A cell that is merged down over several rows counts for each of them that holds anything else."""
+        starting: dict[int, list[Merge]] | None = None
+        spreading: list[tuple[Merge, object]] = []
         with self._refusing_damage():
-            formulas = cells_of(self._formulas) if self._has_formulas else repeat(repeat(None))
-            for number, row, typed in zip(range(1, LAST_ROW + 1), cells_of(self._values), formulas, strict=False):
-                cells = [_value(cell, formula) for cell, formula in zip(row[:MOST_COLUMNS], typed, strict=False)]
+            for number, cells in self._book.rows(name, marks):
+                if starting is None:  # the marks are known once reading has begun
+                    starting = {}
+                    for merge in marks.merges:
+                        starting.setdefault(merge.top, []).append(merge)
+                spreading = [(merge, value) for merge, value in spreading if merge.bottom >= number]
+                for merge, value in spreading:
+                    cells += [None] * (merge.left + 1 - len(cells))
+                    cells[merge.left] = value
+                    if merge.left in marks.struck.get(merge.top, ()):
+                        marks.struck.setdefault(number, set()).add(merge.left)
+                spreading += [(each, cells[each.left]) for each in starting.get(number, ()) if each.left < len(cells)]
+                for merge, _ in spreading:  # LibreOffice keeps what a merge covers, though nobody can see it
+                    cells[merge.left + 1 : merge.right + 1] = [None] * len(cells[merge.left + 1 : merge.right + 1])
                 if any(cell is not None for cell in cells):
                     yield number, cells
 
@@ -80,31 +75,13 @@ class Workbook:
     def _refusing_damage(self) -> Iterator[None]:
         try:
             yield
-        except InputError:
+        except (InputError, Warning):
             raise
-        except Exception as error:  # a damaged file can fail anywhere in the zip, XML and Excel libraries
+        except BaseException as error:  # a damaged file can fail anywhere in the zip, XML and Excel libraries
+            if not isinstance(error, Exception) and type(error).__name__ != "PanicException":  # calamine's, from Rust
+                raise
             detail = quoted(str(error) or type(error).__name__)
             raise InputError(
-                f"{self._path}: the workbook is damaged, or is no workbook ({detail}). Open it in Excel and "
-                "save it as .xlsx"
+                f"{self._path}: the workbook is damaged, locked, or in a format that cannot be read ({detail}). "
+                "Save it as .xlsx, with no password"
             ) from None
-
-
-def _value(cell: Any, typed: Any) -> object:
-    value = cell.value
-    if value is None:
-        if typed is not None and typed.data_type == "f" and cell.data_type != "str":
-            return Unreadable(
-                f"the formula {quoted(typed.value)} has no saved value. Open the workbook in Excel and save it"
-            )
-        return None
-    if cell.data_type == "e":
-        return Unreadable(f"the cell shows the error {value}. Mend its formula, or type the value")
-    if isinstance(value, str):
-        return value.strip() or None
-    if isinstance(value, datetime) and value.time() == time():  # a date typed into a cell that also shows a time
-        return value.date()
-    if type(value) is int and re.fullmatch("00+", cell.number_format):
-        value = Padded(value)
-        value.text = str(int(value)).zfill(len(cell.number_format))
-    return value

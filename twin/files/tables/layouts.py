@@ -1,0 +1,138 @@
+"""The columns that a kind of table has, and how a header names them."""
+
+import difflib
+import warnings
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from twin.basics.errors import InputError, InputWarning, hint
+from twin.basics.words import listed, quoted
+from twin.files.tables.grids import plain_name
+from twin.files.tables.units import Dimension, examples, fits, splits, unit_of
+
+Kind = Literal["name", "number", "whole", "moment", "date", "flag", "choice", "time of day"]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The columns of one kind of table."""
+
+    kinds: Mapping[str, Kind]
+    required: Collection[str]
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    """Other headers that stand for ours. Where more columns are expected, they come first."""
+    expects_more: bool = False
+    """Whether further columns are normal, and so pass without a warning."""
+    most_rows: int = 1_000_000
+    dimensions: Mapping[str, Dimension] = field(default_factory=dict)
+    """The columns that may have a unit."""
+    name: str = ""
+
+    @cached_property
+    def words(self) -> dict[str, str]:
+        return {plain_name(key): key for key in self.kinds} | {
+            plain_name(alias): key for alias, key in self.aliases.items()
+        }
+
+    def key_and_unit(self, header: object) -> tuple[str | None, str]:
+        """The column that a header names, and the unit written with it, whether or not that makes sense."""
+        key = self.words.get(plain_name(header))
+        readings = [
+            (meant, unit)
+            for name, unit in splits(str(header))
+            if (meant := key or self.words.get(plain_name(name))) in self.dimensions and meant
+        ]
+        if key:  # an alias, such as "Begin (s)", keeps its unit. Our own name, such as "setup_cost", has none
+            readings = [each for each in readings if plain_name(header) != plain_name(key) and self.takes(*each)]
+        return max(readings, key=lambda each: self.takes(*each), default=(key, ""))
+
+    def takes(self, key: str, unit: str) -> bool:
+        return key in self.dimensions and fits(unit_of(unit), self.dimensions[key])
+
+    def unit_problem(self, place: str, key: str, unit: str) -> str | None:
+        if not unit or self.takes(key, unit):
+            return None
+        return (
+            f"{place}: {quoted(unit)} is not a unit that mouldtwin can convert for {key}. "
+            f"Use {examples(self.dimensions[key])}, or convert the numbers and remove it"
+        )
+
+    def keys_in(self, cells: list[object]) -> set[str]:
+        return {key for cell in cells if isinstance(cell, str) and (key := self.key_and_unit(cell)[0])}
+
+
+def columns_of(place: str, header: list[object], layout: Layout) -> dict[str, int]:
+    """Where each of our columns stands."""
+    problems: list[str] = []
+    names = {index: str(cell) for index, cell in enumerate(header) if cell is not None}
+    aliases = {plain_name(alias) for alias in layout.aliases}
+    for alias in layout.aliases if layout.expects_more else ():
+        if plain_name(alias) not in map(plain_name, names.values()):
+            raise InputError(
+                f"{place}: --columns names {quoted(alias)}, but there is no such column{hint(alias, names.values())}"
+            )
+
+    def rank(index: int) -> int:
+        """Of two headers for one column, the lower rank is meant. Equal ones cannot be told apart."""
+        plain = plain_name(names[index])
+        if plain not in layout.words:
+            return 2
+        if plain in aliases and layout.expects_more:
+            return -1
+        return int(plain in aliases and layout.kinds[layout.words[plain]] != "name")
+
+    columns: dict[str, int] = {}
+    outranked = set()
+    for index in sorted(names, key=rank):
+        key, unit = layout.key_and_unit(names[index])
+        at = f"{place}, column {quoted(names[index])}"
+        if key is None:
+            continue
+        if columns.setdefault(key, index) == index:
+            problems += filter(None, [layout.unit_problem(at, key, unit)])
+        elif rank(columns[key]) == rank(index):
+            problems.append(f"{at}: {key} has two columns. Remove or rename one")
+        else:
+            outranked.add(index)
+    names = {index: name for index, name in names.items() if index not in columns.values()}
+    absent = [key for key in layout.kinds if key not in columns]
+    # A log has all sorts of further columns, so only a near miss of one that it cannot do without counts.
+    suspects = (
+        ([key for key in absent if key in (*layout.required, "activity")], ())
+        if layout.expects_more
+        else (layout.kinds, absent)
+    )
+    for index, name in list(names.items()):
+        if index not in outranked and (meant := near_miss(name, *suspects)):
+            problems.append(
+                f"{place}, column {quoted(name)}: no such column (did you mean {quoted(meant)}?). Rename it"
+                + ", or map it with --columns" * layout.expects_more
+            )
+            absent = [key for key in absent if key != meant]
+            del names[index]
+    for key in absent:
+        if key in layout.required:
+            found = listed([quoted(cell) for cell in header if cell is not None], most=12)
+            cure = "Add it, or name yours with --columns" if layout.expects_more else "Add it"
+            problems.append(f"{place}: the column {quoted(key)} is missing from the header, which has {found}. {cure}")
+    if problems:
+        raise InputError(*problems)
+    if names and not layout.expects_more:
+        warnings.warn(
+            f"{place}: mouldtwin does not use {listed([quoted(name) for name in names.values()])}",
+            InputWarning,
+            stacklevel=2,
+        )
+    return columns
+
+
+def near_miss(name: str, known: Collection[str], absent: Collection[str] = ()) -> str | None:
+    """The known name of which this is a slip of the hand, or a longer form of one that is `absent`."""
+    plain, by_plain = plain_name(name)[:100], {plain_name(each): each for each in known}
+    close = difflib.get_close_matches(plain, by_plain, 1, 0.8) or [
+        each for each in by_plain if sorted(each) == sorted(plain)
+    ]
+    longer = [each for each in absent if len(each) > 3 and plain.startswith(plain_name(each))]
+    return by_plain[close[0]] if close else next(iter(longer), None)
