@@ -3,6 +3,7 @@
 import math
 import numbers
 import re
+import unicodedata
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import Annotated
@@ -45,8 +46,8 @@ def iso_date(value: object) -> date | None:
 
 
 def plain_spaces(name: str) -> str:
-    """A no-break space, as pasted from a web page, looks like any other."""
-    return name.replace("\u00a0", " ").strip()
+    """A no-break space, as pasted from a web page, looks like any other. So does an accent stored apart."""
+    return unicodedata.normalize("NFC", name).replace("\u00a0", " ").strip()
 
 
 def _name(value: object) -> str:

@@ -8,9 +8,10 @@ from typing import Any
 
 from twin.basics.errors import InputError, hint
 from twin.basics.words import quoted
-from twin.files.encodings import decoded
+from twin.files.encodings import codec_named, decoded
 
 LARGEST_FILE = 50_000_000
+_STATED_ENCODING = re.compile(rb"""(?:^[ \t]*encoding[ \t]*=|"encoding"\s*:)\s*["']([\w -]+)["']""", re.MULTILINE)
 
 
 def read_bytes(path: Path, may_be_empty: bool = False) -> bytes:
@@ -34,7 +35,8 @@ def read_bytes(path: Path, may_be_empty: bool = False) -> bytes:
 def read_document(path: Path, may_be_empty: bool = False) -> Any:
     """TOML if the name says so, and JSON otherwise."""
     form = "TOML" if path.suffix.lower() == ".toml" else "JSON"
-    (text,) = decoded({path: read_bytes(path, may_be_empty)})
+    content = read_bytes(path, may_be_empty)
+    (text,) = decoded({path: content}, _stated_encoding(content))
     if may_be_empty and not text.strip():
         return {}
     try:
@@ -51,6 +53,14 @@ def read_document(path: Path, may_be_empty: bool = False) -> Any:
         raise InputError(f"{path}: brackets are nested too deeply. Check that this is the right file") from None
     except ValueError as error:
         raise InputError(f"{path}: not valid {form}: {error}. Mend the syntax there") from None
+
+
+def _stated_encoding(content: bytes) -> str | None:
+    """The setting must be found before the text can be parsed. A wrong name is reported later, with its place."""
+    try:
+        return codec_named(match[1].decode()) if (match := _STATED_ENCODING.search(content)) else None
+    except ValueError:
+        return None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -2,14 +2,12 @@
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Iterable
 from datetime import date, datetime
 
-from twin.basics.errors import InputWarning
 from twin.basics.fields import Unreadable, iso_date
 from twin.basics.words import quoted
-from twin.files.tables.sheets import Sheet
+from twin.files.tables.lost_dates import warn_of_day_numbers as warn_of_day_numbers
 
 _MONTHS = (
     "january",
@@ -27,11 +25,11 @@ _MONTHS = (
 )
 _FORM = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
-    r"(\d{1,4}|[a-z]{3,9})[-/. 年]+(\d\d?|[a-z]{3,9})[-/., 月]+(\d{1,4})[.日]?"
+    r"(\d{1,4}|[a-z]{3,9})[-/. 年년]+(\d\d?|[a-z]{3,9})[-/., 月월]+(\d{1,4})[.日일]?"
     r"(?:[ t,]+(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,6})\d*)?)? ?([ap]m)?)?",
     re.ASCII,
 )
-_EXCEL_EPOCH = date(1899, 12, 30).toordinal()
+_SHORT_YEAR = re.compile(r"\D*\d\d\D+\d\d?\D+\d\d?(?!\d)")
 ORDERS = ("day-first", "month-first")
 
 
@@ -39,11 +37,9 @@ def readings(text: str) -> dict[str, date]:
     """The date under each order of day and month with which the text makes sense."""
     if found := iso_date(text):
         return dict.fromkeys(ORDERS, found)
-    if not (match := _FORM.fullmatch(" ".join(unicodedata.normalize("NFKC", text).lower().split()))):
+    if not (match := _FORM.fullmatch(_plain(text))):
         return {}
     a, b, c = match.group(1, 2, 3)
-    if re.match(r"\d\d-\d\d-\d\d\b", text):  # the year could come first, too
-        return {}
     if len(a) == 4 and a.isdigit():
         candidates = [(a, b, c)] * 2
     elif a.isalpha() or b.isalpha():
@@ -53,13 +49,29 @@ def readings(text: str) -> dict[str, date]:
     return {order: found for order, parts in zip(ORDERS, candidates, strict=True) if (found := _date(*parts, match))}
 
 
+def year_first(text: str) -> date | None:
+    """The further reading of a date such as 27/03/04."""
+    if not _SHORT_YEAR.match(text) or not (match := _FORM.fullmatch(_plain(text))):
+        return None
+    return _date(match[1], match[2], match[3], match)
+
+
+def _plain(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).lower().split())
+
+
 def orders_in_use(stated: str | None, neighbours: Iterable[dict[str, date]]) -> set[str]:
     """What the setting says, or else what the dates that can be read only one way say."""
-    return {stated} if stated else {order for reading in neighbours if len(reading) == 1 for order in reading}
+    if stated is not None and stated in ORDERS:
+        return {stated}
+    shown = {order for reading in neighbours if len(reading) == 1 for order in reading}
+    return shown | {stated} if stated else shown  # year-first says nothing about 13/03/2027
 
 
 def date_from(text: str, reading: dict[str, date], orders: set[str]) -> object:
     """`orders` comes from `orders_in_use`."""
+    if "year-first" in orders:
+        return year_first(text) or date_from(text, reading, orders - {"year-first"})
     if len(reading) == 2 and len(set(reading.values())) == 1:
         return reading[ORDERS[0]]
     if len(orders) == 1 and (order := next(iter(orders))) in reading:
@@ -68,34 +80,12 @@ def date_from(text: str, reading: dict[str, date], orders: set[str]) -> object:
         return Unreadable(f"{quoted(text)} is not {order}, as the setting date_order says. Write it like 2027-03-01")
     if orders:
         return Unreadable(
-            f"{quoted(text)} stands in a column that mixes day-first and month-first dates. Write them like 2027-03-01"
+            f"{quoted(text)} stands in a table that mixes day-first and month-first dates. Write them like 2027-03-01"
         )
     both = " or ".join(f"{each.day} {each:%B}" for each in reading.values())
     return Unreadable(
         f"{quoted(text)} could be {both}. Add the setting date_order, as day-first or month-first, to the shop"
     )
-
-
-def warn_of_day_numbers(sheets: Iterable[Sheet], start: date) -> None:
-    """A date that lost its format is Excel's count of days, or 20270301. Either could be working time too."""
-    for sheet in sheets:
-        for key in (key for key in sheet.headers if sheet.layout.kinds[key] == "moment"):
-            numbers = {
-                index: cell
-                for index, row in enumerate(sheet.rows)
-                if isinstance(cell := row.get(key), int | float) and cell
-            }
-            if numbers and all(_could_be_a_date(cell, start) for cell in numbers.values()):
-                index, cell = next(iter(numbers.items()))
-                message = (
-                    f"{cell} is read as working time, but looks like a date that lost its format. If so, write "
-                    "it like 2027-03-01"
-                )
-                warnings.warn(f"{sheet.place(index, key)}: {message}", InputWarning, stacklevel=2)
-
-
-def _could_be_a_date(number: float, start: date) -> bool:
-    return abs(number - start.toordinal() + _EXCEL_EPOCH) < 400 or abs(number // 10_000 - start.year) <= 1
 
 
 def _date(year: str, month: str, day: str, match: re.Match[str]) -> date | None:

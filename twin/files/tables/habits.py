@@ -11,6 +11,6 @@ from twin.files.encodings import codec_named
 class Habits(Record):
     """They stand among a shop's settings and apply to its logs too, but they are no part of the shop."""
 
-    date_order: Literal["day-first", "month-first"] | None = None
+    date_order: Literal["day-first", "month-first", "year-first"] | None = None
     decimal: Literal["point", "comma"] | None = None
     encoding: Annotated[str, BeforeValidator(codec_named)] | None = None
