@@ -93,6 +93,7 @@ def with_column(table, key, header, cell):
         ("orders", "due", "due (h)", 2, 120),
         ("orders", "late_cost", "late cost (€/h)", 120, 2),
         ("orders", "late_cost", "late cost per hour", 30, 0.5),
+        ("orders", "late_cost", "late_cost", "$0.5", 0.5),
         ("orders", "name", "name", (1001.1, "0.00"), "1001.10"),
         ("orders", "name", "name", (12, '"M-"000'), "M-012"),
         ("orders", "name", "name", (12345, r"000\-000"), "012-345"),

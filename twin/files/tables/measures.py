@@ -17,6 +17,7 @@ from twin.files.tables.units import CLOCKS, EITHER, Dimension, Unit, fits, unit_
 
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?")
 _WITH_UNIT = re.compile(r"(\d[\d.,' ]{0,30}?) ?([^\d\s.,:'/-]\D{0,20})")
+_PRICE = re.compile(r"[$€£¥] ?(\d.*)")
 _SECONDS = Unit("time")
 
 
@@ -68,6 +69,8 @@ def _column(sheet: Sheet, key: str) -> Iterator[Measure]:
         _warn_of_a_lone_unit(sheet, key)
     for index, row in enumerate(sheet.rows):
         cell, unit = row.get(key), of_header
+        if isinstance(cell, str) and dimension.of == "money" and (match := _PRICE.fullmatch(cell)):
+            cell = row[key] = match[1]
         if isinstance(cell, str) and kind != "moment" and (match := _WITH_UNIT.fullmatch(cell)):
             if fits(own := unit_of(match[2]), dimension):
                 row[key], unit = match[1], own

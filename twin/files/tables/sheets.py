@@ -92,7 +92,7 @@ def _with_units_from(cells: list[object], header: list[object], layout: Layout) 
             return None
         if key:
             joined[index] = f"{name} ({unit})"
-    return joined if joined != header else None
+    return joined if joined != header or set(cells) <= {None, "-"} else None
 
 
 def _within_limits(rows: Iterator[Row], grid: Grid, width: int, most_rows: int) -> Iterator[Row]:
