@@ -25,7 +25,7 @@ from twin.plant.hall import Hall
 from twin.progress.remainder import remainder
 from twin.progress.remarks import summarised, tidied
 from twin.progress.state import NOT_LOGGED, Progress, progress_at
-from twin.time.working_time import as_working_time
+from twin.time.working_time import as_working_time, time_of_date
 
 Columns = Mapping[str, str] | str | Sequence[str] | None
 """Our columns and a file's own headers: a mapping, or text such as "order=Job No,start=Begin"."""
@@ -68,10 +68,14 @@ def moment_of(shop: LoadedShop, at: float | date | str) -> Moment:
             value = dates.date_from(at, reading, orders) if reading else at
     try:
         time = finite(as_working_time(value, hall.shop.clock.working_time))
+        if iso_date(value):  # a date before the start would count as the start
+            time = time_of_date(value, hall.shop.clock.working_time)
     except ValueError as error:
         raise InputError(f"--at: {error}") from None
     if time < 0:
-        raise InputError(f"--at: {quoted(at)} is before the plan's start. Use 0 or more")
+        raise InputError(
+            f"--at: {quoted(at)} is before the plan's start. Give the start, {hall.shop.clock.moment(0)}, or later"
+        )
     hours, day = hall.shop.clock.working_time, iso_date(value)
     if hours is None or day is None:
         return Moment(time, False)

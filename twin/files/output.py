@@ -4,6 +4,7 @@ import codecs
 import csv
 import json
 import os
+import re
 import shutil
 import warnings
 from collections.abc import Iterable, Sequence
@@ -69,6 +70,8 @@ def _csv_cell(value: object) -> object:
         return guarded(value)
     if isinstance(value, date):
         return value.isoformat()
+    if isinstance(value, float) and re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", repr(value)):
+        return f"{value!r}0"  # or the point could be read as separating thousands
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
