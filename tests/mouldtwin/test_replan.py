@@ -101,7 +101,7 @@ def test_with_nothing_left_old_files_stay_and_are_named(run):
 
 @pytest.mark.parametrize(
     ("at", "word"),
-    [("soon", "not a number"), ("-5", "0 or more"), ("2027-03-01T08:00", "no calendar"), ("nan", "finite")],
+    [("soon", "not a number"), ("-5", "or later"), ("2027-03-01T08:00", "no calendar"), ("nan", "finite")],
 )
 def test_a_bad_time_is_named(run, at, word):
     outcome = run("replan", WORKED_SHOP, record(), "--at", at, "--out", "out")
