@@ -26,8 +26,10 @@ if TYPE_CHECKING:
     from twin.checks.verdict import Verdict, Violation
     from twin.plans.activity import Activity
     from twin.plans.front import Front, PricedPlan
-    from twin.plans.plan import Hold, Plan, Service
-    from twin.plant.shop import Changeover, Machine, Mould, Order, Shop, Step
+    from twin.plans.plan import Hold, Lots, MachineService, Plan, Run, Service
+    from twin.plant.equipment import Downtime, Machine, Mould, Stage
+    from twin.plant.orders import Changeover, Order, Pin, Step
+    from twin.plant.shop import Shop
     from twin.time.calendar import Calendar, Shift
 
 __version__ = "0.1.0"
@@ -39,12 +41,15 @@ __all__ = [
     "Calibration",
     "Changeover",
     "Comparison",
+    "Downtime",
     "Finding",
     "Front",
     "Hold",
     "InputError",
     "InputWarning",
+    "Lots",
     "Machine",
+    "MachineService",
     "Mould",
     "MouldFailure",
     "NoValidPlanError",
@@ -52,13 +57,16 @@ __all__ = [
     "OrderOutlook",
     "Outage",
     "Outcome",
+    "Pin",
     "Plan",
     "PricedPlan",
     "Replan",
+    "Run",
     "Scenario",
     "Service",
     "Shift",
     "Shop",
+    "Stage",
     "Step",
     "Summary",
     "Variation",
@@ -100,8 +108,10 @@ _HOMES = {
     "twin.time.calendar": "Calendar Shift",
     "twin.basics.errors": "InputError InputWarning NoValidPlanError",
     "twin.plans.front": "Front PricedPlan",
-    "twin.plans.plan": "Hold Plan Service",
-    "twin.plant.shop": "Changeover Machine Mould Order Shop Step",
+    "twin.plans.plan": "Hold Lots MachineService Plan Run Service",
+    "twin.plant.equipment": "Downtime Machine Mould Stage",
+    "twin.plant.orders": "Changeover Order Pin Step",
+    "twin.plant.shop": "Shop",
     "twin.checks.verdict": "Verdict Violation",
 }
 

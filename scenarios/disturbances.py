@@ -16,8 +16,8 @@ from scenarios.scenario import EVERY_MACHINE, Breakdown, MouldFailure, Scenario
 from twin.basics.errors import InputError
 from twin.compiled.randomness import new_stream
 from twin.floor.conditions import Conditions, Stop
+from twin.plant.equipment import Mould
 from twin.plant.hall import Hall
-from twin.plant.shop import Mould
 
 
 class Disturbances:

@@ -14,7 +14,7 @@ from twin.basics.errors import InputError, InputWarning, hint, raise_problems
 from twin.basics.fields import finite, iso_date
 from twin.basics.words import counted, quoted
 from twin.checks.judged_plans import JudgedPlans
-from twin.checks.plan_rules import miscounted_orders
+from twin.checks.plan_rules import unrunnable_parts
 from twin.files.logs import COLUMNS, read_log, read_schedule
 from twin.files.plans import StoredPlans
 from twin.files.shops import LoadedShop
@@ -120,7 +120,7 @@ def plans_with_new_work(shop: LoadedShop, plans: PlansSource) -> JudgedPlans:
     """The plans as they stand in a shop that may have changed since: orders that are new to them come last."""
     hall = shop.hall
     stored, nothing_done = _stored_plans(shop, plans), Progress(0.0, [], [], set(), hall.shop)
-    if not any(violation for plan in stored.plans for violation in miscounted_orders(hall, plan)):
+    if not any(violation for plan in stored.plans for violation in unrunnable_parts(hall, plan)):
         return stored.checked(hall)
     warnings.warn(
         f"{stored.locate(())}: the orders have changed since this was planned. New work is put last",

@@ -14,7 +14,7 @@ from twin.basics.checked import document_locator
 from twin.basics.errors import InputError, InvalidPlanWarning, hint
 from twin.basics.words import distinct, quoted
 from twin.checks.judged_plans import JudgedPlans
-from twin.checks.plan_rules import miscounted_orders
+from twin.checks.plan_rules import unrunnable_parts
 from twin.checks.schedule import Schedule
 from twin.files.logs import SUFFIXES, read_schedule
 from twin.files.plans import StoredPlans, read_plans
@@ -92,7 +92,7 @@ def schedule_as_plans(hall: Hall, schedule: Schedule, path: Path) -> StoredPlans
 def runnable(choice: JudgedPlans, numbers: Sequence[int]) -> list[Plan]:
     """The plans with these numbers. One that leaves out or repeats a sublot cannot be replayed."""
     for number in numbers:
-        for violation in miscounted_orders(choice.hall, choice.plans[number - 1]):
+        for violation in unrunnable_parts(choice.hall, choice.plans[number - 1]):
             raise InputError(f"{choice.label}, plan {number}: {violation.message} Or plan the shop afresh with solve.")
     return [choice.plans[number - 1] for number in numbers]
 

@@ -17,8 +17,8 @@ from optimizer.local.chromosome import Chromosome, Encoding, Individual
 from optimizer.local.goals import Goals, affordable_range
 from optimizer.local.settings import Settings
 from optimizer.pareto.dominance import non_dominated, thinned
+from twin.plans.due_date_rule import due_date_plan
 from twin.plans.front import Point
-from twin.plans.servicing import due_date_plan
 from twin.runtime.threads import Threads
 
 

@@ -14,7 +14,7 @@ import openpyxl
 
 import mouldtwin
 from tests.benchmarks.generated import plant
-from twin.plans.servicing import due_date_plan
+from twin.plans.due_date_rule import due_date_plan
 from twin.plant.hall import Hall
 
 PEAK_OF_A_LOG = """

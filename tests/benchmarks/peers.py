@@ -8,7 +8,7 @@ from optimizer.evolution.adpde import Adpde, Trial
 from optimizer.local.annealer import ready_annealer
 from optimizer.local.chromosome import Chromosome, Encoding
 from optimizer.local.settings import Settings
-from twin.plans.servicing import due_date_plan
+from twin.plans.due_date_rule import due_date_plan
 from twin.plant.hall import Hall
 from twin.runtime.budget import Budget
 from twin.runtime.workers import Workers, core_count

@@ -11,7 +11,7 @@ from twin.compiled.ageing import CARRY_ON
 from twin.compiled.replay import load_plan, replay_tables
 from twin.compiled.tables import tables_of
 from twin.floor.model import replay
-from twin.plans.servicing import due_date_plan
+from twin.plans.due_date_rule import due_date_plan
 from twin.plant.hall import Hall
 
 

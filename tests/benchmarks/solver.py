@@ -16,7 +16,7 @@ from optimizer.pareto.indicators import hypervolume
 from tests.benchmarks import peers
 from tests.benchmarks.generated import plant
 from tests.benchmarks.public_sets import SETS
-from twin.plans.servicing import due_date_plan
+from twin.plans.due_date_rule import due_date_plan
 from twin.plant.hall import Hall
 
 SECONDS = {"tiny": 2, "paper": 5, "plant-12": 10, "plant-30": 30, "plant-100": 45}

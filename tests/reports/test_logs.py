@@ -13,7 +13,7 @@ import pytest
 import mouldtwin
 from scenarios.bundled import DEMO_SHOP
 from tests.shops import AWKWARD, WORKED_PLAN, WORKED_SHOP, awkward_shop
-from twin.plans.servicing import due_date_plan
+from twin.plans.due_date_rule import due_date_plan
 from twin.plant.hall import Hall
 
 TROUBLE = mouldtwin.Scenario(

@@ -10,7 +10,7 @@ from mouldtwin import Scenario
 from scenarios.calibration.fitting import fit
 from tests.benchmarks.generated import plant
 from tests.shops import WORKED_PLAN, WORKED_SHOP, one_press
-from twin.plans.servicing import due_date_plan
+from twin.plans.due_date_rule import due_date_plan
 from twin.plant.hall import Hall
 
 SHIFTS = {

@@ -14,7 +14,9 @@ from twin.basics.words import quoted
 Fields = dict[str, Any]
 
 
-class _Conflicts(ValueError):
+class Conflicts(ValueError):
+    """What a validator raises to report several problems at once."""
+
     def __init__(self, problems: list[Problem]) -> None:
         super().__init__("; ".join(problem.message for problem in problems))
         self.problems = problems
@@ -56,7 +58,7 @@ class Record(BaseModel):
     @model_validator(mode="after")
     def _refuse_conflicts(self) -> Self:
         if problems := list(self.conflicts({key: _as_rows(value) for key, value in vars(self).items()})):
-            raise _Conflicts(problems)
+            raise Conflicts(problems)
         return self
 
     @classmethod
@@ -118,7 +120,7 @@ def _keys_at(model: type[Record], path: KeyPath) -> list[str]:
 
 def _translate(model: type[Record], detail: ErrorDetails) -> Iterator[Problem]:
     path, value, cause = detail["loc"], detail["input"], detail.get("ctx", {}).get("error")
-    if isinstance(cause, _Conflicts):
+    if isinstance(cause, Conflicts):
         yield from (problem._replace(path=(*path, *problem.path)) for problem in cause.problems)
     elif isinstance(value, Unreadable):
         yield Problem(path, value.reason)

@@ -1,26 +1,31 @@
 """Replay a plan and say which rules it breaks."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
-from twin.basics.words import counted, number, quoted
+from twin.basics.words import counted, listed, number, quoted
+from twin.checks.age_rules import age_violations
+from twin.checks.decision_rules import lot_violations, pin_violations
 from twin.checks.verdict import Verdict, Violation
 from twin.floor.model import replay
-from twin.plans.activity import Activity
 from twin.plans.figures import measure
 from twin.plans.front import PricedPlan
 from twin.plans.plan import Plan
-from twin.plans.plan_checks import describe_run
-from twin.plant.hall import Hall
-from twin.plant.wear import highest_age
+from twin.plans.plan_checks import describe_run, machines_for
+from twin.plant.hall import Hall, RunKey
 
 
 def judge_plan(hall: Hall, plan: Plan) -> Verdict:
-    if miscounted := tuple(miscounted_orders(hall, plan)):
-        return Verdict(None, None, None, None, dict.fromkeys(hall.orders), miscounted)
+    if unrunnable := tuple(unrunnable_parts(hall, plan)):
+        return Verdict(None, None, None, None, dict.fromkeys(hall.orders), unrunnable)
     activities = replay(hall, plan)
     figures = measure(hall, activities)
-    violations = (*(violation for _, violation in age_violations(hall, activities)), *_forbidden_holds(hall, plan))
+    violations = (
+        *(violation for _, violation in age_violations(hall, activities)),
+        *_forbidden_holds(hall, plan),
+        *pin_violations(hall, activities),
+        *(each for row in plan.lots for each in lot_violations(hall.orders[row.order], row.sizes)),
+    )
     return Verdict(
         figures.penalty,
         figures.utilisation,
@@ -30,6 +35,7 @@ def judge_plan(hall: Hall, plan: Plan) -> Verdict:
         violations,
         activities,
         figures.late_orders,
+        figures.setup_time,
         figures,
     )
 
@@ -39,7 +45,15 @@ def priced_if_valid(hall: Hall, plan: Plan) -> PricedPlan | None:
     return PricedPlan.of(plan, verdict.figures) if verdict.figures and verdict.valid else None
 
 
-def miscounted_orders(hall: Hall, plan: Plan) -> Iterator[Violation]:
+def unrunnable_parts(hall: Hall, plan: Plan) -> Iterator[Violation]:
+    """What keeps a plan from being replayed at all."""
+    yield from _miscounted_runs(hall, plan) if plan.runs else _miscounted_orders(hall, plan)
+    for row in plan.lots:
+        if len(row.sizes) != hall.orders[row.order].sublot_count or not all(row.sizes):
+            yield from lot_violations(hall.orders[row.order], row.sizes)
+
+
+def _miscounted_orders(hall: Hall, plan: Plan) -> Iterator[Violation]:
     mentions = Counter(plan.sequence)
     for name, order in hall.orders.items():
         if surplus := mentions[name] - order.sublot_count:
@@ -53,34 +67,30 @@ def miscounted_orders(hall: Hall, plan: Plan) -> Iterator[Violation]:
             )
 
 
-def age_violations(hall: Hall, activities: Iterable[Activity]) -> Iterator[tuple[Activity, Violation]]:
-    """The runs that pass a limit. Each cure counts on those before it, so that together they mend the plan."""
-    last_run: dict[str, Activity] = {}
-    mended_by: dict[str, float] = {}
-    for run in activities:
-        if run.mould is None or run.age is None:
-            continue
-        if run.kind in ("service", "repair"):
-            mended_by.pop(run.mould, None)
-        if run.kind != "run":
-            continue
-        mould, before = hall.moulds[run.mould], last_run.get(run.mould)
-        last_run[run.mould] = run
-        if run.age - mended_by.get(run.mould, 0.0) <= highest_age(mould.limit):
-            continue
-        mended_by[run.mould] = run.age - run.wear
-        unit = "shots" if mould.age_in == "shots" else hall.shop.time_unit
-        cure = (
-            f"Service it after {describe_run(before.order, before.sublot, before.machine)}"
-            if before
-            else "Give it a start service"
-        )
-        message = (
-            f"mould {quoted(mould.name)} reaches age {number(run.age, 6)} with "
-            f"{describe_run(run.order, run.sublot, run.machine)}: "
-            f"{number(run.age - mould.limit)} {unit} past its limit of {number(mould.limit, 6)}. {cure}."
-        )
-        yield run, Violation("age", message, run.order, run.sublot, run.machine, run.mould, run.age - mould.limit)
+def _miscounted_runs(hall: Hall, plan: Plan) -> Iterator[Violation]:
+    seen = set()
+    for run in plan.runs:
+        key = run.order, run.sublot, run.machine
+        if hall.option(hall.orders[run.order].product, run.machine, run.mould) is None:
+            yield Violation("option", f"{describe_run(*key)} {no_such_option(hall, key, run.mould)}.", *key, run.mould)
+        if hall.visit_of(run.order, run.machine) is not None:
+            if (operation := hall.number_of(*key)) in seen:
+                message = f"{describe_run(*key)} is the sublot's second run at that stage. Remove one of the two."
+                yield Violation("duplicate", message, *key, amount=1)
+            seen.add(operation)
+    for each in hall.operations() if len(seen) < hall.operation_count else ():
+        if each.number not in seen:
+            message = f"order {quoted(each.order.name)} sublot {each.sublot} has no run at {quoted(each.option.stage)}"
+            yield Violation("missing", f"{message}. Add one.", each.order.name, each.sublot, amount=1)
+
+
+def no_such_option(hall: Hall, run: RunKey, mould: str | None) -> str:
+    """The end of a sentence about a run."""
+    order, _, machine = run
+    if options := hall.options_on(hall.orders[order].product, machine):
+        moulds = listed([quoted(each.mould) if each.mould else "no mould" for each in options], "or")
+        return f"cannot use mould {quoted(mould)}. Use {moulds}"
+    return f"is no way to make {quoted(hall.orders[order].product)}. Use {machines_for(hall, order, machine)}"
 
 
 def _forbidden_holds(hall: Hall, plan: Plan) -> Iterator[Violation]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from twin.basics.fields import SECONDS_IN
 from twin.basics.words import number, quoted
-from twin.checks.plan_rules import age_violations
+from twin.checks.age_rules import age_violations
 from twin.checks.schedule import Entry, Schedule, Stops, aged, in_time_order
 from twin.checks.ties import best_verdict
 from twin.checks.verdict import Rule, Verdict, Violation

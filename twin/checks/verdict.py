@@ -8,7 +8,20 @@ from twin.plans.activity import Activity
 from twin.plans.figures import Figures
 
 Rule = Literal[
-    "age", "overlap", "precedence", "duration", "setup", "service", "release", "hold", "missing", "duplicate"
+    "age",
+    "overlap",
+    "precedence",
+    "duration",
+    "setup",
+    "service",
+    "release",
+    "hold",
+    "missing",
+    "duplicate",
+    "option",
+    "setters",
+    "pin",
+    "lots",
 ]
 
 
@@ -38,6 +51,7 @@ class Verdict:
     violations: tuple[Violation, ...]
     activities: Sequence[Activity] = field(default=(), repr=False)
     late_orders: int | None = None
+    setup_time: float | None = None
     figures: Figures | None = field(default=None, repr=False, compare=False)
     """Internal: all that was measured, if every run is there."""
 
@@ -52,6 +66,14 @@ class Verdict:
         ]
         figures = {
             name: getattr(self, name)
-            for name in ("penalty", "utilisation", "service_count", "makespan", "late_orders", "completion")
+            for name in (
+                "penalty",
+                "utilisation",
+                "service_count",
+                "makespan",
+                "setup_time",
+                "late_orders",
+                "completion",
+            )
         }
         return {"valid": self.valid, **figures, "violations": violations}

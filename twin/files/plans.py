@@ -26,6 +26,7 @@ class _StoredPlan(Plan):
     service_count: Any = None
     makespan: Any = None
     late_orders: Any = None
+    setup_time: Any = None
     life_cost: Any = None
     expected: Any = None
 

@@ -1,9 +1,12 @@
 """What the floor asks of the world around it."""
 
+import math
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from twin.plant.shop import Mould
+from twin.plant.equipment import Mould
+
+Timed = Literal["run", "setup", "service", "machine_service"]
 
 
 class Stop(NamedTuple):
@@ -24,16 +27,20 @@ class Conditions:
     crews: int | None = None
     buffer: int | None = None
     services_at_limit: bool = False
-    """Whether the floor adds a service when the next run would pass a mould's limit."""
+    """Whether the floor adds a service when the next run would pass a limit."""
+
+    def planned_setup_start(self, operation: int) -> float:
+        """From then on, a setup need not wait for its turn."""
+        return math.inf
 
     def outages(self, machine: str) -> Sequence[tuple[float, float]]:
         return ()
 
-    def factor(self, kind: Literal["setup", "run", "service"], operation: int) -> float:
+    def factor(self, kind: Timed, operation: int) -> float:
         """The actual duration as a multiple of the planned one."""
         return 1.0
 
-    def start_service_factor(self, mould: str) -> float:
+    def start_service_factor(self, kind: Timed, name: str) -> float:
         return 1.0
 
     def stops(

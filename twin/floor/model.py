@@ -1,248 +1,236 @@
-"""The story of each machine, and of each mould that leaves it. This file defines the rules of the floor."""
+"""The story of each machine. With the stories of setters and services, it defines the rules of the floor."""
 
-from collections.abc import Generator
-from typing import Any, NamedTuple
+from collections.abc import Generator, Sequence
+from typing import Any
 
 import simpy
-from simpy.resources.resource import Request
 
 from twin.floor.conditions import Conditions
-from twin.floor.resources import MachineOnFloor, MouldOnFloor, Story, Turn, wait_until
-from twin.plans.activity import Activity, Kind
+from twin.floor.resources import Job, MachineOnFloor, MouldOnFloor
+from twin.floor.services import Maintenance
+from twin.floor.setters import Setters
+from twin.floor.waiting import At, Clockwork, Story, wait_until, wait_until_up, work
+from twin.plans.activity import Activity
 from twin.plans.plan import Plan
-from twin.plant.hall import Hall, numbered
-from twin.plant.shop import Order, Step
+from twin.plans.runs import operations_of
+from twin.plant.hall import Hall, Operation
 from twin.plant.tooling import Tooling
-from twin.plant.wear import highest_age, wear_of
+from twin.plant.wear import highest_age
 
 UNDISTURBED = Conditions()
 
 
 def replay(hall: Hall, plan: Plan, conditions: Conditions = UNDISTURBED) -> list[Activity]:
     """Run a checked, complete plan. Activities are listed as they end."""
-    sublots = []
-    for position, (name, number) in enumerate(numbered(plan.sequence)):
-        order = hall.orders[name]
-        route = hall.routes[order.product]
-        first_operation = hall.first_operation[name] + (number - 1) * len(route)
-        sublots.append(Sublot(order, number, order.size_of(number), route, first_operation, position))
-    return Floor(hall, plan, conditions).run(sublots)
-
-
-class Sublot(NamedTuple):
-    order: Order
-    number: int
-    size: int
-    route: list[Step]
-    first_operation: int
-    position: int
-    steps_done: int = 0
-    """For work in progress. `route` and `first_operation` are then of the steps that remain."""
-
-
-class Job:
-    """A sublot at one machine."""
-
-    __slots__ = ("machine", "mould", "operation", "run_time", "stage", "step", "sublot", "wear")
-
-    def __init__(self, sublot: Sublot, stage: int, machine: MachineOnFloor, moulds: dict[str, MouldOnFloor]) -> None:
-        self.sublot, self.stage, self.machine = sublot, stage, machine
-        self.operation = sublot.first_operation + stage
-        self.step = step = sublot.route[stage]
-        self.mould = mould = moulds[step.mould] if step.mould else None
-        self.run_time = sublot.size * step.unit_time
-        self.wear = wear_of(sublot.size, step.unit_time, mould.spec.age_in, mould.spec.cavities) if mould else 0.0
+    return Floor(hall, plan, conditions).run(operations_of(hall, plan))
 
 
 class Floor:
     def __init__(self, hall: Hall, plan: Plan, conditions: Conditions) -> None:
-        self.env = env = simpy.Environment(0.0)
+        self.env = env = Clockwork()
         self.hall, self.plan, self.conditions = hall, plan, conditions
         self.machines = {
-            name: MachineOnFloor(env, machine, conditions.buffer, conditions.outages(name))
+            name: MachineOnFloor(env, hall, machine, conditions.buffer, conditions.outages(name))
             for name, machine in hall.machines.items()
         }
         self.moulds = {name: MouldOnFloor(env, mould) for name, mould in hall.moulds.items()}
-        self.tooling = Tooling(hall)
-        self.crews = simpy.Resource(env, conditions.crews) if conditions.crews else None
+        self.setters: dict[str, Setters] = {}
         self.services = {hall.number_of(row.order, row.sublot, row.machine) for row in plan.services}
+        self.machine_services = {
+            hall.number_of(row.order, row.sublot, row.machine)
+            for row in plan.machine_services
+            if row.order and row.sublot
+        }
         self.holds = {hall.number_of(row.order, row.sublot, row.machine): row.until for row in plan.holds}
         self.activities = [
             Activity("outage", None, None, name, None, start, end)
             for name in hall.machines
             for start, end in conditions.outages(name)
         ]
+        self.tooling = Tooling(hall)
+        self.maintenance = Maintenance(env, hall, conditions, self.tooling, self.activities)
 
-    def run(self, sublots: list[Sublot]) -> list[Activity]:
+    def run(self, runs: Sequence[Operation]) -> list[Activity]:
+        """`runs` may leave out the start of a sublot's route. Its order's release is then when it arrives."""
         for rank, name in enumerate(self.plan.start_services):
-            self.env.process(self._start_service(self.moulds[name], self.moulds[name].request(), rank))
-        lists: dict[str, list[Sublot]] = {name: [] for name in self.machines}
-        for sublot in sublots:
-            for step in sublot.route:
-                lists[step.machine].append(sublot)
-        stories = [self.env.process(self._machine(machine, lists[name])) for name, machine in self.machines.items()]
+            self.env.process(self.maintenance.start_service(self.moulds[name], self.moulds[name].request(), rank))
+        jobs = self._hand_out(runs)
+        self._brief_setters(runs)
+        first = (row.machine for row in self.plan.machine_services if row.order is None)
+        ranks = {name: rank for rank, name in enumerate(first)}
+        stories = [self.env.process(self._machine(each, ranks.get(name))) for name, each in self.machines.items()]
+        while self.conditions.buffer is not None and self._is_jammed():
+            self._set_one_down(jobs)
         self.env.run(self.env.all_of(stories))  # raises if a machine is stuck
         self.env.run()  # services that outlast the last run
         return self.activities
 
-    def _machine(self, machine: MachineOnFloor, dispatch_list: list[Sublot]) -> Story:
-        yield from wait_until(self.env, machine.available)
-        for sublot in dispatch_list:
-            stage = self.hall.stages[sublot.order.product, machine.name] - sublot.steps_done
-            job = Job(sublot, stage, machine, self.moulds)
-            if job.mould:
-                yield from self._fetch_mould(job, job.mould)
-            yield from self._set_up(job)
+    def _hand_out(self, runs: Sequence[Operation]) -> dict[int, Job]:
+        """Give each machine its list, and its places in the queues for the moulds."""
+        jobs: dict[int, Job] = {}
+        last_use: dict[MouldOnFloor, Job] = {}
+        for position, run in enumerate(runs):
+            machine, mould = self.machines[run.option.machine], self.moulds[run.mould.name] if run.mould else None
+            jobs[run.number] = job = Job(run, position, machine, mould)
+            machine.dispatch_list.append(job)
+            if run.visit and (before := jobs.get(run.number - 1)):
+                before.following, job.is_first = job, False
+            if mould:
+                last, last_use[mould] = last_use.get(mould), job
+                if last is None or last.machine is not machine or last.lets_mould_go:
+                    job.claim = mould.request()
+                    if last:
+                        last.lets_mould_go = True
+                job.lets_mould_go = run.number in self.services and mould.spec.service_place == "toolroom"
+        return jobs
+
+    def _brief_setters(self, runs: Sequence[Operation]) -> None:
+        planned: dict[str, list[int]] = {stage: [] for stage in self.hall.setters}
+        tooling = Tooling(self.hall)
+        for name in self.plan.start_services:
+            tooling.service(name)
+        for run in (run for run in runs if run.option.stage in planned) if planned else ():
+            if tooling.set_up(run.option) > 0:
+                planned[run.option.stage].append(run.number)
+            if run.mould and run.number in self.services:
+                tooling.service(run.mould.name)
+        self.setters = {stage: Setters(self.env, count, planned[stage]) for stage, count in self.hall.setters.items()}
+
+    def _machine(self, machine: MachineOnFloor, first_service: int | None) -> Story:
+        yield from wait_until(self.env, machine.spec.available)
+        if first_service is not None:
+            yield from self.maintenance.service_machine(machine, None, rank=first_service)
+        for job in machine.dispatch_list:
+            yield from self._get_ready(job)
+            setup_time = yield from self._set_up(job)
             yield from self._take_sublot(job)
-            yield from self._run(job)
-            blocked = self._pass_on(job)
-            if job.mould and job.operation in self.services:
-                yield from self._planned_service(job, job.mould)
+            yield from self._run(job, setup_time)
+            blocked = job.following and job.following.machine.buffer.offer(job.following.run.number)
+            if job.lets_mould_go or job.run.number in self.services or job.run.number in self.machine_services:
+                yield from self._after_the_run(job)
             if blocked:
                 yield blocked
 
-    def _fetch_mould(self, job: Job, mould: MouldOnFloor) -> Story:
-        if mould.machine_claim is None:
-            mould.machine_claim = mould.request()
-            yield mould.machine_claim
+    def _get_ready(self, job: Job) -> Story:
+        """Fetch the mould. Service whatever the run would wear past its limit, if that is the floor's way."""
+        machine, mould, is_careful, overhaul = job.machine, job.mould, self.conditions.services_at_limit, None
+        if is_careful and machine.spec.limit and machine.age + job.run.run_time > highest_age(machine.spec.limit):
+            overhaul = self.env.process(self.maintenance.service_machine(machine, job, unplanned=True))
+            machine.skips_next_service = True
+        if mould and job.claim:
+            yield job.claim
+            mould.claim = job.claim
             yield from wait_until(self.env, mould.spec.available)
-        if self.conditions.services_at_limit and mould.age + job.wear > highest_age(mould.spec.limit):
-            yield from self._service(job, mould, unplanned=True)
+        if is_careful and mould and mould.age + job.run.wear > highest_age(mould.spec.limit):
+            yield from self.maintenance.service_mould(job, mould, unplanned=True)
             mould.skips_next_service = True
+        if overhaul:
+            yield overhaul
 
-    def _set_up(self, job: Job) -> Story:
-        machine, planned = job.machine, self.tooling.set_up(job.step)
-        if planned > 0:
-            yield from machine.wait_until_on()
-            start = self.env.now
-            yield machine.work(planned * self.conditions.factor("setup", job.operation))
-            self._record("setup", job, start)
+    def _set_up(self, job: Job) -> Generator[simpy.Event, Any, float]:
+        run, timetable = job.run, job.machine.setup_timetable
+        planned, setters = self.tooling.set_up(run.option), self.setters.get(run.option.stage)
+        if planned == 0:
+            if setters:
+                setters.pass_turn(run.number)
+            return 0.0
+        if setters:
+            overdue = self.conditions.planned_setup_start(run.number)
+            setter = yield from setters.call(run.number, job.position, overdue, timetable)
+        else:
+            yield from wait_until_up(self.env, timetable)
+        start, duration = self.env.now, planned * self.conditions.factor("setup", run.number)
+        yield work(self.env, timetable, duration)
+        if setters:
+            setters.release(setter)
+        age = job.mould.age if job.mould else None
+        self.activities.append(Activity("setup", *run.key, run.option.mould, start, self.env.now, age, work=duration))
+        return duration
 
     def _take_sublot(self, job: Job) -> Story:
-        buffer, position = job.machine.buffer, job.sublot.position
-        if job.stage == 0:
-            yield from wait_until(self.env, job.sublot.order.release)
-        elif position not in buffer.offered:
-            yield buffer.arrival(position)
-        if job.operation in self.holds:
-            yield from wait_until(self.env, self.holds[job.operation])
-        if job.machine.outages:
-            yield from job.machine.wait_until_on()
-        if job.stage > 0:
-            buffer.take(position)
+        env, buffer, number = self.env, job.machine.buffer, job.run.number
+        if job.is_first:
+            if env.now < job.run.order.release:
+                yield At(env, job.run.order.release)
+        elif number not in buffer.offered:
+            yield buffer.arrival(number)
+        if number in self.holds:
+            yield from wait_until(env, self.holds[number])
+        if job.machine.timetable is not None:
+            yield from wait_until_up(env, job.machine.timetable)
+        if not job.is_first:
+            buffer.take(number)
 
-    def _run(self, job: Job) -> Story:
-        machine, mould, start = job.machine, job.mould, self.env.now
-        factor = self.conditions.factor("run", job.operation)
-        run_time = job.run_time * factor
-        wear = job.wear * factor if mould and mould.spec.age_in == "time" else job.wear
-        spec, age = (mould.spec, mould.age) if mould else (None, 0.0)
+    def _run(self, job: Job, setup_time: float) -> Story:
+        env, run, machine, mould, start = self.env, job.run, job.machine, job.mould, self.env.now
+        factor = self.conditions.factor("run", run.number)
+        run_time = run.run_time * factor
+        wear = run_time if mould and mould.spec.age_in == "time" else run.wear
         done = 0.0
-        for stop in self.conditions.stops(job.operation, machine.name, run_time, spec, age, wear):
-            yield machine.work(run_time * (stop.after - done))
+        for stop in self.conditions.stops(
+            run.number, machine.name, run_time, run.mould, mould.age if mould else 0.0, wear
+        ):
+            yield work(env, machine.timetable, run_time * (stop.after - done))
             if mould:
                 mould.age += wear * (stop.after - done)
             done = stop.after
             if mould and stop.kind == "repair":
-                yield from self._repair(job, mould, stop.length)
+                yield from self.maintenance.repair_mould(job, mould, stop.length)
             else:
-                yield from self._breakdown(job, stop.length)
-        yield machine.work(run_time * (1 - done))
+                yield from self.maintenance.mend_machine(job, stop.length)
+        yield work(env, machine.timetable, run_time * (1 - done))
         if mould:
             mould.age += wear * (1 - done)
-        self._record("run", job, start, wear)
-
-    def _pass_on(self, job: Job) -> simpy.Event | None:
-        route = job.sublot.route
-        if job.stage + 1 == len(route):
-            return None
-        return self.machines[route[job.stage + 1].machine].buffer.offer(job.sublot.position)
-
-    def _planned_service(self, job: Job, mould: MouldOnFloor) -> Story:
-        if mould.skips_next_service:
-            mould.skips_next_service = False
-        elif mould.spec.service_place == "toolroom":
-            self.env.process(self._toolroom_visit(job, mould, mould.leave_machine()))
-        else:
-            yield from self._service(job, mould)
-
-    def _toolroom_visit(self, job: Job, mould: MouldOnFloor, claim: Request) -> Story:
-        with claim:
-            yield claim
-            yield from self._service(job, mould)
-
-    def _service(self, job: Job, mould: MouldOnFloor, unplanned: bool = False) -> Story:
-        crew = yield from self._call_crew(self._rank(job))
-        duration = mould.spec.service_time(mould.age) * self.conditions.factor("service", job.operation)
-        in_machine = mould.spec.service_place == "machine"
-        if in_machine:
-            yield from job.machine.wait_until_on()
-        start = self.env.now
-        yield job.machine.work(duration) if in_machine else self.env.timeout(duration)
-        self._record("service", job, start, unplanned=unplanned)
-        mould.age = 0.0
-        self.tooling.service(mould.spec.name)
-        self._dismiss(crew)
-
-    def _start_service(self, mould: MouldOnFloor, claim: Request, rank: int) -> Story:
-        spec = mould.spec
-        with claim:
-            yield claim
-            yield from wait_until(self.env, spec.available)
-            crew = yield from self._call_crew(rank)
-            start = self.env.now
-            yield self.env.timeout(spec.service_time(mould.age) * self.conditions.start_service_factor(spec.name))
-            machine = self.hall.machine_of_mould.get(spec.name)
-            self.activities.append(Activity("service", None, None, machine, spec.name, start, self.env.now, mould.age))
-            mould.age = 0.0
-            self.tooling.service(spec.name)
-            self._dismiss(crew)
-
-    def _breakdown(self, job: Job, length: float) -> Story:
-        start = self.env.now
-        yield self.env.timeout(length)
-        self._record("breakdown", job, start)
-
-    def _repair(self, job: Job, mould: MouldOnFloor, length: float) -> Story:
-        failed_at = self.env.now
-        crew = yield from self._call_crew(self._rank(job))
-        start = self.env.now
-        if start > failed_at:  # a log must account for all of a run's time
-            self._record("outage", job, failed_at)
-        yield self.env.timeout(length)
-        self._record("repair", job, start)
-        mould.age = 0.0
-        self._dismiss(crew)
-
-    def _call_crew(self, rank: int) -> Generator[simpy.Event, Any, Request | None]:
-        if self.crews is None:
-            return None
-        yield Turn(self.env, rank)
-        crew = self.crews.request()
-        yield crew
-        return crew
-
-    def _dismiss(self, crew: Request | None) -> None:
-        if self.crews and crew:
-            self.crews.release(crew)
-
-    def _rank(self, job: Job) -> int:
-        """Plan order: start services, then sublot by sublot down the line."""
-        return len(self.moulds) + job.sublot.position * len(self.machines) + job.stage
-
-    def _record(self, kind: Kind, job: Job, start: float, wear: float = 0.0, unplanned: bool = False) -> None:
-        sublot, step, age = job.sublot, job.step, job.mould.age if job.mould else None
+        machine.age += run_time
+        ages = mould.age if mould else None, machine.age if machine.spec.limit else None
+        job.row = len(self.activities)
         self.activities.append(
             Activity(
-                kind,
-                sublot.order.name,
-                sublot.number,
-                step.machine,
-                step.mould,
+                "run",
+                *run.key,
+                run.option.mould,
                 start,
-                self.env.now,
-                age,
+                env.now,
+                ages[0],
                 wear,
-                unplanned,
+                False,
+                run.size,
+                run_time,
+                setup_time,
+                ages[1],
             )
         )
+
+    def _after_the_run(self, job: Job) -> Story:
+        """The planned services go on side by side. One that the floor has just had to bring forward is dropped."""
+        machine, mould, overhaul = job.machine, job.mould, None
+        if job.run.number in self.machine_services and _is_still_due(machine):
+            overhaul = self.env.process(self.maintenance.service_machine(machine, job))
+        if mould and mould.claim:
+            is_due = job.run.number in self.services and _is_still_due(mould)
+            if is_due and mould.spec.service_place == "toolroom":
+                self.env.process(self.maintenance.toolroom_visit(job, mould, mould.claim))
+            else:
+                if is_due:
+                    yield from self.maintenance.service_mould(job, mould)
+                if job.lets_mould_go:
+                    mould.release(mould.claim)
+        if overhaul:
+            yield overhaul
+
+    def _is_jammed(self) -> bool:
+        self.env.run_until_stuck()
+        return any(machine.buffer.blocked for machine in self.machines.values())
+
+    def _set_one_down(self, jobs: dict[int, Job]) -> None:
+        """Full buffers leave nothing able to move. The sublot that has been blocked longest goes beside the line."""
+        blocked = (each for machine in self.machines.values() for each in machine.buffer.blocked.items())
+        number, _ = min(blocked, key=lambda each: (each[1][0], jobs[each[0] - 1].position))
+        jobs[number].machine.buffer.set_down(number)
+        row = jobs[number - 1].row
+        self.activities[row] = self.activities[row]._replace(overflowed=True)
+
+
+def _is_still_due(thing: MachineOnFloor | MouldOnFloor) -> bool:
+    skips, thing.skips_next_service = thing.skips_next_service, False
+    return not skips

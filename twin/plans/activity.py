@@ -3,8 +3,9 @@
 from typing import Literal, NamedTuple
 
 from twin.plant.hall import Hall
+from twin.time.timetable import Timetable
 
-Kind = Literal["setup", "run", "service", "breakdown", "repair", "outage"]
+Kind = Literal["setup", "run", "service", "machine_service", "breakdown", "repair", "outage"]
 
 
 class Activity(NamedTuple):
@@ -27,6 +28,16 @@ class Activity(NamedTuple):
     """The age that a run added."""
     unplanned: bool = False
     """True for a service that the floor had to add."""
+    size: int | None = None
+    """The pieces in a run."""
+    work: float = 0.0
+    """Its time without pauses and stops. A run ages its machine by this."""
+    setup_time: float = 0.0
+    """The time of the setup that a run needed, without pauses."""
+    machine_age: float | None = None
+    """Of a machine that wears: after a run, and before its service resets it."""
+    overflowed: bool = False
+    """True for a run whose sublot was set down beside the line, because full buffers left nothing able to move."""
 
     @property
     def duration(self) -> float:
@@ -46,3 +57,9 @@ class Activity(NamedTuple):
         if self.kind != "service" or self.mould is None:
             return False
         return self.is_start_service or hall.moulds[self.mould].service_place == "toolroom"
+
+    def timetable(self, hall: Hall) -> Timetable:
+        """The downtime in which a setup, a run or a service pauses."""
+        if self.is_off_the_machine(hall) or self.machine is None:
+            return hall.timetables.toolroom
+        return (hall.timetables.setup if self.kind == "setup" else hall.timetables.machine)[self.machine]

@@ -1,11 +1,13 @@
 """What a list of activities costs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import chain
 
 from twin.plans.activity import Activity
+from twin.plant.equipment import Machine, Mould
 from twin.plant.hall import Hall
-from twin.plant.shop import Order
+from twin.plant.orders import Order
 from twin.plant.wear import highest_age
 
 
@@ -18,47 +20,95 @@ class Figures:
     completion: dict[str, float]
     unplanned_services: int
     overruns: int
-    """Runs that end with their mould past its limit."""
+    """Runs that end with their mould or machine past its limit."""
     excess: float
     """The summed excess of age over limit after those runs, relative to the limit."""
     late_orders: int
     life_cost: float
     """The life that services threw away, at each `service_cost`."""
+    setup_time: float
+    overflows: int
+
+
+class _Lives:
+    """The life that moulds, or machines, have used and wasted."""
+
+    def __init__(self, things: Mapping[str, Mould | Machine]) -> None:
+        self._limits = {name: each.limit for name, each in things.items() if each.limit}
+        self._costs = [things[name].service_cost for name in self._limits]
+        self.used, self.wasted, self.excess = (dict.fromkeys(self._limits, 0.0) for _ in range(3))
+        self.overruns = 0
+
+    def run(self, name: str, wear: float, age: float) -> None:
+        limit = self._limits[name]
+        self.used[name] += wear / limit
+        if age > limit and age > highest_age(limit):
+            self.overruns += 1
+            self.excess[name] += age / limit - 1
+
+    def service(self, name: str, age: float) -> None:
+        self.wasted[name] += max(0.0, 1 - age / self._limits[name])
+
+    def costs(self) -> list[float]:
+        return [wasted * cost for wasted, cost in zip(self.wasted.values(), self._costs, strict=True)]
 
 
 def measure(hall: Hall, activities: Iterable[Activity]) -> Figures:
-    """Sums go by mould and by order, as in the compiled replay, so that the two agree to the last bit."""
-    completion = dict.fromkeys(hall.orders, 0.0)
-    limits = {name: mould.limit for name, mould in hall.moulds.items()}
-    used, wasted, excess = (dict.fromkeys(limits, 0.0) for _ in range(3))
-    services = unplanned_services = overruns = 0
-    for kind, order, _, _, mould, _, end, age, wear, unplanned in activities:
-        if kind == "run" and order and end > completion[order]:
-            completion[order] = end
-        if mould is None or age is None:
-            continue
-        limit = limits[mould]
-        if kind == "run":
-            used[mould] += wear / limit
-            if age > limit and age > highest_age(limit):
-                overruns += 1
-                excess[mould] += age / limit - 1
-        elif kind == "service":
-            wasted[mould] += max(0.0, 1 - age / limit)
-            services += 1
-            unplanned_services += unplanned
-    life_used, life_wasted = _total(used.values()), _total(wasted.values())
+    """Sums go by order, mould and machine, as in the compiled replay, so that the two agree to the last bit."""
+    completion, setups = dict.fromkeys(hall.orders, 0.0), dict.fromkeys(hall.machines, 0.0)
+    moulds, machines = _Lives(hall.moulds), _Lives(hall.machines)
+    services = unplanned_services = overflows = 0
+    for (
+        kind,
+        order,
+        _,
+        machine,
+        mould,
+        _,
+        end,
+        age,
+        wear,
+        unplanned,
+        _,
+        work,
+        setup,
+        machine_age,
+        overflowed,
+    ) in activities:
+        if kind == "run" and order and machine:
+            if end > completion[order]:
+                completion[order] = end
+            setups[machine] += setup
+            overflows += overflowed
+            if mould and age is not None:
+                moulds.run(mould, wear, age)
+            if machine_age is not None:
+                machines.run(machine, work, machine_age)
+        elif kind == "service" and mould and age is not None:
+            moulds.service(mould, age)
+            services, unplanned_services = services + 1, unplanned_services + unplanned
+        elif kind == "machine_service" and machine and machine_age is not None:
+            machines.service(machine, machine_age)
+            services, unplanned_services = services + 1, unplanned_services + unplanned
+
+    used = _total(moulds.used.values(), machines.used.values())
+    wasted = _total(moulds.wasted.values(), machines.wasted.values())
     return Figures(
-        penalty=_total(order.cost(completion[name]) for name, order in hall.orders.items()),
-        utilisation=life_used / (life_used + life_wasted) if life_wasted > 0 else 1.0,
+        penalty=_total(
+            (order.cost(completion[name]) for name, order in hall.orders.items()),
+            (setups[name] * machine.setup_cost for name, machine in hall.machines.items()),
+        ),
+        utilisation=used / (used + wasted) if wasted > 0 else 1.0,
         service_count=services,
         makespan=max(completion.values()),
         completion=completion,
         unplanned_services=unplanned_services,
-        overruns=overruns,
-        excess=_total(excess.values()),
+        overruns=moulds.overruns + machines.overruns,
+        excess=_total(moulds.excess.values(), machines.excess.values()),
         late_orders=sum(completion[name] > order.latest_on_time for name, order in hall.orders.items()),
-        life_cost=_total(wasted[name] * mould.service_cost for name, mould in hall.moulds.items()),
+        life_cost=_total(moulds.costs(), machines.costs()),
+        setup_time=_total(setups.values()),
+        overflows=overflows,
     )
 
 
@@ -68,8 +118,8 @@ def late_orders(hall: Hall, completion: dict[str, float]) -> list[Order]:
     return sorted(late, key=lambda order: -order.cost(completion[order.name]))
 
 
-def _total(values: Iterable[float]) -> float:
+def _total(*values: Iterable[float]) -> float:
     total = 0.0
-    for value in values:  # the built-in sum rounds differently from Python 3.12 on
+    for value in chain(*values):  # the built-in sum rounds differently from Python 3.12 on
         total += value
     return total

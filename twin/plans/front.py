@@ -33,6 +33,7 @@ class PricedPlan(Plan):
     service_count: int
     makespan: float
     late_orders: int = 0
+    setup_time: float = 0.0
     life_cost: float = 0.0
     """The life that its services throw away, at each `service_cost`."""
     expected: Expected | None = None
@@ -46,6 +47,7 @@ class PricedPlan(Plan):
             service_count=figures.service_count,
             makespan=figures.makespan,
             late_orders=figures.late_orders,
+            setup_time=figures.setup_time,
             life_cost=figures.life_cost,
             expected=expected,
         )

@@ -1,42 +1,63 @@
-"""Services at the last moment: the fewest that keep a sequence within the moulds' limits."""
+"""Services at the last moment: the fewest that keep a plan within the limits of its moulds and machines."""
 
-from twin.plans.plan import Plan, Service
-from twin.plant.hall import Hall, Operation
+from collections.abc import Collection, Iterable
+
+from twin.plans.plan import MachineService, Plan, Service
+from twin.plans.runs import operations_of
+from twin.plant.hall import Hall, RunKey
 from twin.plant.wear import highest_age
+
+After = tuple[str, RunKey | None]
+"""What is serviced, and after which run. None is at the start."""
 
 
 def with_needed_services(hall: Hall, plan: Plan) -> Plan:
     """The plan, plus a service just before each run that would pass a limit."""
-    start_services = list(plan.start_services)
-    services = {(row.order, row.sublot, row.machine): row for row in plan.services}
-    ages = {name: 0.0 if name in start_services else mould.age for name, mould in hall.moulds.items()}
-    last_use: dict[str, Operation] = {}
-    for operation in hall.operations(plan.sequence):
-        if (mould := operation.mould) is None:
-            continue
-        if ages[mould.name] + operation.wear > highest_age(mould.limit):
-            ages[mould.name] = 0.0
-            if mould.name in last_use:
-                order, sublot, machine = key = last_use[mould.name].key
-                services[key] = Service(order=order, sublot=sublot, machine=machine)
-            else:
-                start_services.append(mould.name)
-        ages[mould.name] = 0.0 if operation.key in services else ages[mould.name] + operation.wear
-        last_use[mould.name] = operation
+    runs = operations_of(hall, plan)
+    planned = {(row.order, row.sublot, row.machine) for row in plan.services}
+    for_moulds = _needed(
+        ((run.mould.name, run.mould.age, run.mould.limit, run.wear, run.key) for run in runs if run.mould),
+        {(run.mould.name, run.key) for run in runs if run.mould and run.key in planned}
+        | {(name, None) for name in plan.start_services},
+    )
+    wearing = {name: (each.age, each.limit) for name, each in hall.machines.items() if each.limit}
+    for_machines = _needed(
+        ((name, *wearing[name], run.run_time, run.key) for run in runs if (name := run.option.machine) in wearing),
+        {
+            (row.machine, (row.order, row.sublot or 0, row.machine) if row.order else None)
+            for row in plan.machine_services
+        },
+    )
     return Plan.model_construct(
-        sequence=plan.sequence,
-        start_services=tuple(start_services),
-        services=tuple(services.values()),
-        holds=plan.holds,
+        **{name: getattr(plan, name) for name in ("sequence", "runs", "holds", "lots")},
+        start_services=(*plan.start_services, *(name for name, key in for_moulds if key is None)),
+        services=(
+            *plan.services,
+            *(Service(order=key[0], sublot=key[1], machine=key[2]) for _, key in for_moulds if key),
+        ),
+        machine_services=(
+            *plan.machine_services,
+            *(
+                MachineService(order=key[0], sublot=key[1], machine=name) if key else MachineService(machine=name)
+                for name, key in for_machines
+            ),
+        ),
     )
 
 
-def due_date_plan(hall: Hall) -> Plan:
-    """The planner's rule of thumb: whole orders by due date, with services just in time. It is always valid."""
-    orders = sorted(hall.shop.orders, key=lambda order: order.due)
-    return with_needed_services(
-        hall, Plan(sequence=tuple(order.name for order in orders for _ in range(order.sublot_count)))
-    )
+def _needed(uses: Iterable[tuple[str, float, float, float, RunKey]], planned: Collection[After]) -> list[After]:
+    """Each use is a name, its age at the start, its limit, the run's wear, and the run."""
+    needed: list[After] = []
+    state: dict[str, tuple[float, RunKey | None]] = {}
+    for name, first_age, limit, wear, key in uses:
+        age, last = state.get(name, (first_age, None))
+        if (name, last) in planned:
+            age = 0.0
+        elif age + wear > highest_age(limit):
+            age = 0.0
+            needed.append((name, last))
+        state[name] = age + wear, key
+    return needed
 
 
 def service_bits(hall: Hall, plan: Plan) -> list[bool]:
@@ -46,3 +67,13 @@ def service_bits(hall: Hall, plan: Plan) -> list[bool]:
         bits[hall.number_of(service.order, service.sublot, service.machine)] = True
     start_services = set(plan.start_services)
     return bits + [name in start_services for name in hall.moulds]
+
+
+def machine_service_bits(hall: Hall, plan: Plan) -> list[bool]:
+    """The same for the machines."""
+    bits = [False] * hall.operation_count
+    for service in plan.machine_services:
+        if service.order and service.sublot:
+            bits[hall.number_of(service.order, service.sublot, service.machine)] = True
+    at_the_start = {service.machine for service in plan.machine_services if service.order is None}
+    return bits + [name in at_the_start for name in hall.machines]

@@ -1,7 +1,8 @@
 """What can be said of a shop before any plan is made."""
 
+from twin.plant.equipment import Mould
 from twin.plant.hall import Hall
-from twin.plant.shop import Mould, Order
+from twin.plant.orders import Order
 
 NEAR_THE_LIMIT = 0.8
 

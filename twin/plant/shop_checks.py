@@ -1,126 +1,147 @@
-"""Mistakes that lie between the rows of a shop.
+"""Mistakes that lie between the rows of a shop: its size, and its names.
 
 The rows are plain dicts that may lack fields, so that these checks also run on a file with other mistakes in it.
 """
 
-from collections import defaultdict
 from collections.abc import Collection, Iterator
 
 from twin.basics.checked import Fields
 from twin.basics.errors import Problem, unknown_name
-from twin.basics.words import number, quoted
-from twin.plant.wear import highest_age, wear_of
+from twin.basics.words import quoted
+from twin.plant.equipment import NO_MOULD, SETTERS, TOOLROOM
+from twin.plant.options import names_in, stages_of, text_of
+from twin.plant.route_checks import lot_size_of, route_conflicts
 
 MOST_SUBLOTS = 20_000
 MOST_MACHINES = 100
+MOST_OPTIONS = 1_000_000
+MOST_DOWNTIMES = 50_000
+MOST_WEEKLY_DOWNTIMES = 1000
 
 _KEYS = {
     "machines": ("name",),
+    "stages": ("name",),
     "moulds": ("name",),
     "orders": ("name",),
-    "steps": ("product", "machine"),
+    "steps": ("product", "machine", "mould"),
     "changeovers": ("machine", "from", "to"),
+    "pins": ("order", "machine"),
 }
 _REFERENCES = {
-    "machines": {"mounted": "product"},
-    "steps": {"machine": "machine", "mould": "mould"},
-    "changeovers": {"machine": "machine", "from": "product", "to": "product"},
+    "machines": {"mounted": "product", "mounted_mould": "mould"},
+    "stages": {"name": "stage"},
+    "steps": {"machine": "machine or stage", "mould": "mould"},
+    "changeovers": {"machine": "machine or stage", "from": "product or group", "to": "product or group"},
     "orders": {"product": "product"},
+    "downtime": {"of": "machine or stage"},
+    "pins": {"order": "order", "machine": "machine"},
 }
+_ALSO_ALLOWED = {"mounted_mould": (NO_MOULD,), "of": (SETTERS, TOOLROOM)}
 
 
 def shop_conflicts(shop: Fields) -> Iterator[Problem]:
     for table in ("machines", "steps", "orders"):
         if shop.get(table) == []:
             yield Problem((table,), "the list is empty. Add at least one row")
-    too_large = list(_past_the_limits(shop))
+    stages = stages_of(shop.get("machines", ()))
+    too_large = list(_past_the_limits(shop, stages))
     yield from too_large
     if not too_large:
         yield from _repeats(shop)
-        yield from _unknown_names(shop)
-        yield from _moulds_on_two_machines(shop)
-        yield from _sublots_too_large(shop)
+        yield from _unknown_names(shop, stages)
+        yield from _clashing_names(shop, stages)
+        yield from _machines_at_the_start(shop)
+        yield from route_conflicts(shop, stages)
 
 
-def _text(row: Fields, key: str) -> str | None:
-    value = row.get(key, row.get(key + "_"))
-    return None if value is None else str(value)
-
-
-def _lot_size(order: Fields) -> int:
-    return int(min(order.get("lot_size") or order["quantity"], order["quantity"]))
-
-
-def _past_the_limits(shop: Fields) -> Iterator[Problem]:
-    if (machines := len(shop.get("machines", ()))) > MOST_MACHINES:
-        yield Problem(("machines",), f"{machines:,} machines are over the limit of {MOST_MACHINES}. Split the shop")
-    sublots = sum(
-        -(-int(order["quantity"]) // _lot_size(order)) for order in shop.get("orders", ()) if "quantity" in order
-    )
-    if sublots > MOST_SUBLOTS:
-        cure = "Raise lot_size, or plan fewer orders at a time"
-        yield Problem(("orders",), f"{sublots:,} sublots are over the limit of {MOST_SUBLOTS:,}. {cure}")
+def _past_the_limits(shop: Fields, stages: dict[str, list[str]]) -> Iterator[Problem]:
+    orders, downtime = [row for row in shop.get("orders", ()) if "quantity" in row], shop.get("downtime", ())
+    sublots = sum(-(-int(order["quantity"]) // lot_size_of(order)) for order in orders)
+    options = sum(len(stages.get(text_of(step, "machine") or "", "1")) for step in shop.get("steps", ()))
+    weekly = sum(bool(row.get("days")) for row in downtime)
+    for table, count, what, most, cure in (
+        ("machines", len(shop.get("machines", ())), "machines", MOST_MACHINES, "Split the shop"),
+        ("orders", sublots, "sublots", MOST_SUBLOTS, "Raise lot_size, or plan fewer orders at a time"),
+        ("steps", options, "pairs of a step and a machine", MOST_OPTIONS, "Leave out products with no order"),
+        ("downtime", len(downtime), "rows", MOST_DOWNTIMES, "Let rows repeat each week, with days, from and to"),
+        ("downtime", weekly, "weekly rows", MOST_WEEKLY_DOWNTIMES, "Give them for whole stages, and for several days"),
+    ):
+        if count > most:
+            yield Problem((table,), f"{count:,} {what} are over the limit of {most:,}. {cure}")
 
 
 def _repeats(shop: Fields) -> Iterator[Problem]:
     for table, keys in _KEYS.items():
         seen = set()
         for index, row in enumerate(shop.get(table, ())):
-            identity = tuple(_text(row, key) for key in keys)
-            if identity in seen and None not in identity:
-                what = ", ".join(f"{key} {quoted(value)}" for key, value in zip(keys, identity, strict=True))
+            given = {key: value for key in keys if (value := text_of(row, key))}
+            if (identity := tuple(given.items())) in seen and set(keys) - {"mould"} <= set(given):
+                what = ", ".join(f"{key} {quoted(value)}" for key, value in given.items())
                 yield Problem((table, index, keys[0]), f"{what} is repeated. Rename or remove one of the two")
             seen.add(identity)
 
 
-def _names(shop: Fields, table: str, key: str) -> Collection[str]:
-    return dict.fromkeys(filter(None, (_text(row, key) for row in shop.get(table, ()))))
+def _names(shop: Fields, table: str, key: str) -> dict[str, None]:
+    return dict.fromkeys(filter(None, (text_of(row, key) for row in shop.get(table, ()))))
 
 
-def _unknown_names(shop: Fields) -> Iterator[Problem]:
-    known = {
-        "machine": (_names(shop, "machines", "name"), "Every machine needs a row in machines"),
-        "mould": (_names(shop, "moulds", "name"), "Every mould needs a row in moulds"),
-        "product": (_names(shop, "steps", "product"), "Every product needs at least one row in steps"),
+def _unknown_names(shop: Fields, stages: dict[str, list[str]]) -> Iterator[Problem]:
+    machines, products = _names(shop, "machines", "name"), _names(shop, "steps", "product")
+    places, groups = machines | dict.fromkeys(stages), _names(shop, "steps", "group")
+    for_machines, for_products = (
+        "Every machine needs a row in machines",
+        "Every product needs at least one row in steps",
+    )
+    known: dict[str, tuple[str, Collection[str], str]] = {
+        "machine": ("machine", machines, for_machines),
+        "stage": ("stage", stages, "A stage is named in the column stage of machines"),
+        "machine or stage": ("machine" if places == machines else "machine or stage", places, for_machines),
+        "mould": ("mould", _names(shop, "moulds", "name"), "Every mould needs a row in moulds"),
+        "product": ("product", products, for_products),
+        "product or group": ("product or group" if groups else "product", products | groups, for_products),
+        "order": ("order", _names(shop, "orders", "name"), "Remove the row if the order is done"),
     }
     for table, references in _REFERENCES.items():
         for index, row in enumerate(shop.get(table, ())):
-            for key, kind in references.items():
-                names, cure = known[kind]
+            for key, reference in references.items():
+                (kind, names, cure), more = known[reference], _ALSO_ALLOWED.get(key, ())
                 already_reported = not names and kind != "mould"
-                if (value := _text(row, key)) and value not in names and not already_reported:
-                    yield unknown_name((table, index, key), kind, value, names, cure)
+                if (value := text_of(row, key)) and value not in names and value not in more and not already_reported:
+                    yield unknown_name((table, index, key), kind, value, [*names, *more] if more else names, cure)
+    for index, mould in enumerate(shop.get("moulds", ())):
+        for name in names_in(mould.get("fits") or ()):
+            if machines and name not in machines and name != "{}":
+                yield unknown_name(("moulds", index, "fits"), "machine", name, machines, for_machines)
 
 
-def _moulds_on_two_machines(shop: Fields) -> Iterator[Problem]:
-    machines = _names(shop, "machines", "name")
-    homes: dict[str, str] = {}
-    for index, step in enumerate(shop.get("steps", ())):
-        mould, machine = _text(step, "mould"), _text(step, "machine")
-        if mould and machine and machine in machines and homes.setdefault(mould, machine) != machine:
-            yield Problem(
-                ("steps", index, "mould"),
-                f"mould {quoted(mould)} is used on {quoted(homes[mould])} and on {quoted(machine)}. "
-                "A mould belongs to one machine: give each its own",
-            )
+def _clashing_names(shop: Fields, stages: dict[str, list[str]]) -> Iterator[Problem]:
+    machines, products, groups = (
+        _names(shop, *where) for where in (("machines", "name"), ("steps", "product"), ("steps", "group"))
+    )
+    for index, row in enumerate(shop.get("machines", ())):
+        stage, place = text_of(row, "stage"), ("machines", index, "stage")
+        if stage in machines and stage != text_of(row, "name"):
+            yield Problem(place, f"{quoted(stage)} is the name of another machine. Give the stage a name of its own")
+        elif stage in (SETTERS, TOOLROOM) and stage not in machines:
+            yield Problem(place, f"{quoted(stage)} is kept for downtime. Give the stage another name")
+    for index, row in enumerate(shop.get("steps", ())):
+        if (group := text_of(row, "group")) in products:
+            yield Problem(("steps", index, "group"), f"{quoted(group)} is a product. Give the group another name")
+    for index, row in enumerate(shop.get("changeovers", ())):
+        pair = {text_of(row, "from"), text_of(row, "to")}
+        if pair & (products.keys() - groups) and pair & (groups.keys() - products):
+            between = f"{quoted(text_of(row, 'from'))} to {quoted(text_of(row, 'to'))}"
+            yield Problem(("changeovers", index, "to"), f"{between} mixes a product and a group. Give two of a kind")
+    for index, row in enumerate(shop.get("downtime", ())):
+        if row.get("days") and shop.get("calendar") is None:
+            message = f"{quoted(row['days'])} needs a calendar. Give the calendar's start, or give start and end here"
+            yield Problem(("downtime", index, "days"), message)
 
 
-def _sublots_too_large(shop: Fields) -> Iterator[Problem]:
-    moulds = {_text(mould, "name"): mould for mould in shop.get("moulds", ()) if "limit" in mould and "name" in mould}
-    worn_by = defaultdict(list)
-    for step in shop.get("steps", ()):
-        if "unit_time" in step and (mould := moulds.get(_text(step, "mould"))):
-            rate = (step["unit_time"], mould.get("age_in", "time"), int(mould.get("cavities", 1)))
-            worn_by[_text(step, "product")].append((mould, rate))
-    for index, order in enumerate(shop.get("orders", ())):
-        for mould, rate in worn_by[_text(order, "product")] if "quantity" in order else ():
-            size, highest = _lot_size(order), highest_age(mould["limit"])
-            if (wear := wear_of(size, *rate)) > highest:
-                unit_time, age_in, cavities = rate
-                fits = int(highest) * cavities if age_in == "shots" else int(highest / unit_time)
-                cure = f"The largest lot_size that fits is {fits}" if fits else "No lot_size fits: raise the limit"
-                yield Problem(
-                    ("orders", index, "lot_size"),
-                    f"a sublot of {size} wears mould {quoted(mould['name'])} by {number(wear, 6)}, "
-                    f"past its limit of {number(mould['limit'], 6)} even when new. {cure}",
-                )
+def _machines_at_the_start(shop: Fields) -> Iterator[Problem]:
+    moulds, holders = _names(shop, "moulds", "name"), {}  # type: ignore[var-annotated]
+    for index, row in enumerate(shop.get("machines", ())):
+        name, mould = text_of(row, "name"), text_of(row, "mounted_mould")
+        if mould in moulds and holders.setdefault(mould, name) != name:
+            message = f"mould {quoted(mould)} is on {quoted(holders[mould])} too. Name it on one machine only"
+            yield Problem(("machines", index, "mounted_mould"), message)

@@ -1,5 +1,7 @@
 """How much a run ages a mould, and when that is too much."""
 
+import math
+
 AGE_TOLERANCE = 1e-9
 
 
@@ -10,3 +12,11 @@ def wear_of(size: int, unit_time: float, age_in: str, cavities: int) -> float:
 def highest_age(limit: float) -> float:
     """The limit, with room for rounding: an age equal to it is fine."""
     return limit * (1 + AGE_TOLERANCE)
+
+
+def largest_size(limit: float, unit_time: float, age_in: str = "time", cavities: int = 1) -> float:
+    """The most pieces that something new can make within its limit. Infinite if they do not wear it."""
+    highest = highest_age(limit)
+    if age_in == "shots":
+        return int(highest) * cavities
+    return highest // unit_time if unit_time else math.inf

@@ -1,8 +1,9 @@
 """What remains of an old plan."""
 
 from twin.plans.plan import Plan
+from twin.plans.runs import numbered
 from twin.plans.servicing import with_needed_services
-from twin.plant.hall import Hall, numbered
+from twin.plant.hall import Hall
 from twin.progress.owed import OwedServices
 from twin.progress.state import Progress
 

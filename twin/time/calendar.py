@@ -2,15 +2,15 @@
 
 import re
 import zoneinfo
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date, datetime, time, timedelta
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from twin.basics.checked import Fields, Record
 from twin.basics.errors import Problem, hint
-from twin.basics.fields import Unreadable, iso_date
+from twin.basics.fields import Name, Unreadable, iso_date
 from twin.basics.words import quoted
 
 DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -76,10 +76,10 @@ def _local_start(value: object) -> datetime:
     return found if isinstance(found, datetime) else datetime.combine(found, time())
 
 
-def _holiday(value: object) -> date:
+def _whole_day(value: object) -> date:
     found = _any_date(value)
     if isinstance(found, datetime) and found.time() != time():
-        raise ValueError(f"{quoted(value)} has a time of day. A holiday is a whole day: give the date alone")
+        raise ValueError(f"{quoted(value)} has a time of day. Give the date alone")
     return found.date() if isinstance(found, datetime) else found
 
 
@@ -94,12 +94,31 @@ def _timezone(value: object) -> str:
         ) from None
 
 
-class Shift(Record):
-    """It belongs to the day on which it starts. If `to` is not after `from`, it ends on the next day."""
+Days = Annotated[str, BeforeValidator(_days)]
+ClockTime = Annotated[str, BeforeValidator(_clock_time)]
+Day = Annotated[date, BeforeValidator(_whole_day)]
 
-    days: Annotated[str, BeforeValidator(_days)]
-    from_: Annotated[str, BeforeValidator(_clock_time)] = Field(validation_alias="from", serialization_alias="from")
-    to: Annotated[str, BeforeValidator(_clock_time)]
+
+class Shift(Record):
+    """Each week on `days`, or once on a `date`, even a holiday. If `to` is not after `from`, it ends the next day."""
+
+    days: Days | None = None
+    from_: ClockTime = Field(validation_alias="from", serialization_alias="from")
+    to: ClockTime
+    date: Day | None = None
+    name: Name | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _days_or_a_date(cls, data: Any) -> Any:
+        if isinstance(data, Mapping) and (data.get("days") is None) == (data.get("date") is None):
+            return {**data, "days": Unreadable('a shift needs either days, such as "mon-fri", or a date. Give one')}
+        return data
+
+    def on(self, day: "Day") -> tuple[datetime, datetime]:
+        """Its start and end on the wall clock, if it starts on that day."""
+        midnight, begin, end = datetime.combine(day, time()), since_midnight(self.from_), since_midnight(self.to)
+        return midnight + begin, midnight + end + timedelta(days=end <= begin)
 
 
 class Calendar(Record):
@@ -108,7 +127,7 @@ class Calendar(Record):
     start: Annotated[datetime, BeforeValidator(_local_start)]
     timezone: Annotated[str, BeforeValidator(_timezone)] = "UTC"
     shifts: tuple[Shift, ...] | None = None
-    holidays: tuple[Annotated[date, BeforeValidator(_holiday)], ...] = ()
+    holidays: tuple[Day, ...] = ()
 
     @classmethod
     def conflicts(cls, fields: Fields) -> Iterator[Problem]:
@@ -118,3 +137,5 @@ class Calendar(Record):
                 "the list is empty, so there is no working time. Add a shift, or leave shifts out to work "
                 "around the clock",
             )
+        elif fields.get("shifts") and all(isinstance(row, Mapping) and row.get("date") for row in fields["shifts"]):
+            yield Problem(("shifts",), "every shift is for one date. Add the usual ones too, with their days")

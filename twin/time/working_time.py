@@ -1,7 +1,7 @@
 """Convert between dates and working time, which is the only time that the model knows."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, date, datetime, time, timedelta
 from itertools import accumulate
 from typing import Any, cast
@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from twin.basics.fields import SECONDS_IN, Unreadable, iso_date
 from twin.basics.words import quoted
-from twin.time.calendar import Calendar, Shift, since_midnight, weekdays
+from twin.time.calendar import Calendar, Shift, weekdays
 from twin.time.moments import DatedTime
 
 MOST_YEARS = 100
@@ -30,10 +30,8 @@ class WorkingTime:
     def __init__(self, calendar: Calendar, unit: str) -> None:
         self.zone, self._unit = ZoneInfo(calendar.timezone), SECONDS_IN[unit]
         self._origin, self._first_day = calendar.start.replace(tzinfo=self.zone).astimezone(UTC), calendar.start.date()
-        self._shifts = [
-            (weekdays(each.days), since_midnight(each.from_), since_midnight(each.to))
-            for each in calendar.shifts or _ALL_DAY
-        ]
+        self._shifts = [each for each in calendar.shifts or _ALL_DAY if each.days]
+        self._one_off_shifts = [(each, each.date) for each in calendar.shifts or () if each.date]
         self._holidays = set(calendar.holidays)
         self._lay_out(-10, 60)
 
@@ -59,6 +57,15 @@ class WorkingTime:
         )
         elapsed = min(self._starts[index] + max(0.0, worked - self._worked[index]), self._ends[index])
         return (self._origin + timedelta(seconds=elapsed)).astimezone(self.zone)
+
+    def repeated(self, shifts: Sequence[Shift], days: int) -> list[tuple[float, float]]:
+        """The working time at which these weekly periods start and end, over so many days, holidays included."""
+        dates = [self._first_day + timedelta(days=count) for count in range(-1, days + 1)]
+        periods = (each.on(day) for each, day in weekly(shifts, dates))
+        return [(self.time_of(start), self.time_of(end)) for start, end in periods]
+
+    def after_days(self, days: int) -> float:
+        return self.time_of(self._first_day + timedelta(days=days))
 
     def off_shift(self, moment: datetime) -> float:
         """The seconds between a moment that `time_of` has seen and the nearest shift."""
@@ -98,14 +105,10 @@ class WorkingTime:
 
     def _lay_out(self, first: int, stop: int) -> None:
         """List the working intervals of some days around the start. Overlapping shifts merge."""
-        spans = []
-        for day in (self._first_day + timedelta(days=count) for count in range(first, stop)):
-            midnight = datetime.combine(day, time())
-            for days, begin, end in self._shifts:
-                if day.weekday() in days and day not in self._holidays:
-                    spans.append(
-                        (self._elapsed(midnight + begin), self._elapsed(midnight + end + timedelta(days=end <= begin)))
-                    )
+        days = [self._first_day + timedelta(days=count) for count in range(first, stop)]
+        worked = [(each, day) for each, day in self._one_off_shifts if days[0] <= day <= days[-1]]
+        worked += weekly(self._shifts, [day for day in days if day not in self._holidays])
+        spans = [tuple(map(self._elapsed, each.on(day))) for each, day in worked]
         self._days = first, stop
         self._starts: list[float] = []
         self._ends: list[float] = []
@@ -122,6 +125,11 @@ class WorkingTime:
         self._worked = [worked - before_start for worked in self._worked]
 
 
+def weekly(shifts: Sequence[Shift], days: Sequence[date]) -> list[tuple[Shift, date]]:
+    on_days = [(each, weekdays(each.days or "")) for each in shifts]
+    return [(each, day) for each, numbers in on_days for day in days if day.weekday() in numbers]
+
+
 def with_working_times(document: Any, keys: Mapping[str, tuple[str, ...]], working_time: WorkingTime | None) -> Any:
     """A copy of a document in which the dates under these keys of these tables have become numbers."""
     if not isinstance(document, Mapping):
@@ -132,19 +140,30 @@ def with_working_times(document: Any, keys: Mapping[str, tuple[str, ...]], worki
             return row
         return {
             **row,
-            **{key: as_working_time(row[key], working_time, key == "due") for key in keys[table] if key in row},
+            **{
+                key: as_working_time(row[key], working_time, key == "due", is_a_day_end(table, key))
+                for key in keys[table]
+                if key in row
+            },
         }
 
     tables = [table for table in keys if isinstance(document.get(table), list | tuple)]
     return {**document, **{table: [converted(row, table) for row in document[table]] for table in tables}}
 
 
-def as_working_time(value: object, working_time: WorkingTime | None, is_due: bool = False) -> object:
+def is_a_day_end(table: str, key: str) -> bool:
+    """Whether a bare date under this key means that day's end."""
+    return key == "due" or (table, key) == ("downtime", "end")
+
+
+def as_working_time(
+    value: object, working_time: WorkingTime | None, is_due: bool = False, day_end: bool = False
+) -> object:
     """Only a due date can lie before the start. What is not a date is left for the field's own check."""
     if iso_date(value) is None and not (working_time and isinstance(value, str)):
         return value
     try:
-        found = time_of_date(value, working_time, day_end=is_due)
+        found = time_of_date(value, working_time, day_end=is_due or day_end)
     except ValueError as error:
         return Unreadable(str(error))
     return DatedTime.of(found if is_due else max(0.0, found), cast(date, iso_date(value)))

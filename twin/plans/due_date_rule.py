@@ -1,0 +1,60 @@
+"""The planner's rule of thumb. Its plan is always valid."""
+
+import math
+
+from twin.plans.plan import Plan
+from twin.plans.runs import plan_from
+from twin.plans.servicing import with_needed_services
+from twin.plant.hall import Hall, Operation
+from twin.plant.options import Option
+from twin.plant.orders import Order
+from twin.plant.tooling import Tooling
+
+
+def due_date_plan(hall: Hall) -> Plan:
+    """Whole orders by due date, each where it looks like ending first, with services just in time."""
+    orders = sorted(hall.orders.values(), key=lambda order: order.target)
+    if hall.is_planned_by_sequence:
+        plan = Plan.model_construct(sequence=tuple(order.name for order in orders for _ in range(order.sublot_count)))
+    else:
+        plan = plan_from(hall, _Loads(hall).operations(orders))
+    return with_needed_services(hall, plan)
+
+
+class _Loads:
+    """A rough account of when each machine and mould is free. It leaves out services, setters and downtime."""
+
+    def __init__(self, hall: Hall) -> None:
+        self._hall, self._tooling = hall, Tooling(hall)
+        self._machines = {name: each.available for name, each in hall.machines.items()}
+        self._moulds: dict[str | None, float] = {name: each.available for name, each in hall.moulds.items()}
+        self._ready = {name: order.release for name, order in hall.orders.items()}
+
+    def operations(self, orders: list[Order]) -> list[Operation]:
+        hall, found = self._hall, []
+        for stage in hall.stages:
+            batches = []
+            ranks = {name: pin.rank for (name, at), pin in hall.pins.items() if at == stage and pin.rank}
+            here = [order for order in orders if (order.product, stage) in hall.visits]
+            for order in sorted(here, key=lambda each: (ranks.get(each.name, math.inf), self._arrival(each, stage))):
+                visit = hall.routes[order.product][hall.visits[order.product, stage]]
+                options = hall.usable_options(order, visit, order.size_of(1))
+                end, option = min(((self._end(order, each), each) for each in options), key=lambda pair: pair[0])
+                batches.append((self._free(option), order, option))
+                self._tooling.set_up(option)
+                self._machines[option.machine] = self._ready[order.name] = end
+                if option.mould:
+                    self._moulds[option.mould] = end
+            for _, order, option in sorted(batches, key=lambda batch: batch[0]):  # the setters go by this list
+                found += [hall.operation(order, sublot + 1, option) for sublot in range(order.sublot_count)]
+        return found
+
+    def _arrival(self, order: Order, stage: str) -> float:
+        return self._ready[order.name] if self._hall.visits[order.product, stage] else 0.0
+
+    def _end(self, order: Order, option: Option) -> float:
+        set_up = self._free(option) + self._tooling.setup_time(option)
+        return max(set_up, self._ready[order.name]) + order.quantity * option.unit_time
+
+    def _free(self, option: Option) -> float:
+        return max(self._machines[option.machine], self._moulds.get(option.mould, 0.0))

@@ -1,0 +1,114 @@
+"""Mistakes in how a shop's products pass its stages: moulds, groups, lot sizes and pins. Rows are plain dicts."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+
+from twin.basics.checked import Fields
+from twin.basics.errors import Problem
+from twin.basics.words import counted, listed, quoted
+from twin.plant.options import Option, Visit, routes_of, text_of
+from twin.plant.wear import largest_size
+
+
+def lot_size_of(order: Fields) -> int:
+    return int(min(order.get("lot_size") or order["quantity"], order["quantity"]))
+
+
+def route_conflicts(shop: Fields, stages: dict[str, list[str]]) -> Iterator[Problem]:
+    stage_of = {name: name for name in stages} | {name: stage for stage, names in stages.items() for name in names}
+    routes = routes_of(stages, shop.get("moulds", ()), shop.get("steps", ()))
+    sizes = _Sizes(shop)
+    yield from _steps(shop, stage_of, routes)
+    for index, order in enumerate(shop.get("orders", ())):
+        if "quantity" in order:
+            yield from sizes.too_large(index, order, routes.get(text_of(order, "product") or "", []))
+            yield from _lot_bounds(index, order)
+    yield from _pins(shop, stage_of, routes, sizes)
+
+
+def _steps(shop: Fields, stage_of: dict[str, str], routes: Mapping[str, list[Visit]]) -> Iterator[Problem]:
+    homes: dict[str | None, str] = {}
+    groups: dict[tuple[str | None, str], str | None] = {}
+    barred = {(product, visit.stage) for product, route in routes.items() for visit in route if not visit.options}
+    for index, step in enumerate(shop.get("steps", ())):
+        product, mould, group = (text_of(step, key) for key in ("product", "mould", "group"))
+        if (stage := stage_of.get(text_of(step, "machine") or "")) is None:
+            continue
+        if mould and homes.setdefault(mould, stage) != stage:
+            yield Problem(
+                ("steps", index, "mould"),
+                f"mould {quoted(mould)} is used on {quoted(homes[mould])} and on {quoted(stage)}. A mould belongs to "
+                "one stage: give each its own, or give machines that work side by side the same stage",
+            )
+        if groups.setdefault((product, stage), group) != group:
+            both = " and ".join(quoted(each) if each else "none" for each in (groups[product, stage], group))
+            message = f"product {quoted(product)} has the groups {both} at {quoted(stage)}. Give its steps there one"
+            yield Problem(("steps", index, "group"), message)
+        if (product, stage) in barred:
+            message = f"mould {quoted(mould)} fits no machine of {quoted(stage)}. Add one to its fits"
+            yield Problem(("steps", index, "mould"), message)
+    for index, machine in enumerate(shop.get("machines", ())):
+        mould, stage = text_of(machine, "mounted_mould"), stage_of.get(text_of(machine, "name") or "")
+        if mould and stage and homes.get(mould, stage) != stage:
+            message = f"mould {quoted(mould)} belongs to {quoted(homes[mould])}. Name one of {quoted(stage)}, or none"
+            yield Problem(("machines", index, "mounted_mould"), message)
+
+
+class _Sizes:
+    """The largest sublot that each option can take, with a new mould and a new machine."""
+
+    def __init__(self, shop: Fields) -> None:
+        self._moulds, self._machines = (
+            {text_of(row, "name"): row for row in shop.get(table, ()) if row.get("limit") and "name" in row}
+            for table in ("moulds", "machines")
+        )
+        self.room = cache(self._room)
+
+    def _room(self, option: Option) -> tuple[float, str]:
+        """The size, and what sets it."""
+        found = [(float("inf"), "")]
+        for kind, row in (("mould", self._moulds.get(option.mould)), ("machine", self._machines.get(option.machine))):
+            if row:
+                size = largest_size(row["limit"], option.unit_time, row.get("age_in", "time"), row.get("cavities", 1))
+                found.append((size, f"{kind} {quoted(row['name'])} past its limit of {row['limit']:,.10g}"))
+        return min(found)
+
+    def too_large(self, index: int, order: Fields, route: list[Visit]) -> Iterator[Problem]:
+        size = lot_size_of(order)
+        for visit in route:
+            if visit.options and all(self.room(option)[0] < size for option in visit.options):
+                fits, what = max(map(self.room, visit.options))
+                cure = f"The largest lot_size that fits is {int(fits)}" if fits else "No lot_size fits: raise the limit"
+                yield Problem(("orders", index, "lot_size"), f"a sublot of {size} wears {what} even when new. {cure}")
+
+
+def _lot_bounds(index: int, order: Fields) -> Iterator[Problem]:
+    least, most = order.get("min_lot"), order.get("max_lot")
+    if least and most and least > most:
+        yield Problem(("orders", index, "min_lot"), f"{least:,} is above max_lot, {most:,}. Swap them")
+
+
+def _pins(
+    shop: Fields, stage_of: dict[str, str], routes: Mapping[str, list[Visit]], sizes: _Sizes
+) -> Iterator[Problem]:
+    orders = {text_of(row, "name"): row for row in shop.get("orders", ()) if "quantity" in row}
+    machines = {text_of(row, "name") for row in shop.get("machines", ())}
+    pinned: dict[tuple[str | None, str], str] = {}
+    ranked: dict[tuple[str, int], str | None] = {}
+    for index, pin in enumerate(shop.get("pins", ())):
+        name, machine, rank = text_of(pin, "order"), text_of(pin, "machine") or "", pin.get("rank")
+        if name not in orders or machine not in machines:
+            continue
+        route, size = routes.get(text_of(orders[name], "product") or "", []), lot_size_of(orders[name])
+        usable = [each for visit in route for each in visit.options if sizes.room(each)[0] >= size]
+        if usable and not any(each.machine == machine for each in usable):
+            near = [each for each in usable if each.stage == stage_of[machine]] or usable
+            others = listed([quoted(each) for each in dict.fromkeys(each.machine for each in near)], "or")
+            message = f"order {quoted(name)} cannot run on {quoted(machine)} in sublots of {counted(size, 'piece')}"
+            yield Problem(("pins", index, "machine"), f"{message}. Use {others}")
+        if (other := pinned.setdefault((name, stage_of[machine]), machine)) != machine:
+            message = f"order {quoted(name)} is pinned to {quoted(other)} too, in the same stage. Remove one of the two"
+            yield Problem(("pins", index, "machine"), message)
+        if rank and (rival := ranked.setdefault((machine, rank), name)) != name:
+            message = f"order {quoted(rival)} has rank {rank} on {quoted(machine)} too. Give each its own"
+            yield Problem(("pins", index, "rank"), message)
