@@ -1,0 +1,96 @@
+"""Why orders are late: the time along each one's critical path, split by cause."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from twin.checks.causes.needs import Needs
+from twin.checks.causes.waits import Wait
+from twin.plans.figures import late_orders
+
+PARTS = {
+    "release": "release or availability",
+    "own runs": "its own runs",
+    "other orders' runs": "other orders' runs",
+    "setups": "setups",
+    "services": "services",
+    "holds": "holds",
+    "setter": "waiting for a setter",
+    "mould": "waiting for a mould on another machine",
+    "downtime": "downtime",
+}
+"""With their words in a sentence."""
+_RELEASE, _OWN, _RUNS, _SETUPS, _SERVICES, _HOLDS, _SETTER, _MOULD, _DOWNTIME = range(len(PARTS))
+_PART_OF = {"run": _RUNS, "setup": _SETUPS, "service": _SERVICES, "machine_service": _SERVICES}
+
+
+@dataclass(frozen=True)
+class Lateness:
+    """Why an order is late. `breakdown` splits the time along its critical path, and adds up to `completion`."""
+
+    order: str
+    completion: float
+    breakdown: dict[str, float]
+    sentence: str
+
+
+def lateness_of(needs: Needs, waits: Sequence[Wait]) -> list[Lateness]:
+    """The dearest first."""
+    first_start: dict[str | None, float] = {}
+    totals: list[list[float]] = []
+    for index, (activity, wait) in enumerate(zip(needs.activities, waits, strict=True)):
+        first_start.setdefault(activity.order, activity.start)
+        if wait.before is None:
+            total = [needs.earliest(index)[0]] + [0.0] * (len(PARTS) - 1)
+        else:
+            total = totals[wait.before].copy()
+        total[_MOULD] += wait.mould
+        total[_SERVICES] += wait.service
+        total[_SETTER] += wait.setter
+        total[_HOLDS] += wait.held
+        total[_DOWNTIME] += wait.downtime + activity.duration - needs.work[index]
+        total[_PART_OF[activity.kind]] += needs.work[index]
+        totals.append(total)
+    completion = {name: needs.activities[index].end for name, index in needs.last_run.items()}
+    return [
+        _lateness(needs, waits, order.name, totals[needs.last_run[order.name]], first_start[order.name])
+        for order in late_orders(needs.hall, completion)
+    ]
+
+
+def _lateness(needs: Needs, waits: Sequence[Wait], name: str, total: list[float], first_start: float) -> Lateness:
+    parts, behind, joined_on = total.copy(), None, None
+    index: int | None = needs.last_run[name]
+    while index is not None and (behind is None or needs.activities[index].end >= first_start):
+        activity = needs.activities[index]
+        if activity.kind == "run" and activity.order == name:
+            parts[_OWN] += needs.work[index]
+            behind, joined_on = None, activity.machine
+        elif activity.kind == "run" and behind is None:
+            behind = activity.order
+        index = waits[index].before
+    parts[_RUNS] -= parts[_OWN]
+    completion, clock = needs.activities[needs.last_run[name]].end, needs.hall.shop.clock
+    breakdown = dict(zip(PARTS, _adding_up(parts, completion), strict=True))
+    shares = ", ".join(
+        f"{PARTS[part]} {clock.span(time)}"
+        for part, time in sorted(breakdown.items(), key=lambda pair: -pair[1])
+        if time > 0
+    )
+    queue = f" It waits behind {behind} on {joined_on}." if behind else ""
+    path = f" Its critical path of {clock.span(completion)}: {shares}." if shares else ""
+    late_by = clock.span(completion - needs.hall.orders[name].due)
+    return Lateness(name, completion, breakdown, f"{name} is {late_by} late.{queue}{path}")
+
+
+def _adding_up(parts: list[float], total: float) -> list[float]:
+    """Round the parts to a grid on which floats add without error, and give what is left to the largest."""
+    grid = math.ulp(total)
+    parts = (
+        [0.0 if abs(part) < 1e-9 * total else round(part / grid) * grid for part in parts]
+        if total
+        else [0.0] * len(parts)
+    )
+    largest = parts.index(max(parts))
+    parts[largest] = total - math.fsum(parts[:largest] + parts[largest + 1 :])
+    return parts
