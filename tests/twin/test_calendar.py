@@ -130,3 +130,25 @@ def test_a_bad_calendar_is_explained_once(calendar, word):
     with pytest.raises(mouldtwin.InputError, match=word) as error:
         one_press(order={"due": "2027-03-02"}, calendar=calendar)
     assert len(error.value.problems) == 1
+
+
+def test_a_one_off_shift_is_worked_once_even_on_a_holiday():
+    saturday = {"date": "2027-03-06", "from": "06:00", "to": "12:00"}
+    clock = hours(shifts=[*DAYS, saturday], holidays=["2027-03-06"])
+    assert [clock.time_of(date(2027, 3, day)) for day in (6, 8, 15)] == [80, 86, 166]
+    assert local(clock.date_of(83)) == "Sat 06 09:00"
+
+
+def test_a_one_off_shift_far_ahead_counts_only_where_it_adds_time():
+    longer = {"date": "2027-09-03", "from": "20:00", "to": "02:00"}
+    monday = date(2027, 9, 6)
+    assert hours(shifts=[*DAYS, longer]).time_of(monday) == hours(shifts=DAYS).time_of(monday) + 4
+
+
+@pytest.mark.parametrize(("start", "lost"), [("2027-03-20", -1), ("2027-10-23", 1)])
+def test_weekly_downtime_keeps_to_the_wall_clock_across_a_clock_change(start, lost):
+    """The clocks change on the second Sunday, within the stop."""
+    downtime = [{"of": "press", "days": "sun", "from": "00:00", "to": "06:00"}]
+    shop = one_press(time_unit="h", calendar={"start": start, "timezone": "Europe/Berlin"}, downtime=downtime)
+    pauses = Hall(shop).timetables.machine["press"].pauses(0, 400)
+    assert pauses == [(24, 30), (192, 198 + lost), (360 + lost, 366 + lost)]

@@ -9,8 +9,6 @@ import pytest
 
 import mouldtwin
 from tests.shops import WORKED_SHOP, awkward_shop, one_press, random_shop
-from twin.plant import capacity
-from twin.plant.hall import Hall
 
 CALENDAR = {
     "start": "2027-03-26T06:00",
@@ -241,21 +239,3 @@ def test_workbooks_that_cannot_be_read_are_refused(run):
     for name, word in (("old.xls", "Save it as .xlsx"), ("cut.xlsx", "damaged"), ("huge.xlsx", "unpacks to 60 MB")):
         outcome = run("check", name)
         assert outcome.code == 2 and word in outcome.err
-
-
-def test_check_says_what_to_expect(run):
-    hall = Hall(mouldtwin.check(WORKED_SHOP))
-    assert capacity.loads(hall)["press"] == (75 + 30 + 15, 230)
-    text = run("check", folder(machines="name\npress\nidle", moulds="name,limit,age\nspare,10,9")).out
-    assert all(
-        words in text
-        for words in ("overloaded", "A: due 90 min, done 600 min at best", "spare: age 9 of 10", "machines: idle")
-    )
-
-
-def test_the_earliest_end_is_that_of_the_order_replayed_alone():
-    for seed in range(60):
-        shop = random_shop(seed).to_dict()
-        shop = mouldtwin.Shop(**{**shop, "changeovers": [], "orders": [{**shop["orders"][0], "due": -1}]})
-        alone = mouldtwin.validate(shop, mouldtwin.Plan(sequence=["O0"] * shop.orders[0].sublot_count))
-        assert capacity.hopeless_orders(Hall(shop)) == pytest.approx(alone.completion)

@@ -15,21 +15,32 @@ class Column(NamedTuple):
     choices: tuple[str, ...] = ()
     dimension: Dimension | None = None
     """What it measures, if its header or cells may state a unit."""
+    listed_in: tuple[str, str] | None = None
+    """The table and the column that its drop-down list shows."""
 
 
 TIME = Dimension("time")
 PIECES = Dimension("pieces")
 COST_PER_TIME = Dimension("money", "time")
-AGE = Dimension(EITHER, chosen_by="age_in")
+AGE = Dimension(EITHER, chosen_by="age_in", is_compared=True)
+RUN_TIME = Dimension("time", is_compared=True)
+MACHINES, STAGES = ("machines", "name"), ("machines", "stage")
+MOULDS, PRODUCTS = ("moulds", "name"), ("steps", "product")
 
 _WHEN_FREE = Column("moment", "When it is first free. Empty: from the start.", dimension=TIME)
-_MACHINE = Column("name", "A machine from the machines sheet.", True)
+_PLACE = Column("name", "A stage, for all its machines, or one machine.", True, listed_in=STAGES)
+_SERVICE_BASE = Column("number", "The time that every service takes. Empty: 0.", dimension=TIME)
+_SERVICE_PER_AGE = Column("number", "Further service time for each unit of age. Empty: 0.")
+_SERVICE_COST = Column(
+    "number", "The cost of one service, by which life thrown away is priced. Empty: 0.", dimension=Dimension("money")
+)
 
 SETTINGS = {
     "format": Column("whole", "The version of this file's format. Leave it as it is."),
     "name": Column("name", "The shop's name, for reports."),
     "time_unit": Column("choice", "The unit of every time, and of every cost per time.", choices=("s", "min", "h")),
     "waiting": Column("flag", "May a plan hold work back, so that an order is not early?", choices=("yes", "no")),
+    "safety": Column("number", "Aim to end each order this long before it is due. Empty: 0.", dimension=TIME),
     "start": Column("date", "When the plan starts. Empty: no calendar, and all times are numbers counted from 0."),
     "timezone": Column("name", "The shop's time zone, such as Europe/London. Empty: UTC."),
     "date_order": Column(
@@ -44,9 +55,29 @@ SETTINGS = {
 }
 TABLES = {
     "machines": {
-        "name": Column("name", "One row for each machine, in line order.", True),
-        "mounted": Column("name", "The product that it is set up for at the start. Empty: none."),
+        "name": Column("name", "One row for each machine, with the stages in line order.", True),
+        "stage": Column("name", "Machines that work side by side share a stage. Empty: it is a stage of its own."),
+        "mounted": Column("name", "The product that it is set up for at the start. Empty: none.", listed_in=PRODUCTS),
+        "mounted_mould": Column(
+            "name",
+            "The mould that is on it at the start, or none. Empty: that of the mounted product.",
+            listed_in=MOULDS,
+        ),
         "available": _WHEN_FREE,
+        "setup_cost": Column("number", "The cost of each unit of setup time. Empty: 0.", dimension=COST_PER_TIME),
+        "limit": Column(
+            "number", "The run time after which it needs a service. Empty: it does not wear.", dimension=RUN_TIME
+        ),
+        "age": Column("number", "Its run time since the last service. Empty: 0.", dimension=RUN_TIME),
+        "service_base": _SERVICE_BASE,
+        "service_per_age": _SERVICE_PER_AGE._replace(dimension=Dimension("time", "time")),
+        "service_cost": _SERVICE_COST,
+    },
+    "stages": {
+        "name": Column(
+            "name", "A stage from the machines sheet. Only one with setters needs a row.", True, listed_in=STAGES
+        ),
+        "setters": Column("whole", "How many setups can go on at once in the stage. Empty: any number."),
     },
     "moulds": {
         "name": Column("name", "One row for each mould, die or other tool that wears.", True),
@@ -56,40 +87,44 @@ TABLES = {
             "choice", "Whether age and limit count run time or shots. Empty: time.", choices=("time", "shots")
         ),
         "cavities": Column("whole", "Pieces per shot. Empty: 1.", dimension=Dimension("pieces", "shots")),
-        "service_base": Column("number", "The time that every service takes. Empty: 0.", dimension=TIME),
-        "service_per_age": Column(
-            "number",
-            "Further service time for each unit of age. Empty: 0.",
-            dimension=Dimension("time", EITHER, chosen_by="age_in"),
-        ),
+        "service_base": _SERVICE_BASE,
+        "service_per_age": _SERVICE_PER_AGE._replace(dimension=Dimension("time", EITHER, chosen_by="age_in")),
         "service_place": Column(
             "choice",
             "In the toolroom, a service leaves the machine free. Empty: machine.",
             choices=("machine", "toolroom"),
         ),
         "available": _WHEN_FREE,
-        "service_cost": Column(
-            "number",
-            "The cost of one service, by which life thrown away is priced. Empty: 0.",
-            dimension=Dimension("money"),
-        ),
+        "service_cost": _SERVICE_COST,
+        "fits": Column("name", "The machines that it can go on, between commas. Empty: all.", listed_in=MACHINES),
+        "mounting": Column("number", "The time to put it on a machine, on top of the setup. Empty: 0.", dimension=TIME),
     },
     "steps": {
-        "product": Column("name", "One row for each machine that the product passes.", True),
-        "machine": _MACHINE,
+        "product": Column(
+            "name", "A row for each stage that the product passes, and for each other way to pass it.", True
+        ),
+        "machine": _PLACE,
         "unit_time": Column("number", "The run time for one piece.", True, dimension=Dimension("time", "pieces")),
+        "cycle_time": Column(
+            "number",
+            "The seconds for one shot, whatever time_unit is. The mould's cavities turn it into unit_time.",
+            dimension=Dimension("time", "shots", time_unit="s"),
+        ),
         "setup": Column("number", "The time to set the machine up for this product. Empty: 0.", dimension=TIME),
-        "mould": Column("name", "The mould that it wears. A mould belongs to one machine. Empty: none."),
+        "mould": Column(
+            "name", "The mould that it wears. A mould belongs to one stage. Empty: none.", listed_in=MOULDS
+        ),
+        "group": Column("name", "Its colour or material at this stage, for changeovers. Empty: none."),
     },
     "changeovers": {
-        "machine": _MACHINE,
-        "from": Column("name", "The product before.", True),
-        "to": Column("name", "The product after.", True),
+        "machine": _PLACE,
+        "from": Column("name", "The product or the group before.", True, listed_in=("steps", "group")),
+        "to": Column("name", "The product or the group after.", True, listed_in=("steps", "group")),
         "time": Column("number", "The setup time between these two, in place of the step's.", True, dimension=TIME),
     },
     "orders": {
         "name": Column("name", "One row for each order.", True),
-        "product": Column("name", "A product from the steps sheet.", True),
+        "product": Column("name", "A product from the steps sheet.", True, listed_in=PRODUCTS),
         "quantity": Column("whole", "How many pieces.", True, dimension=PIECES),
         "due": Column("moment", "When it is due. A date with no time means the end of that day.", True, dimension=TIME),
         "lot_size": Column(
@@ -102,16 +137,53 @@ TABLES = {
         "late_cost": Column(
             "number", "The cost of each unit of time that it is late. Empty: 1.", dimension=COST_PER_TIME
         ),
+        "safety": Column("number", "Aim to end it this long before it is due. Empty: as in settings.", dimension=TIME),
+        "min_lot": Column("whole", "Lets a plan vary the sublots' sizes, down to this.", dimension=PIECES),
+        "max_lot": Column("whole", "Lets a plan vary the sublots' sizes, up to this.", dimension=PIECES),
+        "lot_step": Column(
+            "whole", "Sizes that vary are multiples of this, such as a full box. Empty: 1.", dimension=PIECES
+        ),
+    },
+    "pins": {
+        "order": Column("name", "An order that must run on a certain machine.", True, listed_in=("orders", "name")),
+        "machine": Column("name", "All its sublots pass this machine's stage here.", True, listed_in=MACHINES),
+        "rank": Column("whole", "1 puts it first on the machine, 2 second, and so on. Empty: anywhere."),
+    },
+    "downtime": {
+        "of": Column("name", "What stops: a machine, a stage, setters or toolroom.", True, listed_in=MACHINES),
+        "start": Column("moment", "When a single stop begins.", True, dimension=TIME),
+        "end": Column("moment", "When it ends. A date with no time means the end of that day.", True, dimension=TIME),
+        "days": Column("name", "The days of a stop that comes every week, such as mon-fri. It needs a calendar."),
+        "from": Column("time of day", "When the weekly stop begins, such as 18:00."),
+        "to": Column("time of day", "When the weekly stop ends, which may be on the next day."),
     },
     "shifts": {
         "days": Column("name", "The days on which the shift starts, such as mon-fri. No rows: around the clock.", True),
         "from": Column("time of day", "When it starts, such as 06:00.", True),
         "to": Column("time of day", "When it ends, which may be on the next day.", True),
+        "date": Column("date", "The day of a one-off shift. It is worked even on a holiday."),
+        "name": Column("name", "What the floor calls it, such as Early."),
     },
     "holidays": {"date": Column("date", "A day on which no shift starts.", True)},
 }
 REQUIRED_TABLES = ("machines", "steps", "orders")
+STAND_INS = {
+    "steps": {"unit_time": "cycle_time"},
+    "shifts": {"days": "date"},
+    "downtime": {"start": "days", "end": "to"},
+}
+LATER_TABLES = {"stages": {"setters"}, "pins": {"order", "machine"}, "downtime": {"of"}}
+"""Those that came after the first release, each with the columns that tell it from a plant's own sheet of that name."""
+_LATER_COLUMNS = {
+    "settings": ("safety",),
+    "machines": tuple(key for key in TABLES["machines"] if key not in ("name", "mounted", "available")),
+    "moulds": ("fits", "mounting"),
+    "steps": ("cycle_time", "group"),
+    "orders": ("safety", "min_lot", "max_lot", "lot_step"),
+    "shifts": ("date", "name"),
+}
 _ALIASES = {
+    "stages": {"stage": "name"},
     "machines": {"machine": "name"},
     "moulds": {"mould": "name"},
     "orders": {"order": "name", "qty": "quantity"},
@@ -129,4 +201,7 @@ def layout_of(table: str) -> Layout:
         most_rows=MOST_ROWS,
         dimensions={key: column.dimension for key, column in columns.items() if column.dimension},
         name=table,
+        stand_ins=STAND_INS.get(table, {}),
+        later=_LATER_COLUMNS.get(table, ()),
+        has_periods=table == "downtime",
     )

@@ -9,16 +9,18 @@ import tomli_w
 
 from twin.basics.errors import InputError
 from twin.files.output import json_text, write_csv, write_text
-from twin.files.shop_columns import SETTINGS, TABLES, Column
+from twin.files.shop_columns import MACHINES, PRODUCTS, SETTINGS, STAGES, STAND_INS, TABLES
+from twin.files.shop_tables import could_end_at_midnight
 from twin.files.spreadsheets import Spreadsheet, spreadsheet
 from twin.files.tables.habits import Habits
+from twin.plant.equipment import joined_names
 from twin.plant.shop import DATED_KEYS, Shop
 from twin.time.moments import DatedTime
-from twin.time.working_time import TooFar
+from twin.time.working_time import TooFar, is_a_day_end
 
 SUFFIXES = (".xlsx", ".toml", ".json")
 LAST_GUIDED_ROW = 20_000
-_LISTED_IN = {"machine": "machines", "mould": "moulds", "product": "steps", "mounted": "steps"}
+_LEFT_EMPTY_IF_0 = ("setup_cost", "age", "service_base", "service_per_age", "service_cost")
 
 
 def files_of(path: Path) -> list[Path]:
@@ -50,11 +52,18 @@ def write_shop(path: Path, shop: Shop, habits: Habits) -> None:
 
 def _document(shop: Shop, habits: Habits) -> dict[str, Any]:
     document = {**habits.model_dump(exclude_none=True), **shop.model_dump(by_alias=True, exclude_none=True)}
-    for row, key, time in _times(shop, document):
+    for step in document["steps"]:
+        if "cycle_time" in step:  # or it would contradict a cycle or cavities that someone edits
+            del step["unit_time"]
+    for machine in document["machines"]:
+        for key in _LEFT_EMPTY_IF_0:
+            if not machine[key]:
+                del machine[key]
+    for table, row, key, time in _times(shop, document):
         if isinstance(time, DatedTime):
             row[key] = time.typed
-        elif time or key == "due":
-            row[key] = next(iter(_exact_dates(shop, time, key == "due")), time)
+        elif time or TABLES[table][key].is_required:
+            row[key] = next(iter(_exact_dates(shop, time, is_a_day_end(table, key))), time)
         else:
             del row[key]
     return document
@@ -63,16 +72,16 @@ def _document(shop: Shop, habits: Habits) -> dict[str, Any]:
 def _json_document(shop: Shop) -> dict[str, Any]:
     """Times are numbers, except for a date that its number would not give back."""
     document = shop.to_dict()
-    for row, key, time in _times(shop, document):
-        if isinstance(time, DatedTime) and time.typed not in _exact_dates(shop, time, key == "due"):
+    for table, row, key, time in _times(shop, document):
+        if isinstance(time, DatedTime) and time.typed not in _exact_dates(shop, time, is_a_day_end(table, key)):
             row[key] = time.typed.isoformat()
     return document
 
 
-def _times(shop: Shop, document: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str, float]]:
+def _times(shop: Shop, document: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any], str, float]]:
     for table, keys in DATED_KEYS.items():
         for record, row in zip(getattr(shop, table), document.get(table, ()), strict=True):
-            yield from ((row, key, time) for key in keys if (time := getattr(record, key)) is not None)
+            yield from ((table, row, key, time) for key in keys if (time := getattr(record, key)) is not None)
 
 
 def _exact_dates(shop: Shop, time: float, ending: bool) -> list[date]:
@@ -94,6 +103,11 @@ def _tables(shop: Shop, habits: Habits) -> tuple[dict[str, object], dict[str, li
         "holidays": [{"date": day} for day in document.get("holidays", ())],
         "waiting": "yes" if shop.waiting else "no",
     }
+    for mould in document["moulds"]:
+        mould["fits"] = joined_names(mould.get("fits", ())) or None
+    for stop in document["downtime"]:
+        if could_end_at_midnight(stop.get("start"), stop.get("end")):  # as text, it leaves no doubt
+            stop["end"] = stop["end"].isoformat()
     tables = {
         table: [[row.get(key) for key in columns] for row in document.get(table, ())]
         for table, columns in TABLES.items()
@@ -113,10 +127,10 @@ def _write_workbook(book: Spreadsheet, settings: dict[str, object], tables: dict
         columns = TABLES[table]
         texts = [index for index, column in enumerate(columns.values()) if column.kind == "name"]
         sheet = book.add_table(table, list(columns), [[_exact(cell) for cell in row] for row in rows], texts)
-        for index, (key, column) in enumerate(columns.items()):
-            sheet.write_comment(0, index, _explained(column), {"width": 260, "height": 70, "font_size": 10})
-            sheet.data_validation(1, index, LAST_GUIDED_ROW, index, _guidance(table, key, column))
-    rows = [[table, key, _explained(column)] for table, columns in TABLES.items() for key, column in columns.items()]
+        for index, key in enumerate(columns):
+            sheet.write_comment(0, index, _explained(table, key), {"width": 260, "height": 70, "font_size": 10})
+            sheet.data_validation(1, index, LAST_GUIDED_ROW, index, _guidance(table, key, tables))
+    rows = [[table, key, _explained(table, key)] for table, columns in TABLES.items() for key in columns]
     book.add_table("help", ["sheet", "column", "meaning"], rows).set_column(2, 2, 90)
 
 
@@ -127,19 +141,21 @@ def _exact(cell: object) -> object:
     return repr(cell) if isinstance(cell, float) and float(f"{cell:.16g}") != cell else cell
 
 
-def _explained(column: Column) -> str:
-    return column.help + " Required." * column.is_required
+def _explained(table: str, key: str) -> str:
+    column, other = TABLES[table][key], STAND_INS.get(table, {}).get(key)
+    return column.help + (f' Leave it empty if "{other}" is given.' if other else " Required." * column.is_required)
 
 
-def _guidance(table: str, key: str, column: Column) -> dict[str, object]:
-    hint = {"input_title": key, "input_message": _explained(column)}
+def _guidance(table: str, key: str, tables: dict[str, list[list[object]]]) -> dict[str, object]:
+    column, hint = TABLES[table][key], {"input_title": key, "input_message": _explained(table, key)}
     if column.choices:
         return {**hint, "validate": "list", "source": list(column.choices)}
-    if _LISTED_IN.get(key, table) != table:
-        return {
-            **hint,
-            "validate": "list",
-            "source": f"={_LISTED_IN[key]}!$A$2:$A${LAST_GUIDED_ROW}",
-            "show_error": False,
-        }
-    return {**hint, "validate": "any"}
+    if column.listed_in is None:
+        return {**hint, "validate": "any"}
+    sheet, name = column.listed_in
+    index = list(TABLES[sheet]).index(name)
+    if name in ("stage", "group") and not any(row[index] for row in tables[sheet]):  # a list shows one column only
+        index = list(TABLES[sheet]).index((MACHINES if column.listed_in == STAGES else PRODUCTS)[1])
+    letter = chr(ord("A") + index)
+    source = f"={sheet}!${letter}$2:${letter}${LAST_GUIDED_ROW}"
+    return {**hint, "validate": "list", "source": source, "show_error": False}

@@ -1,59 +1,130 @@
 """What can be said of a shop before any plan is made."""
 
-from twin.plant.equipment import Mould
+from collections import defaultdict
+from typing import NamedTuple
+
+from twin.plant.bounds import Bounds
+from twin.plant.equipment import Machine, Mould
 from twin.plant.hall import Hall
-from twin.plant.orders import Order
+from twin.time.timetable import Timetable
 
 NEAR_THE_LIMIT = 0.8
+FEW_MACHINES = 2
+DAYS_LAID_OUT = 273
+"""Due dates may lie decades away. Past this, weekly downtime is taken to go on at the same rate."""
 
 
-def loads(hall: Hall) -> dict[str, tuple[float, float]]:
-    """For each machine, its work, with one setup for each product, and its time up to the last due date."""
-    work, setups = dict.fromkeys(hall.machines, 0.0), _shortest_setups(hall)
-    for order in hall.shop.orders:
-        for step in hall.routes[order.product]:
-            work[step.machine] += order.quantity * step.unit_time + setups.pop((step.machine, step.product), 0.0)
-    horizon = max(order.due for order in hall.shop.orders)
-    return {name: (work[name], max(0.0, horizon - machine.available)) for name, machine in hall.machines.items()}
+class Load(NamedTuple):
+    work: float
+    time: float
+
+    @property
+    def is_over(self) -> bool:
+        return self.work > self.time * (1 + 1e-9)
 
 
-def hopeless_orders(hall: Hall) -> dict[str, float]:
-    """The orders that are late even with the shop to themselves and no services, and when they would then end."""
-    setups = _shortest_setups(hall)
-    ends = {order.name: _earliest_end(hall, order, setups) for order in hall.shop.orders}
-    return {name: end for name, end in ends.items() if end > hall.orders[name].latest_on_time}
+class Capacity:
+    """The least work that the orders need: each on its fastest option, with one setup for each product."""
+
+    def __init__(self, hall: Hall) -> None:
+        self._hall, self._bounds = hall, Bounds(hall)
+        self.horizon = max(order.due for order in hall.shop.orders)
+        self._runs, self._setups = dict.fromkeys(hall.stages, 0.0), dict.fromkeys(hall.stages, 0.0)
+        self._machine_work: dict[str, float] = defaultdict(float)
+        self._mould_work: dict[str, list[tuple[float, float]]] = defaultdict(list)
+        """The due date and the run time of each order that cannot do without the mould."""
+        self._usable: set[str] = set()
+        self._add_up()
+
+    def _add_up(self) -> None:
+        hall, set_up, mounted = self._hall, set(), {None, *self._hall.mounted_moulds.values()}
+        for order in hall.shop.orders:
+            for case in self._bounds.route(order):
+                run = order.quantity * case.unit_time
+                setup = 0.0 if (order.product, case.stage) in set_up else case.setup
+                setup += hall.moulds[case.mould].mounting if case.mould and case.mould not in mounted else 0.0
+                set_up.add((order.product, case.stage))
+                mounted.add(case.mould)
+                self._runs[case.stage] += run
+                self._setups[case.stage] += setup
+                self._usable.update(case.machines)
+                if len(case.machines) == 1:
+                    self._machine_work[case.machines[0]] += run + setup
+                if case.mould:
+                    self._mould_work[case.mould].append((order.due, run))
+
+    def stages(self) -> dict[str, Load]:
+        """Against the time up to the last due date, less downtime, of the machines that some order can use."""
+        return {
+            stage: Load(
+                self._runs[stage] + self._setups[stage],
+                sum(map(self._time_of, [name for name in machines if name in self._usable] or machines)),
+            )
+            for stage, machines in self._hall.stages.items()
+        }
+
+    def setters(self) -> dict[str, Load]:
+        each = self._working(self._hall.timetables.setters, 0.0)
+        return {stage: Load(self._setups[stage], count * each) for stage, count in self._hall.setters.items()}
+
+    def overloaded_machines(self) -> dict[str, Load]:
+        """By work that none of their neighbours can take."""
+        hall = self._hall
+        loads = {name: Load(work, self._time_of(name)) for name, work in self._machine_work.items()}
+        return {
+            name: load for name, load in loads.items() if load.is_over and len(hall.stages[hall.stage_of[name]]) > 1
+        }
+
+    def overloaded_moulds(self) -> dict[str, Load]:
+        """A mould is in one place at a time. Each is set against the last due date of its own orders."""
+        loads = {
+            name: Load(sum(run for _, run in work), max(0.0, max(work)[0] - self._hall.moulds[name].available))
+            for name, work in self._mould_work.items()
+        }
+        return {name: load for name, load in loads.items() if load.is_over}
+
+    def moulds_with_few_machines(self) -> dict[str, tuple[list[str], float]]:
+        """Those that orders need, and that at most half of their stage can run: where, and for how long."""
+        hall, found = self._hall, {}
+        for name, work in self._mould_work.items():
+            machines = hall.machines_of_mould[name]
+            if len(machines) <= min(FEW_MACHINES, len(hall.stages[hall.stage_of[machines[0]]]) / 2):
+                found[name] = machines, sum(run for _, run in work)
+        return dict(sorted(found.items(), key=lambda item: (len(item[1][0]), -item[1][1])))
+
+    def hopeless_orders(self) -> dict[str, float]:
+        """Those that are late in every plan, even with no services, and a time before which they cannot end."""
+        ends = {order.name: self._bounds.earliest_end(order) for order in self._hall.shop.orders}
+        return {name: end for name, end in ends.items() if end > self._hall.orders[name].latest_on_time}
+
+    def _time_of(self, machine: str) -> float:
+        return self._working(self._hall.timetables.machine[machine], self._hall.machines[machine].available)
+
+    def _working(self, timetable: Timetable, start: float) -> float:
+        if start >= self.horizon:
+            return 0.0
+        working_time = self._hall.shop.clock.working_time
+        if timetable.repeats and working_time and 0 < (cut := working_time.after_days(DAYS_LAID_OUT)) < self.horizon:
+            return (self.horizon - start) * timetable.working(0.0, cut) / cut
+        return timetable.working(start, self.horizon)
 
 
-def worn_moulds(hall: Hall) -> list[Mould]:
-    worn = (mould for mould in hall.shop.moulds if mould.age >= NEAR_THE_LIMIT * mould.limit)
-    return sorted(worn, key=lambda mould: -mould.age / mould.limit)
+def worn(equipment: tuple[Mould, ...] | tuple[Machine, ...]) -> list[tuple[str, float, float]]:
+    """The name, age and limit of each that is near its limit, the most worn first."""
+    found = [
+        (each.name, each.age, each.limit)
+        for each in equipment
+        if each.limit and each.age >= NEAR_THE_LIMIT * each.limit
+    ]
+    return sorted(found, key=lambda each: -each[1] / each[2])
 
 
 def unused(hall: Hall) -> dict[str, list[str]]:
     products = {order.product for order in hall.shop.orders}
-    steps = [step for product in products for step in hall.routes[product]]
-    machines, moulds = {step.machine for step in steps}, {step.mould for step in steps}
+    options = [option for product in products for visit in hall.routes[product] for option in visit.options]
+    machines, moulds = {each.machine for each in options}, {each.mould for each in options}
     return {
         "machines": [name for name in hall.machines if name not in machines],
         "moulds": [name for name in hall.moulds if name not in moulds],
         "products": [name for name in hall.routes if name not in products],
     }
-
-
-def _shortest_setups(hall: Hall) -> dict[tuple[str, str], float]:
-    setups = {(step.machine, step.product): step.setup for step in hall.shop.steps}
-    for (machine, _, product), time in hall.changeovers.items():
-        setups[machine, product] = min(time, setups.get((machine, product), time))
-    return setups | {(machine.name, machine.mounted): 0.0 for machine in hall.shop.machines if machine.mounted}
-
-
-def _earliest_end(hall: Hall, order: Order, setups: dict[tuple[str, str], float]) -> float:
-    """Follow the first sublot, the last full one and the last one down the line."""
-    first = full = last = order.release
-    for step in hall.routes[order.product]:
-        free = max(hall.machines[step.machine].available, hall.moulds[step.mould].available if step.mould else 0.0)
-        start, each = max(first, free + setups[step.machine, step.product]), order.size_of(1) * step.unit_time
-        first = start + each
-        full = max(full + each, start + (order.sublot_count - 1) * each) if order.sublot_count > 1 else start
-        last = max(last, full) + order.size_of(order.sublot_count) * step.unit_time
-    return last

@@ -1,27 +1,34 @@
 """Machines, their stages, moulds, and their known downtime, as data."""
 
 import re
-from collections.abc import Iterator
-from typing import Annotated, Literal
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import time
+from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from twin.basics.checked import Fields, Record
 from twin.basics.errors import Problem
-from twin.basics.fields import Amount, Count, Name, Positive, plain_spaces
-from twin.basics.words import listed, number
+from twin.basics.fields import Amount, Count, Name, Positive, Unreadable, iso_date, plain_spaces
+from twin.basics.words import listed, number, quoted
 from twin.time.calendar import ClockTime, Days
 from twin.time.moments import DatedTime, Moment
 
 NO_MOULD = "none"
 SETTERS, TOOLROOM = "setters", "toolroom"
+_LISTED_NAME = re.compile(r'\s*"((?:[^"]|"")*)"\s*(?:[,;\n]|$)|([^,;\n]+)')
 
 
 def split_names(value: object) -> object:
-    """A cell lists names between commas or semicolons."""
+    """A cell lists names between commas, semicolons or line breaks. A name that holds one stands in quotation marks."""
     if isinstance(value, str):
-        return [plain_spaces(name) for name in re.split("[,;]", value) if name.strip()]
+        names = (bare or within.replace('""', '"') for within, bare in _LISTED_NAME.findall(value))
+        return [plain_spaces(name) for name in names if name.strip()]
     return value
+
+
+def joined_names(names: Iterable[str]) -> str:
+    return ", ".join('"' + name.replace('"', '""') + '"' if re.search('[,;"\n]', name) else name for name in names)
 
 
 class Machine(Record):
@@ -85,18 +92,37 @@ class Downtime(Record):
     from_: ClockTime | None = Field(None, validation_alias="from", serialization_alias="from")
     to: ClockTime | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _tell_the_two_forms_apart(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping):
+            return data
+        wrong = {
+            key: Unreadable(f"{quoted(data[key])} is a date. Give a single stop under start and end")
+            for key in ("from", "to")
+            if iso_date(data.get(key))
+        }
+        for key in ("start", "end") if data.get("days") else ():
+            if isinstance(data.get(key), Unreadable | str | time):
+                wrong[key] = Unreadable(
+                    f"the stop is weekly, on {quoted(data['days'])}. Give its times under from and to"
+                )
+        return {**data, **wrong}
+
     @classmethod
     def conflicts(cls, fields: Fields) -> Iterator[Problem]:
         if not set(cls.model_fields) <= set(fields):  # a wrong value has been taken out, and is reported on its own
             return
         given = [key.rstrip("_") for key in cls.model_fields if key != "of" and fields[key] is not None]
         if given not in (["start", "end"], ["days", "from", "to"]):
-            has = f"it has {listed(given)}" if given else "it has no times"
-            yield Problem(("of",), f"{has}. Give either start and end, or days, from and to")
+            has = f"the stop of {quoted(fields['of'])} has {listed(given) or 'no times'}"
+            form = ("start", "end") if {"start", "end"} & set(given) or not given else ("days", "from", "to")
+            key = next((key for key in form if key not in given), None) or given[-1]
+            yield Problem((key,), f"{has}. Give either start and end, or days, from and to")
         elif given[0] == "start" and fields["end"] < fields["start"]:
             start, end = (_as_typed(fields[key]) for key in ("start", "end"))
             yield Problem(("end",), f"{end} comes before the start, {start}. Swap them")
 
 
-def _as_typed(time: float) -> str:
-    return str(time.typed) if isinstance(time, DatedTime) else number(time)
+def _as_typed(moment: float) -> str:
+    return str(moment.typed) if isinstance(moment, DatedTime) else number(moment)

@@ -51,7 +51,11 @@ def stages_of(machines: Rows) -> dict[str, list[str]]:
 def routes_of(stages: Mapping[str, list[str]], moulds: Rows, steps: Rows) -> dict[str, list[Visit]]:
     """For each product, its stages in line order. A machine's own step replaces its stage's for the same mould."""
     stage_of = {machine: stage for stage, machines in stages.items() for machine in machines}
-    fits = {text_of(row, "name"): set(names_in(row["fits"])) for row in moulds if row.get("fits") is not None}
+    fits = {
+        text_of(row, "name"): set(names_in(row["fits"]))
+        for row in moulds
+        if row.get("fits") and row.get("name") is not None
+    }
     found: dict[str, dict[str, dict[tuple[str, str | None], Option]]] = {}
     for step in steps:
         product, place, mould = (text_of(step, key) for key in ("product", "machine", "mould"))

@@ -6,7 +6,7 @@ from functools import cache
 from twin.basics.checked import Fields
 from twin.basics.errors import Problem
 from twin.basics.words import counted, listed, quoted
-from twin.plant.options import Option, Visit, routes_of, text_of
+from twin.plant.options import Option, Visit, names_in, routes_of, text_of
 from twin.plant.wear import largest_size
 
 
@@ -30,6 +30,9 @@ def _steps(shop: Fields, stage_of: dict[str, str], routes: Mapping[str, list[Vis
     homes: dict[str | None, str] = {}
     groups: dict[tuple[str | None, str], str | None] = {}
     barred = {(product, visit.stage) for product, route in routes.items() for visit in route if not visit.options}
+    misspelt = {  # reported on their own
+        text_of(row, "name") for row in shop.get("moulds", ()) if set(names_in(row.get("fits") or ())) - stage_of.keys()
+    }
     for index, step in enumerate(shop.get("steps", ())):
         product, mould, group = (text_of(step, key) for key in ("product", "mould", "group"))
         if (stage := stage_of.get(text_of(step, "machine") or "")) is None:
@@ -44,7 +47,7 @@ def _steps(shop: Fields, stage_of: dict[str, str], routes: Mapping[str, list[Vis
             both = " and ".join(quoted(each) if each else "none" for each in (groups[product, stage], group))
             message = f"product {quoted(product)} has the groups {both} at {quoted(stage)}. Give its steps there one"
             yield Problem(("steps", index, "group"), message)
-        if (product, stage) in barred:
+        if (product, stage) in barred and mould not in misspelt:
             message = f"mould {quoted(mould)} fits no machine of {quoted(stage)}. Add one to its fits"
             yield Problem(("steps", index, "mould"), message)
     for index, machine in enumerate(shop.get("machines", ())):
@@ -100,12 +103,17 @@ def _pins(
         if name not in orders or machine not in machines:
             continue
         route, size = routes.get(text_of(orders[name], "product") or "", []), lot_size_of(orders[name])
-        usable = [each for visit in route for each in visit.options if sizes.room(each)[0] >= size]
-        if usable and not any(each.machine == machine for each in usable):
-            near = [each for each in usable if each.stage == stage_of[machine]] or usable
-            others = listed([quoted(each) for each in dict.fromkeys(each.machine for each in near)], "or")
-            message = f"order {quoted(name)} cannot run on {quoted(machine)} in sublots of {counted(size, 'piece')}"
-            yield Problem(("pins", index, "machine"), f"{message}. Use {others}")
+        options = [
+            each for visit in [v for v in route if v.stage == stage_of[machine]] or route for each in visit.options
+        ]
+        if not any(each.machine == machine and sizes.room(each)[0] >= size for each in options):
+            usable = dict.fromkeys(each.machine for each in options if sizes.room(each)[0] >= size)
+            reason = "its product has no step there whose mould fits"
+            if here := [sizes.room(each) for each in options if each.machine == machine]:
+                reason = f"a sublot of {counted(size, 'piece')} wears {max(here)[1]}"
+            if usable:  # or else the order is reported, for its lot size
+                message = f"order {quoted(name)} cannot run on {quoted(machine)}: {reason}"
+                yield Problem(("pins", index, "machine"), f"{message}. Use {listed(list(map(quoted, usable)), 'or')}")
         if (other := pinned.setdefault((name, stage_of[machine]), machine)) != machine:
             message = f"order {quoted(name)} is pinned to {quoted(other)} too, in the same stage. Remove one of the two"
             yield Problem(("pins", index, "machine"), message)

@@ -98,7 +98,11 @@ def _unknown_names(shop: Fields, stages: dict[str, list[str]]) -> Iterator[Probl
         "machine or stage": ("machine" if places == machines else "machine or stage", places, for_machines),
         "mould": ("mould", _names(shop, "moulds", "name"), "Every mould needs a row in moulds"),
         "product": ("product", products, for_products),
-        "product or group": ("product or group" if groups else "product", products | groups, for_products),
+        "product or group": (
+            "product or group" if groups else "product",
+            products | groups,
+            "Products and groups are named in steps" if groups else for_products,
+        ),
         "order": ("order", _names(shop, "orders", "name"), "Remove the row if the order is done"),
     }
     for table, references in _REFERENCES.items():
@@ -111,7 +115,8 @@ def _unknown_names(shop: Fields, stages: dict[str, list[str]]) -> Iterator[Probl
     for index, mould in enumerate(shop.get("moulds", ())):
         for name in names_in(mould.get("fits") or ()):
             if machines and name not in machines and name != "{}":
-                yield unknown_name(("moulds", index, "fits"), "machine", name, machines, for_machines)
+                cure = "Name machines, or leave fits out if the mould fits all of its stage"
+                yield unknown_name(("moulds", index, "fits"), "machine", name, machines, cure)
 
 
 def _clashing_names(shop: Fields, stages: dict[str, list[str]]) -> Iterator[Problem]:

@@ -29,6 +29,20 @@ class Layout:
     dimensions: Mapping[str, Dimension] = field(default_factory=dict)
     """The columns that may have a unit."""
     name: str = ""
+    stand_ins: Mapping[str, str] = field(default_factory=dict)
+    """For a required column, another that will do in its place."""
+    later: Collection[str] = ()
+    """Columns that came after the first release. Stored files may have columns of their own with similar names."""
+    has_periods: bool = False
+    """Whether a row has a start and an end, so that a time of day on one says that midnight on the other is meant."""
+
+    def lacking(self, keys: Collection[str]) -> list[str]:
+        return [key for key in self.required if key not in keys and self.stand_ins.get(key) not in keys]
+
+    def meant_by(self, name: str, known: Collection[str], absent: Collection[str]) -> str | None:
+        """The column that a header narrowly misses. "State" and "Safety stock" are no slips for later columns."""
+        first = [[key for key in keys if key not in self.later] for keys in (known, absent)]
+        return near_miss(name, *first) or near_miss(name, [key for key in known if key in self.later], likeness=0.85)
 
     @cached_property
     def words(self) -> dict[str, str]:
@@ -105,7 +119,7 @@ def columns_of(place: str, header: list[object], layout: Layout) -> dict[str, in
         else (layout.kinds, absent)
     )
     for index, name in list(names.items()):
-        if index not in outranked and (meant := near_miss(name, *suspects)):
+        if index not in outranked and (meant := layout.meant_by(name, *suspects)):
             problems.append(
                 f"{place}, column {quoted(name)}: no such column (did you mean {quoted(meant)}?). Rename it"
                 + ", or map it with --columns" * layout.expects_more
@@ -113,9 +127,10 @@ def columns_of(place: str, header: list[object], layout: Layout) -> dict[str, in
             absent = [key for key in absent if key != meant]
             del names[index]
     for key in absent:
-        if key in layout.required:
+        if key in layout.lacking([each for each in layout.kinds if each not in absent]):
             found = listed([quoted(cell) for cell in header if cell is not None], most=12)
             cure = "Add it, or name yours with --columns" if layout.expects_more else "Add it"
+            cure += f", or {quoted(layout.stand_ins[key])}" if key in layout.stand_ins else ""
             problems.append(f"{place}: the column {quoted(key)} is missing from the header, which has {found}. {cure}")
     if problems:
         raise InputError(*problems)
@@ -128,10 +143,10 @@ def columns_of(place: str, header: list[object], layout: Layout) -> dict[str, in
     return columns
 
 
-def near_miss(name: str, known: Collection[str], absent: Collection[str] = ()) -> str | None:
+def near_miss(name: str, known: Collection[str], absent: Collection[str] = (), likeness: float = 0.8) -> str | None:
     """The known name of which this is a slip of the hand, or a longer form of one that is `absent`."""
     plain, by_plain = plain_name(name)[:100], {plain_name(each): each for each in known}
-    close = difflib.get_close_matches(plain, by_plain, 1, 0.8) or [
+    close = difflib.get_close_matches(plain, by_plain, 1, likeness) or [
         each for each in by_plain if sorted(each) == sorted(plain)
     ]
     longer = [each for each in absent if len(each) > 3 and plain.startswith(plain_name(each))]

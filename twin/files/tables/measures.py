@@ -64,8 +64,9 @@ def _column(sheet: Sheet, key: str) -> Iterator[Measure]:
     dimension, kind, written = sheet.layout.dimensions[key], sheet.layout.kinds[key], sheet.units.get(key, "")
     of_header = unit_of(written)
     takes_durations = fits(_SECONDS, dimension) and kind != "moment"  # there 14:00 could be a time of day
+    last_of_two = CLOCKS.get(written.lower(), 1 if dimension.per == "shots" else 60)  # no shot takes hours
     doubtful = None
-    if dimension.chosen_by and not of_header:
+    if dimension.is_compared and not of_header:
         _warn_of_a_lone_unit(sheet, key)
     for index, row in enumerate(sheet.rows):
         cell, unit = row.get(key), of_header
@@ -78,7 +79,7 @@ def _column(sheet: Sheet, key: str) -> Iterator[Measure]:
             row[key], own = cell.value, unit_of(cell.unit)
             if own and "time" in (own.of, own.per) and fits(own, dimension):
                 unit = own
-        elif takes_durations and (seconds := _seconds(cell, CLOCKS.get(written.lower(), 60))) is not None:
+        elif takes_durations and (seconds := _seconds(cell, last_of_two)) is not None:
             row[key], unit = seconds, _SECONDS
             if isinstance(cell, str) and cell.count(":") == 1 and seconds and written.lower() not in CLOCKS:
                 doubtful = doubtful or f"{sheet.place(index, key)}: {quoted(cell)}"
@@ -87,7 +88,8 @@ def _column(sheet: Sheet, key: str) -> Iterator[Measure]:
                 sheet.layout = replace(sheet.layout, kinds={**sheet.layout.kinds, key: "number"})
             yield Measure(row, key, dimension, unit, kind == "whole")
     if doubtful:
-        message = f"{doubtful} is read as hours and minutes. To settle it, add (h:mm) or (mm:ss) to the header"
+        reading = "minutes and seconds" if last_of_two == 1 else "hours and minutes"
+        message = f"{doubtful} is read as {reading}. To settle it, add (h:mm) or (mm:ss) to the header"
         warnings.warn(message, InputWarning, stacklevel=2)
 
 

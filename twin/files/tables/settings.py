@@ -4,7 +4,7 @@ from twin.basics.errors import InputError
 from twin.basics.words import quoted
 from twin.files.tables.cells import as_meant
 from twin.files.tables.grids import Grid, plain_name
-from twin.files.tables.layouts import Layout, near_miss
+from twin.files.tables.layouts import Layout
 from twin.files.tables.sheets import Sheet
 from twin.files.tables.strays import warn, warn_of_marks
 
@@ -37,7 +37,7 @@ def settings_of(grid: Grid, layout: Layout) -> tuple[Sheet, dict[str, str]]:
                 warn(f"{place}: {quoted(name)} stands alone, so it is not used. Give a key, and its value beside it")
             continue
         if key is None:
-            if meant := near_miss(str(name), layout.kinds, layout.kinds):
+            if meant := layout.meant_by(str(name), layout.kinds, layout.kinds):
                 raise InputError(
                     f"{place}: no such setting as {quoted(name)} (did you mean {quoted(meant)}?). Rename it"
                 )

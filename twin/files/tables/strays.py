@@ -34,7 +34,7 @@ def data_above_header(label: str, rows: Iterable[Row], columns: Mapping[str, int
         filled = [cell for cell in cells if cell is not None]
         if (
             figures
-            and all(key in row for key in layout.required)
+            and not layout.lacking(row)
             and all(not isinstance(cell, str) or _NUMBER_OR_DATE.fullmatch(cell) for cell in figures)
         ):
             data.append((number, cells))
@@ -67,7 +67,7 @@ def warn_of_unused(label: str, rows: Sequence[Row], reason: str) -> None:
 
 def is_labelled_total(cells: Iterable[object], row: Mapping[str, object], layout: Layout) -> bool:
     """A complete row is data, whatever its name. A log's row may lack its end."""
-    missing = [layout.kinds[key] for key in layout.required if key not in row]
+    missing = [layout.kinds[key] for key in layout.lacking(row)]
     if len(missing) <= layout.expects_more:
         return False
     label = next((cell for cell in cells if isinstance(cell, str)), "")[:60].rstrip(":")

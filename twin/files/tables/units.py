@@ -34,6 +34,8 @@ class Dimension(NamedTuple):
     """Set where the column keeps one unit of time, whatever the file's is."""
     chosen_by: str | None = None
     """The column that says, row by row, what EITHER is. Where it is empty and no unit says, EITHER is time."""
+    is_compared: bool = False
+    """Whether the columns of this dimension are compared with each other, as an age is with its limit."""
 
 
 class Unit(NamedTuple):

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from twin.basics.errors import InputWarning
@@ -87,7 +87,7 @@ def convert(sheets: Sequence[Sheet], habits: Habits, one_date_order: bool = Fals
             if column.kind == "moment":
                 doubts.append(lost_dates.query_leading_zeros(values, column.numbers))
                 # In a record every moment is an instant, and in a workbook text is the only way to say midnight.
-                if delimiter and not column.sheet.layout.expects_more:
+                if delimiter and not column.sheet.layout.expects_more and not _has_timed_periods(column.sheet, file):
                     doubts.append(date_columns.drop_midnights(days))
             for messages in doubts:
                 _announce(column, messages)
@@ -108,6 +108,13 @@ def _column(
         known_dates.update({text: dates.readings(text) for text in rest if text not in known_dates})
         as_dates = {text: days for text in rest if (days := known_dates[text])}
     return _Column(sheet, key, kind, texts, as_numbers, as_dates, numbers.marks_in_use(as_numbers.values()))
+
+
+def _has_timed_periods(sheet: Sheet, file: Sequence[_Column]) -> bool:
+    """A stop from 22:00 to 00:00 ends at midnight, and not a day later."""
+    columns = [column for column in file if column.sheet is sheet and sheet.layout.has_periods]
+    days = (day for column in columns for reading in column.dates.values() for day in reading.values())
+    return any(isinstance(day, datetime) and day.time() != time() for day in days)
 
 
 def _plain_date(columns: Sequence[_Column]) -> date | None:
