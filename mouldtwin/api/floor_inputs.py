@@ -15,7 +15,7 @@ from twin.basics.fields import finite, iso_date
 from twin.basics.words import counted, quoted
 from twin.checks.judged_plans import JudgedPlans
 from twin.checks.plan_rules import unrunnable_parts
-from twin.files.logs import COLUMNS, read_log, read_schedule
+from twin.files.logs import KNOWN_COLUMNS, read_log, read_schedule
 from twin.files.plans import StoredPlans
 from twin.files.shops import LoadedShop
 from twin.files.tables import dates
@@ -45,12 +45,14 @@ def column_map(columns: Columns) -> dict[str, str]:
         pairs = [pair.partition("=")[::2] for text in texts for pair in text.split(",") if pair.strip()]
     found = {}
     for ours, theirs in pairs:
-        if plain_name(ours) not in COLUMNS or (ours.strip() not in COLUMNS and theirs.strip() in COLUMNS):
+        if plain_name(ours) not in KNOWN_COLUMNS or (
+            ours.strip() not in KNOWN_COLUMNS and theirs.strip() in KNOWN_COLUMNS
+        ):
             ours, theirs = theirs, ours
-        if plain_name(ours) not in COLUMNS or not theirs.strip():
+        if plain_name(ours) not in KNOWN_COLUMNS or not theirs.strip():
             raise InputError(
                 f"--columns: {quoted(f'{theirs}={ours}')} does not pair one of our "
-                f'columns{hint(theirs, COLUMNS)} with a header. Write it like "order=Job No,start=Begin"'
+                f'columns{hint(theirs, KNOWN_COLUMNS)} with a header. Write it like "order=Job No,start=Begin"'
             )
         found[plain_name(ours)] = theirs.strip()
     return found
@@ -99,7 +101,7 @@ def progress_of(shop: LoadedShop, path: PathLike, columns: Columns, moment: Mome
         for entry in schedule.entries
         if entry.activity.start < at or (entry.activity.start == at and not (is_in_a_break and schedule.is_dated))
     ]
-    entries, remarks = tidied(schedule)
+    entries, remarks = tidied(shop.hall, schedule)
     if remarks := log.unreadable_rows() + remarks:
         warnings.warn(
             "\n".join([f"{path}: some rows could not be used as they stand.", *summarised(remarks)]),
@@ -120,7 +122,7 @@ def plans_with_new_work(shop: LoadedShop, plans: PlansSource) -> JudgedPlans:
     """The plans as they stand in a shop that may have changed since: orders that are new to them come last."""
     hall = shop.hall
     stored, nothing_done = _stored_plans(shop, plans), Progress(0.0, [], [], set(), hall.shop)
-    if not any(violation for plan in stored.plans for violation in unrunnable_parts(hall, plan)):
+    if not any(_is_outdated(hall, plan) for plan in stored.plans):
         return stored.checked(hall)
     warnings.warn(
         f"{stored.locate(())}: the orders have changed since this was planned. New work is put last",
@@ -128,6 +130,23 @@ def plans_with_new_work(shop: LoadedShop, plans: PlansSource) -> JudgedPlans:
         stacklevel=3,
     )
     return replace(stored, plans=[remainder(hall, hall, plan, nothing_done) for plan in stored.plans]).checked(hall)
+
+
+def _orders_in(plan: Plan) -> list[str]:
+    return list(dict.fromkeys([*plan.sequence, *(run.order for run in plan.runs)]))
+
+
+def _is_outdated(hall: Hall, plan: Plan) -> bool:
+    """Not so a plan of some other shop, which is bad input."""
+    known = [name in hall.orders for name in [*_orders_in(plan), *(row.order for row in plan.lots)]]
+    if (known and not any(known)) or any(run.machine not in hall.machines for run in plan.runs):
+        return False
+    return (
+        not all(known)
+        or bool(plan.sequence and hall.has_choices)
+        or any(run.sublot > hall.orders[run.order].sublot_count for run in plan.runs)
+        or any(unrunnable_parts(hall, plan))
+    )
 
 
 def _stored_plans(shop: LoadedShop, plans: PlansSource) -> StoredPlans:
@@ -150,7 +169,7 @@ def old_plan(shop: LoadedShop, plans: PlansSource, plan: int | str) -> Plan:
         )
     (number,) = JudgedPlans(hall, label, stored.plans, stored.recommended, is_ranked=True).numbers(plan)
     chosen = stored.plans[number - 1]
-    if gone := [name for name in dict.fromkeys(chosen.sequence) if name not in hall.orders]:
+    if gone := [name for name in _orders_in(chosen) if name not in hall.orders]:
         warnings.warn(
             f"{label}: the shop no longer has {counted(len(gone), 'order')} of this plan, such as {quoted(gone[0])}",
             InputWarning,

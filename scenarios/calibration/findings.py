@@ -79,17 +79,23 @@ def _variation(
     observed: Observations, kind: Timed, by_machine: dict[str | None, list[Observation]]
 ) -> Iterator[Finding]:
     """From the general to the particular, because the last matching row counts."""
-    steps = [
-        step
-        for step in observed.hall.shop.steps
-        if {"run": step.unit_time, "setup": step.setup, "service": step.mould}[kind]
-    ]
-    concerned = {step.machine for step in steps} | set(by_machine)
+    hall = observed.hall
+    options = (option for route in hall.routes.values() for visit in route for option in visit.options)
+    concerned = set(by_machine) | {
+        each.machine
+        for each in options
+        if {
+            "run": each.unit_time,
+            "setup": each.setup or (each.mould and hall.moulds[each.mould].mounting),
+            "service": each.mould or hall.machines[each.machine].limit,
+        }[kind]
+    }
     rich = [name for name in observed.hall.machines if len(by_machine.get(name, ())) >= LEAST_FOR_A_MACHINE]
     if by_machine and (thin := [name for name in observed.hall.machines if name in concerned and name not in rich]):
         everything = [each for group in by_machine.values() for each in group]
+        whole = "line" if len(hall.stages) == len(hall.machines) else "hall"
         yield _finding(
-            kind, everything, f"The whole line (pooled for {listed(thin, most=4)}, with too few of their own)", {}
+            kind, everything, f"The whole {whole} (pooled for {listed(thin, most=4)}, with too few of their own)", {}
         )
     for machine in rich:
         rest, apart = by_machine[machine], []

@@ -1,15 +1,16 @@
-"""What logs say about durations: each as a multiple of its planned time, with stops taken out."""
+"""What logs say about durations: each as a multiple of its planned time, with stops and downtime taken out."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from scenarios.scenario import Timed
-from twin.checks.schedule import Entry, Schedule, Stops, aged, in_time_order
+from twin.checks.schedule import SERVICES, Entry, Schedule, Stops, in_time_order, is_an_option, operation_of
+from twin.checks.schedule_history import logged_sizes, with_history
 from twin.files.logs import Log
 from twin.plant.hall import Hall
-from twin.plant.tooling import Tooling
 from twin.progress.remarks import Remark, tidied
+from twin.progress.state import with_planned_end
 
 
 class Observation(NamedTuple):
@@ -38,48 +39,46 @@ class Observations:
 
     def _add_replication(self, schedule: Schedule, faulty: set[int]) -> None:
         hall, label = self.hall, schedule.label
-        entries, remarks = tidied(schedule)
+        entries, remarks = tidied(hall, schedule)
         endless = {entry.row for entry in schedule.entries if entry.is_open} - faulty
         self.unused += remarks + [self._remark("no end", label, each) for each in entries if each.row in endless]
-        stops = Stops(entry.activity for entry in entries)
-        tooling = Tooling(hall)
+        # These have been remarked on. They did wear their moulds, but have no planned time that can be trusted.
+        doubtful = faulty | {
+            each.row
+            for each in schedule.entries
+            if each.activity.kind == "run" and not is_an_option(hall, each.activity)
+        }
+        stops, sizes = Stops(hall, (entry.activity for entry in entries)), logged_sizes(entries)
+        entries = [
+            each._replace(activity=with_planned_end(hall, stops, each.activity, sizes))
+            if each.is_open and each.activity.kind == "run"
+            else each
+            for each in entries
+        ]
         setups: dict[str, list[Entry]] = defaultdict(list)
 
-        for entry in aged(hall, in_time_order(map(self._with_planned_end, entries)), stops, by_actual_time=True):
+        for entry in with_history(hall, in_time_order(entries), stops, by_actual_time=True):
             each, machine = entry.activity, entry.activity.machine or ""
-            took = stops.working(None if each.is_off_the_machine(hall) else machine, each.start, each.end)
             if each.kind == "breakdown" and not entry.is_open:
                 self.breakdowns[machine].append(each.duration)
             elif each.kind == "setup" and not entry.is_open:
                 setups[machine].append(entry)
-            elif each.kind == "service":
-                mould = hall.moulds[each.mould or ""]
-                self._observe("service", label, entry, took, mould.service_time(each.age or 0.0))
-                tooling.service(mould.name)
+            elif each.kind in SERVICES:
+                self._observe("service", label, entry, stops.worked(each), each.work)
             elif each.kind == "run":
-                operation = hall.operation(*each.run_key)
-                self._observe("run", label, entry, took, operation.run_time)
-                self.run_time[machine] += took
-                planned = tooling.set_up(operation.step)
-                if before := setups.pop(machine, None):
-                    took = sum(stops.working(machine, setup.activity.start, setup.activity.end) for setup in before)
-                    self._observe(
-                        "setup",
-                        label,
-                        before[0]._replace(activity=before[0].activity._replace(order=each.order)),
-                        took,
-                        planned,
-                    )
+                self.run_time[machine] += each.work
+                before, operation = setups.pop(machine, []), operation_of(hall, each)
+                if entry.row in doubtful and not entry.is_open:
+                    self.unused += [self._remark("its run cannot be used", label, setup) for setup in before]
+                    continue
+                self._observe("run", label, entry, each.work, operation.run_time if operation else 0.0)
+                if before:
+                    first = before[0]._replace(activity=before[0].activity._replace(order=each.order))
+                    took = sum(stops.worked(setup.activity) for setup in before)
+                    self._observe("setup", label, first, took, each.setup_time)
         self.unused += [
             self._remark("no run after the setup", label, each) for left in setups.values() for each in left
         ]
-
-    def _with_planned_end(self, entry: Entry) -> Entry:
-        """A run with no end gives no duration, but it did wear its mould."""
-        each = entry.activity
-        if not entry.is_open or each.kind != "run":
-            return entry
-        return entry._replace(activity=each._replace(end=each.start + self.hall.operation(*each.run_key).run_time))
 
     def _observe(self, kind: Timed, label: str, entry: Entry, took: float, planned: float) -> None:
         each = entry.activity
@@ -93,4 +92,6 @@ class Observations:
 
     @staticmethod
     def _remark(reason: str, label: str, entry: Entry) -> Remark:
-        return Remark(reason, f"{label}, row {entry.row}: the {entry.activity.kind} on {entry.activity.machine}")
+        each = entry.activity
+        where = f"on {each.machine}" if each.machine else f"of {each.mould}"
+        return Remark(reason, f"{label}, row {entry.row}: the {each.kind.replace('_', ' ')} {where}")

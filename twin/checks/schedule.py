@@ -1,17 +1,22 @@
-"""A timed schedule as data, and what follows from its times: stops, ages and completions."""
+"""A timed schedule as data: its rows, their order in time, and when work stood still."""
 
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import accumulate
 from typing import NamedTuple
 
+from twin.basics.fields import SECONDS_IN
 from twin.plans.activity import Activity
-from twin.plant.hall import Hall
+from twin.plant.hall import Hall, Operation
+from twin.time.timetable import Span, Timetable
 
 STOPS = ("breakdown", "repair", "outage")
-_AT_A_TIE = {"outage": 0, "breakdown": 0, "setup": 1, "run": 2, "repair": 3, "service": 4}
+SERVICES = ("service", "machine_service")
+RELATIVE_TOLERANCE = 1e-6
+_AT_A_TIE = {"outage": 0, "breakdown": 0, "setup": 1, "run": 2, "repair": 3, "service": 4, "machine_service": 5}
+
+Passage = tuple[str, int, str]
+"""An order, a sublot and a stage: a run, whichever machine it is on."""
 
 
 class Entry(NamedTuple):
@@ -30,36 +35,62 @@ class Schedule:
     is_dated: bool
 
 
+def tolerance(hall: Hall, schedule: Schedule, size: float) -> float:
+    """How far apart two durations, or two times, of about this size may be and still count as the same."""
+    return 1.001 / SECONDS_IN[hall.shop.time_unit] if schedule.is_dated else RELATIVE_TOLERANCE * abs(size) + 1e-9
+
+
+def passage_of(hall: Hall, activity: Activity) -> Passage:
+    order, sublot, machine = activity.run_key
+    return order, sublot, hall.stage_of[machine]
+
+
+def is_an_option(hall: Hall, run: Activity) -> bool:
+    return hall.option(hall.orders[run.order or ""].product, run.machine or "", run.mould) is not None
+
+
+def operation_of(hall: Hall, activity: Activity) -> Operation | None:
+    """The run that a row names. If that is no option, the likest one lends its times. None off the product's route."""
+    name, sublot, machine = activity.run_key
+    order, mould = hall.orders[name], activity.mould
+    if (option := hall.option(order.product, machine, mould)) is None:
+        if (visit := hall.visit_of(name, machine)) is None:
+            return None
+        options = hall.routes[order.product][visit].options
+        likest = max(options, key=lambda each: (each.mould == mould, each.machine == machine))
+        option = likest._replace(machine=machine, mould=mould or likest.mould)
+    return hall.operation(order, sublot, option, activity.size)
+
+
 class Stops:
-    """When each machine stood still. Stops that overlap count once."""
+    """When work stood still: in the shop's downtime, and in the logged stops of its machine. Overlaps count once."""
 
-    def __init__(self, activities: Iterable[Activity]) -> None:
-        self._spans: dict[str | None, list[list[float]]] = defaultdict(list)
-        for stop in sorted(
-            (each for each in activities if each.kind in STOPS and each.duration > 0), key=lambda each: each.start
-        ):
-            spans = self._spans[stop.machine]
-            if spans and stop.start <= spans[-1][1]:
-                spans[-1][1] = max(spans[-1][1], stop.end)
-            else:
-                spans.append([stop.start, stop.end])
-        self._totals = {
-            machine: list(accumulate((end - start for start, end in spans), initial=0.0))
-            for machine, spans in self._spans.items()
-        }
+    def __init__(self, hall: Hall, activities: Iterable[Activity]) -> None:
+        self._hall = hall
+        self._logged: dict[str | None, list[Span]] = defaultdict(list)
+        self._joined: dict[tuple[Timetable, str | None], Timetable] = {}
+        for each in activities:
+            if each.kind in STOPS and each.machine and each.duration > 0:
+                self._logged[each.machine].append((each.start, each.end))
 
-    def working(self, machine: str | None, start: float, end: float) -> float:
-        """The time from start to end, without the stops."""
-        return (
-            end
-            - start
-            - (self._stopped_by(machine, end) - self._stopped_by(machine, start) if machine in self._totals else 0.0)
-        )
+    def timetable(self, activity: Activity) -> Timetable:
+        known = activity.timetable(self._hall)
+        if activity.machine not in self._logged or activity.is_off_the_machine(self._hall):
+            return known
+        if (key := (known, activity.machine)) not in self._joined:
+            self._joined[key] = known.plus(self._logged[activity.machine])
+        return self._joined[key]
 
-    def _stopped_by(self, machine: str | None, time: float) -> float:
-        spans = self._spans[machine]
-        count = bisect_right(spans, time, key=lambda span: span[0])
-        return self._totals[machine][count] - (max(0.0, spans[count - 1][1] - time) if count else 0.0)
+    def working(self, activity: Activity, start: float, end: float) -> float:
+        """The time from start to end in which such an activity could go on."""
+        timetable = self.timetable(activity)
+        return timetable.working(start, end) if timetable else end - start
+
+    def worked(self, activity: Activity) -> float:
+        return self.working(activity, activity.start, activity.end)
+
+    def end_of(self, activity: Activity, start: float, work: float) -> float:
+        return self.timetable(activity).end_of(start, work)
 
 
 def in_time_order(entries: Iterable[Entry]) -> list[Entry]:
@@ -67,51 +98,18 @@ def in_time_order(entries: Iterable[Entry]) -> list[Entry]:
     entries = list(entries)
     runs = {entry.activity.run_key: entry.activity for entry in entries if entry.activity.kind == "run"}
     starting = {(run.machine, run.start): run for run in sorted(runs.values(), key=lambda run: run.end)}
+    set_up = {entry.activity.run_key for entry in entries if entry.activity.kind == "setup"}
 
-    def key(entry: Entry) -> tuple[float, float, tuple[str, int, str], int, float, str, int]:
+    def key(entry: Entry) -> tuple[float, float, int, tuple[str, int, str], int, float, str, int]:
         each = anchor = entry.activity
+        run = runs.get(each.run_key)
         if each.kind == "repair":  # one that strikes as its run starts ends sooner, and yet is a part of it
-            run = runs.get(each.run_key) or starting.get((each.machine, each.start))
+            run = run or starting.get((each.machine, each.start))
             anchor = run if run and run.start == each.start and run.end >= each.end else each
-        return anchor.start, anchor.end, anchor.run_key, _AT_A_TIE[each.kind], each.end, each.mould or "", entry.row
+        # At one instant: what belongs to earlier work, then a run that has just been set up, then the rest.
+        is_left_over = anchor.order is None or (run is not None and run.start < anchor.start)
+        turn = 0 if is_left_over else 1 if anchor.run_key in set_up else 2
+        rank = _AT_A_TIE[each.kind]
+        return anchor.start, anchor.end, turn, anchor.run_key, rank, each.end, each.mould or "", entry.row
 
     return sorted(entries, key=key)
-
-
-def aged(hall: Hall, entries: list[Entry], stops: Stops, by_actual_time: bool = False) -> list[Entry]:
-    """Entries in time order, with each mould's age. A service now names the mould's last run, if it has had one."""
-    ages = {name: mould.age for name, mould in hall.moulds.items()}
-    last_run: dict[str, int] = {}
-    running: dict[str | None, str | None] = {}
-    result: list[Entry] = []
-    for entry in entries:
-        activity = entry.activity
-        name = activity.mould or (running.get(activity.machine) if activity.kind == "repair" else None)
-        if activity.kind == "run":
-            running[activity.machine] = name
-        if name is None:
-            result.append(entry)
-            continue
-        before = result[last_run[name]].activity if name in last_run else None
-        activity = activity._replace(mould=name, age=ages[name])
-        if activity.kind == "run":
-            wear = hall.operation(*activity.run_key).wear
-            if by_actual_time and hall.moulds[name].age_in == "time":
-                wear = max(0.0, stops.working(activity.machine, activity.start, activity.end))
-            ages[name] += wear
-            activity, last_run[name] = activity._replace(age=ages[name], wear=wear), len(result)
-        elif activity.kind == "service":
-            ages[name] = 0.0
-            activity = activity._replace(order=before and before.order, sublot=before and before.sublot)
-        elif activity.kind == "repair":
-            ages[name] = 0.0
-            if (
-                before
-                and activity.end < before.end
-                and (worked := stops.working(before.machine, before.start, before.end)) > 0
-            ):
-                ages[name] = before.wear * stops.working(before.machine, activity.end, before.end) / worked
-                activity = activity._replace(age=(activity.age or 0.0) - ages[name])
-                result[last_run[name]] = result[last_run[name]]._replace(activity=before._replace(age=ages[name]))
-        result.append(entry._replace(activity=activity))
-    return result

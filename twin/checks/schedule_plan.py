@@ -1,74 +1,131 @@
 """The plan behind a timed schedule."""
 
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import Any
 
 import networkx as nx
 
 from twin.basics.errors import InputError
-from twin.basics.words import quoted
-from twin.checks.precedence import Precedence
-from twin.checks.schedule import Schedule, Stops, aged
-from twin.checks.schedule_rules import judge_schedule, tolerance
+from twin.checks.schedule import Schedule, operation_of, tolerance
+from twin.checks.schedule_history import logged_sizes
+from twin.checks.schedule_rules import judge_schedule
 from twin.floor.model import replay
-from twin.plans.plan import Hold, Plan, Service
-from twin.plant.hall import Hall, SublotKey
+from twin.plans.activity import Activity
+from twin.plans.plan import Hold, MachineService, Plan, Service
+from twin.plans.runs import plan_from
+from twin.plant.hall import Hall, RunKey, SublotKey
 
 
 def plan_of(hall: Hall, schedule: Schedule) -> Plan:
-    """Its one sequence and its services. A run that starts later than it could becomes a hold."""
+    """Its order of work, sizes and services. A run that starts later than it could becomes a hold."""
     verdict = judge_schedule(hall, schedule)
     for violation in verdict.violations:
-        if violation.rule in ("missing", "duplicate"):
+        if violation.rule in ("missing", "duplicate", "option"):
             raise InputError(f"{schedule.label}: this cannot serve as a plan, because {violation.message}")
-    as_listed = sorted(schedule.entries, key=lambda entry: (entry.activity.start, entry.activity.end))
-    activities = [entry.activity for entry in aged(hall, as_listed, Stops(verdict.activities))]
-    runs, services = ([each for each in activities if each.kind == kind] for kind in ("run", "service"))
-    by_machine: dict[str | None, list[SublotKey]] = {}
-    for run in runs:
-        by_machine.setdefault(run.machine, []).append(run.run_key[:2])
-    after = dict.fromkeys(each.run_key for each in services if not each.is_start_service)
-    plan = Plan(
-        sequence=_one_sequence(schedule.label, hall, by_machine, [run.run_key[:2] for run in runs]),
-        start_services=tuple(dict.fromkeys(each.mould or "" for each in services if each.is_start_service)),
-        services=tuple(Service(order=order, sublot=sublot, machine=machine) for order, sublot, machine in after),
-    )
-    if not hall.shop.waiting:
-        return plan
+    activities, sizes = verdict.activities, logged_sizes(schedule.entries)
+    starts = {each.run_key: each.start for each in activities if each.kind == "run"}
+    holds = {key: Hold(**_naming(key), until=max(0.0, start)) for key, start in starts.items() if hall.shop.waiting}
 
-    holds = {
-        run.run_key: Hold(
-            order=run.run_key[0], sublot=run.run_key[1], machine=run.run_key[2], until=max(0.0, run.start)
-        )
-        for run in runs
-    }
-    graph = Precedence(hall, replay(hall, plan.model_copy(update={"holds": tuple(holds.values())})))
-    needed = (
-        each
-        for index, each in enumerate(graph.activities)
-        if each.kind == "run" and graph.held(index) > tolerance(hall, schedule, each.duration)
-    )
-    return plan.model_copy(update={"holds": tuple(holds[each.run_key] for each in needed)})
+    services, tried = _services(activities), []
+    sequence = _one_sequence(hall, activities) if hall.is_planned_by_sequence else None
+    for runs in [sequence] if sequence else _lists(hall, activities):
+        operations = (operation_of(hall, run._replace(size=sizes.get(run.run_key[:2]))) for run in runs)
+        plan = plan_from(hall, list(filter(None, operations)), as_sequence=bool(sequence)).model_copy(update=services)
+        replayed = replay(hall, plan.model_copy(update={"holds": tuple(holds.values())}))
+        misses = [abs(each.start - starts[each.run_key]) for each in replayed if each.kind == "run"]
+        tried.append((sum(misses), plan, replayed))
+        if max(misses) <= tolerance(hall, schedule, max(starts.values())):
+            break
+    _, plan, replayed = min(tried, key=lambda each: each[0])
+    needed = (holds[run.run_key] for run in _held(hall, schedule, replayed)) if holds else ()
+    return plan.model_copy(update={"holds": tuple(needed)})
 
 
-def _one_sequence(
-    label: str, hall: Hall, by_machine: dict[str | None, list[SublotKey]], by_start: list[SublotKey]
-) -> tuple[str, ...]:
+def _naming(run: RunKey) -> dict[str, Any]:
+    return dict(zip(("order", "sublot", "machine"), run, strict=True))
+
+
+def _services(activities: Sequence[Activity]) -> dict[str, tuple[object, ...]]:
+    last_run: dict[str | None, RunKey] = {}
+    found: dict[str, list[object]] = {"start_services": [], "services": [], "machine_services": []}
+    for each in activities:
+        if each.kind == "run":
+            last_run[each.mould] = each.run_key
+        elif each.is_start_service:
+            found["start_services"].append(each.mould)
+        elif each.kind == "service":
+            found["services"].append(Service(**_naming(last_run[each.mould])))
+        elif each.kind == "machine_service":
+            service = MachineService(order=each.order, sublot=each.sublot, machine=each.machine or "")
+            found["machine_services"].append(service)
+    return {table: tuple(dict.fromkeys(rows)) for table, rows in found.items()}
+
+
+def _uses(each: Activity) -> list[tuple[str, str]]:
+    return [(kind, name) for kind, name in (("machine", each.machine), ("mould", each.mould)) if name]
+
+
+def _one_sequence(hall: Hall, activities: Sequence[Activity]) -> list[Activity] | None:
+    """The runs sublot by sublot, if all machines and moulds agree on an order that has each order's sublots in turn."""
+    runs = [each for each in activities if each.kind == "run"]
     graph: nx.DiGraph[SublotKey] = nx.DiGraph()
-    graph.add_nodes_from(by_start)
-    for name, order in hall.orders.items():
-        nx.add_path(graph, [(name, sublot + 1) for sublot in range(order.sublot_count)], reason="by its number")
-    for machine, sublots in by_machine.items():
-        graph.add_edges_from(pairwise(sublots), reason=f"on {quoted(machine)}")
+    graph.add_nodes_from(run.run_key[:2] for run in runs)
+    queues: dict[tuple[str, str], list[SublotKey]] = {
+        ("order", name): [(name, sublot + 1) for sublot in range(order.sublot_count)]
+        for name, order in hall.orders.items()
+    }
+    for run in runs:
+        for use in _uses(run):
+            queues.setdefault(use, []).append(run.run_key[:2])
+    graph.add_edges_from(pair for queue in queues.values() for pair in pairwise(queue))
     if not nx.is_directed_acyclic_graph(graph):
-        cycle = nx.find_cycle(graph)
-        reasons = {graph.edges[a, b]["reason"]: (a, b) for a, b, *_ in cycle}
-        steps = [
-            f"{quoted(a[0])} sublot {a[1]} comes before {quoted(b[0])} sublot {b[1]} {reason}"
-            for reason, (a, b) in reasons.items()
-        ]
-        raise InputError(
-            f"{label}: this schedule has no one sequence for all machines, so it cannot serve as a plan: "
-            f"{', but '.join(steps[:3])}. validate can still check and price it"
-        )
-    rank = {sublot: index for index, sublot in enumerate(graph)}
-    return tuple(order for order, _ in nx.lexicographical_topological_sort(graph, rank.__getitem__))
+        return None
+    began = {sublot: index for index, sublot in enumerate(graph)}
+    places = {each: index for index, each in enumerate(nx.lexicographical_topological_sort(graph, began.__getitem__))}
+    return sorted(runs, key=lambda run: places[run.run_key[:2]])
+
+
+def _lists(hall: Hall, activities: Sequence[Activity]) -> Iterator[list[Activity]]:
+    """The runs in the order of their setups' starts, which the setters go by. A setup with no row is guessed at."""
+    runs, logged = [], {}  # type: ignore[var-annotated]
+    for each, ready in _with_readiness(hall, activities, counts_setups=False):
+        if each.kind == "setup":
+            logged.setdefault(each.machine, each.start)
+        elif each.kind == "run":
+            ready = hall.timetables.setup[each.machine or ""].start_at(ready)
+            runs.append((each, ready, logged.pop(each.machine, None)))
+    for lateness in (1.0, 0.0, 0.5) if hall.setters else (1.0,):
+        keys: list[tuple[float, float]] = []
+        last: dict[tuple[str, str], tuple[float, float]] = {}
+        for run, ready, start in runs:
+            if start is None:
+                start = ready + lateness * (run.start - run.setup_time - ready)
+            # Of two that start together, the one that was ready sooner has waited for its turn.
+            keys.append(max([(start, -ready), *(last[use] for use in _uses(run) if use in last)]))
+            last |= dict.fromkeys(_uses(run), keys[-1])
+        yield [runs[index][0] for index in sorted(range(len(runs)), key=keys.__getitem__)]
+
+
+def _with_readiness(
+    hall: Hall, activities: Sequence[Activity], counts_setups: bool
+) -> Iterator[tuple[Activity, float]]:
+    """Each activity, and when its machine and mould were free."""
+    free = {("machine", name): each.available for name, each in hall.machines.items()}
+    free |= {("mould", name): each.available for name, each in hall.moulds.items()}
+    for each in activities:
+        uses = [use for use in _uses(each) if use[0] == "mould" or not each.is_off_the_machine(hall)]
+        yield each, max(free[use] for use in uses)
+        if each.kind in ("run", "service", "machine_service") or (each.kind == "setup" and counts_setups):
+            free |= {use: max(free[use], each.end) for use in uses}
+
+
+def _held(hall: Hall, schedule: Schedule, replayed: Sequence[Activity]) -> Iterator[Activity]:
+    """The runs that wait for nothing but their hold."""
+    arrivals: dict[SublotKey, float] = {}
+    for each, ready in _with_readiness(hall, replayed, counts_setups=True):
+        if each.kind == "run":
+            arrival = arrivals.get(each.run_key[:2], hall.orders[each.order or ""].release)
+            arrivals[each.run_key[:2]] = each.end
+            if each.start - each.timetable(hall).start_at(max(ready, arrival)) > tolerance(hall, schedule, each.work):
+                yield each

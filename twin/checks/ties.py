@@ -2,43 +2,59 @@
 
 from collections.abc import Callable, Iterator
 from itertools import groupby, islice, permutations
+from typing import NamedTuple
 
-from twin.checks.schedule import Entry
-from twin.checks.verdict import Verdict
+from twin.checks.schedule import SERVICES, Entry
+from twin.checks.verdict import Verdict, Violation
+from twin.plans.activity import Activity
 
 MOST_ROWS_JUDGED = 300_000
 MOST_ORDERS_TRIED = 120
 
-Judge = Callable[[list[Entry]], Verdict]
+
+class Trial(NamedTuple):
+    verdict: Verdict
+    overlong: list[Activity]
+    """What got more time than planned. Of two valid orders, the one that explains the times better is meant."""
+
+    @property
+    def badness(self) -> tuple[int, float, int]:
+        violations = self.verdict.violations
+        return len(violations), round(sum(each.amount or 0.0 for each in violations), 9), len(self.overlong)
+
+    def has_doubts_about(self, uses: set[object]) -> bool:
+        return any(_uses(each) & uses for each in self.verdict.violations) or any(
+            _uses(each) & uses for each in self.overlong
+        )
 
 
-def best_verdict(entries: list[Entry], judge: Judge) -> Verdict:
+def best_verdict(entries: list[Entry], judge: Callable[[list[Entry]], Trial]) -> Verdict:
     """`entries` are in time order. The order of the rows counts only as a last resort, where the search fails."""
     best, tries = judge(entries), MOST_ROWS_JUDGED // max(1, len(entries))
-    ties = [] if best.valid else _ties(entries)
+    ties = _ties(entries) if any(best.badness) else []
     is_improving = bool(ties)
     while is_improving:
         is_improving = False
         for places in ties:
-            machines = {entries[place].activity.machine for place in places}
+            uses = set().union(*(_uses(entries[place].activity) for place in places))
             for candidate in _reorderings(entries, places):
-                if tries <= 0 or not any(violation.machine in machines for violation in best.violations):
+                if tries <= 0 or not best.has_doubts_about(uses):
                     break
-                verdict, tries = judge(candidate), tries - 1
-                if _badness(verdict) < _badness(best):
-                    best, entries, is_improving = verdict, candidate, True
-    if ties and not best.valid:
+                trial, tries = judge(candidate), tries - 1
+                if trial.badness < best.badness:
+                    best, entries, is_improving = trial, candidate, True
+    if ties and not best.verdict.valid:
         as_listed = entries.copy()
         for places in ties:
             for place, entry in zip(places, sorted((entries[at] for at in places), key=lambda e: e.row), strict=True):
                 as_listed[place] = entry
-        if (verdict := judge(as_listed)).valid:
+        if (verdict := judge(as_listed).verdict).valid:
             return verdict
-    return best
+    return best.verdict
 
 
-def _badness(verdict: Verdict) -> tuple[int, float]:
-    return len(verdict.violations), sum(violation.amount or 0.0 for violation in verdict.violations)
+def _uses(each: Activity | Violation) -> set[object]:
+    return {(key, name) for key in ("machine", "mould") if (name := getattr(each, key))}
 
 
 def _ties(entries: list[Entry]) -> list[list[int]]:
@@ -46,14 +62,13 @@ def _ties(entries: list[Entry]) -> list[list[int]]:
     instants = [
         (each.start, place)
         for place, each in enumerate(entry.activity for entry in entries)
-        if each.start == each.end and each.kind in ("run", "service")
+        if each.start == each.end and each.kind in ("run", *SERVICES)
     ]
     found = []
     for _, tied in groupby(instants, key=lambda pair: pair[0]):
         groups: list[tuple[set[object], list[int]]] = []
         for _, place in tied:
-            each = entries[place].activity
-            uses: set[object] = {(key, name) for key in ("machine", "mould") if (name := getattr(each, key))}
+            uses = _uses(entries[place].activity)
             linked = [group for group in groups if group[0] & uses]
             groups = [group for group in groups if not group[0] & uses]
             places = sorted([place, *(other for group in linked for other in group[1])])

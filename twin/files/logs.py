@@ -3,17 +3,17 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date
 from itertools import islice
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
-from twin.basics.errors import InputError, InputWarning, KeyPath, Problem, describe, raise_problems, unknown_name
-from twin.basics.fields import Unreadable, finite
+from twin.basics.errors import InputError, InputWarning, KeyPath, Problem, describe, raise_problems
 from twin.basics.words import listed, quoted
-from twin.checks.schedule import Entry, Schedule
+from twin.checks.schedule import Schedule
 from twin.files.documents import read_bytes
 from twin.files.encodings import decoded
+from twin.files.log_rows import complete, entry_of, unserviceable
 from twin.files.shops import LoadedShop
 from twin.files.tables import workbooks
 from twin.files.tables.dates import warn_of_day_numbers
@@ -23,26 +23,22 @@ from twin.files.tables.measures import apply_units, take_units
 from twin.files.tables.sheets import Sheet, sheet_of
 from twin.files.tables.units import Dimension
 from twin.files.tables.values import convert
-from twin.plans.activity import Activity, Kind
-from twin.plans.plan_checks import unknown_operation
-from twin.plant.hall import Hall
 from twin.progress.remarks import Remark
-from twin.time.working_time import time_of_date
 
 COLUMNS = ("order", "sublot", "product", "machine", "mould", "activity", "start", "end")
+KNOWN_COLUMNS = (*COLUMNS, "quantity")
 SUFFIXES = (".csv", ".tsv", ".txt", *workbooks.SUFFIXES)
 _KINDS: dict[str, Any] = {
     **dict.fromkeys((*COLUMNS, "replication"), "name"),
     "sublot": "whole",
+    "quantity": "whole",
     "activity": "choice",
     "start": "moment",
     "end": "moment",
 }
 MOST_NAMED = 200
 """Naming a row can mean a slow search for what was meant, so later ones get no such hint."""
-OVERTIME_SECONDS = 900
 _REQUIRED = ("order", "sublot", "machine", "start", "end")
-_ACTIVITIES = get_args(Kind)
 
 
 @dataclass(frozen=True)
@@ -105,13 +101,17 @@ def read_log(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None = N
     is_dated = any(isinstance(row.get("start"), date) for row in sheet.rows)
     log = Log(sheet, {}, [])
     for index, row in enumerate(sheet.rows):
-        found = _entry(hall, index, row, sheet.numbers[index])
-        if isinstance(found, Problem):
-            log.faults.append(found)
-            if found.path[-1] == "end" and not isinstance(row["end"], Unreadable):  # NULL, say: it did begin
-                found = _entry(hall, index, {key: row[key] for key in row if key != "end"}, sheet.numbers[index])
-        if isinstance(found, Entry):
-            log.schedules.setdefault(row.get("replication"), Schedule(sheet.label, [], is_dated)).entries.append(found)
+        entry, fault = entry_of(hall, index, row, sheet.numbers[index])
+        if fault:
+            log.faults.append(fault)
+        if entry:
+            log.schedules.setdefault(row.get("replication"), Schedule(sheet.label, [], is_dated)).entries.append(entry)
+    indices = {number: index for index, number in enumerate(sheet.numbers)}
+    for entries in (schedule.entries for schedule in log.schedules.values()):
+        complete(hall, entries)
+        if faulty := {entry.row: reason for entry in entries if (reason := unserviceable(entry))}:
+            log.faults.extend(Problem((indices[row], "machine"), reason) for row, reason in faulty.items())
+            entries[:] = [entry for entry in entries if entry.row not in faulty]
     if "activity" not in sheet.headers and _many_runs_repeat(log):
         message = (
             f"{sheet.label}: there is no activity column, so every row is a run, and many repeat. Map it with "
@@ -152,86 +152,3 @@ def _grid(path: Path, layout: Layout, encoding: str | None) -> Grid:
         )
         warnings.warn(message, InputWarning, stacklevel=2)
     return book.grid(names[0])
-
-
-def _entry(hall: Hall, index: int, row: Mapping[str, Any], number: int) -> Entry | Problem:
-    for key, value in row.items():
-        if isinstance(value, Unreadable):
-            return Problem((index, key), value.reason)
-    kind = row.get("activity", "run")
-    if kind not in _ACTIVITIES:
-        return unknown_name((index, "activity"), "such activity as", kind, _ACTIVITIES)
-    subject = _subject(hall, index, kind, row)
-    if isinstance(subject, Problem):
-        return subject
-    times = {}
-    for key in ("start", "end"):
-        try:
-            times[key] = _time(hall, row[key]) if key in row else None
-        except ValueError as error:
-            return Problem((index, key), str(error))
-    start, end = times["start"], times["end"]
-    if start is None:
-        return Problem((index, "start"), "this is required but missing. Add it")
-    order, sublot, machine, mould = subject
-    activity, hours = (
-        Activity(kind, order, sublot, machine, mould, start, start if end is None else end),
-        hall.shop.clock.working_time,
-    )
-    is_overtime = hours is not None and any(
-        isinstance(row.get(key), datetime) and hours.off_shift(row[key]) > OVERTIME_SECONDS for key in times
-    )
-    return Entry(activity, number, end is None, is_overtime)
-
-
-def _time(hall: Hall, value: object) -> float:
-    return time_of_date(value, hall.shop.clock.working_time) if isinstance(value, str | date) else finite(value)
-
-
-def _subject(hall: Hall, index: int, kind: str, row: Mapping[str, Any]) -> list[Any] | Problem:
-    """The order, sublot, machine and mould of a row, with those that follow from the others filled in."""
-    order, sublot, machine, mould = (row.get(key) for key in ("order", "sublot", "machine", "mould"))
-    for key, name, known in (
-        ("order", order, hall.orders),
-        ("machine", machine, hall.machines),
-        ("mould", mould, hall.moulds),
-    ):
-        if name is not None and name not in known:
-            return unknown_name((index, key), key, name, known)
-    if kind in ("service", "repair") and machine is None:
-        machine = hall.machine_of_mould.get(mould or "")
-    is_on_a_mould = kind in ("service", "repair") and mould is not None
-    names_a_run = kind == "run" or (kind == "service" and mould is None) or None not in (order, sublot, machine)
-    for key, value in (
-        ("machine", machine or is_on_a_mould),
-        ("order", order or not names_a_run),
-        ("sublot", sublot is not None or not names_a_run),
-    ):
-        if not value:
-            return Problem(
-                (index, key),
-                f"this is required for a {kind}, but missing. Add it" + ", or the mould" * (kind == "service"),
-            )
-    if not names_a_run:
-        return [None, None, hall.machine_of_mould.get(mould or "") if is_on_a_mould else machine, mould]
-
-    if type(sublot) is not int:
-        return Problem((index, "sublot"), f"{quoted(sublot)} is not a sublot. Give its number, from 1")
-    if problem := unknown_operation(hall, (index,), str(order), sublot, str(machine)):
-        return problem
-    step = hall.operation(str(order), sublot, str(machine)).step
-    for key, given, true in (("product", row.get("product"), step.product), ("mould", mould, step.mould)):
-        if given not in (None, true) and not (is_on_a_mould and key == "mould"):
-            return Problem(
-                (index, key),
-                f"the shop has {quoted(true) if true else 'none'} here, not {quoted(given)}. Mend the cell, "
-                "or empty it",
-            )
-    if is_on_a_mould and mould != step.mould:
-        return [None, None, hall.machine_of_mould.get(mould or ""), mould]
-    if kind == "service" and step.mould is None:
-        return Problem(
-            (index, "machine"),
-            f"order {quoted(order)} uses no mould on {quoted(machine)}, so none can be serviced. Remove the row",
-        )
-    return [order, sublot, machine, step.mould]

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from twin.checks.schedule import Stops
+from twin.checks.schedule import operation_of, passage_of
 from twin.floor.model import replay
 from twin.plans.activity import Activity
 from twin.plans.plan import Plan
 from twin.plant.hall import Hall
-from twin.progress.owed import OwedServices
+from twin.progress.owed import OwedServices, subjects_of
 from twin.progress.remainder import remainder
 from twin.progress.state import NOT_LOGGED, Progress
 
@@ -21,7 +21,7 @@ class Drift(NamedTuple):
     behind: float
     """How much later than planned the latest of them ended."""
     pace: float | None
-    """Their run time, without stops, as a multiple of the planned one."""
+    """Their run time, without stops, as a multiple of the planned one on the options that they took."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Actuals:
     machines: dict[str, Drift]
     orders: dict[str, Drift]
     skipped: list[Activity]
-    """Planned services that did not happen before their mould ran again."""
+    """Planned services that did not happen before their mould or machine ran again."""
     added: list[Activity]
     ages: dict[str, tuple[float, float]]
     """For each mould that has been used or serviced: its planned age at this point of its work, and its true one."""
@@ -41,13 +41,12 @@ class Actuals:
 def compare_with_plan(hall: Hall, plan: Plan, planned: Sequence[Activity], progress: Progress) -> Actuals:
     """`planned` is the plan's replay."""
     past = [entry.activity for entry in progress.past]
-    planned_runs = {each.run_key: each for each in planned if each.kind == "run"}
+    planned_runs = {passage_of(hall, each): each for each in planned if each.kind == "run"}
     finished = [
         each.activity
         for each in progress.past
         if each.activity.kind == "run" and not each.is_open and each.row != NOT_LOGGED
     ]
-    stops = Stops(past)
 
     def drifts(key: str) -> dict[str, Drift]:
         groups: dict[str, list[Activity]] = {}
@@ -55,23 +54,35 @@ def compare_with_plan(hall: Hall, plan: Plan, planned: Sequence[Activity], progr
             groups.setdefault(getattr(run, key), []).append(run)
         found = {}
         for name, runs in groups.items():
-            last, allowed = max(runs, key=lambda run: run.end), sum(planned_runs[run.run_key].duration for run in runs)
-            took = sum(stops.working(run.machine, run.start, run.end) for run in runs)
-            found[name] = Drift(
-                len(runs), last.end - planned_runs[last.run_key].end, took / allowed if allowed else None
-            )
+            last, took = max(runs, key=lambda run: run.end), sum(run.work for run in runs)
+            allowed = sum(each.run_time for run in runs if (each := operation_of(hall, run)))
+            behind = last.end - planned_runs[passage_of(hall, last)].end
+            found[name] = Drift(len(runs), behind, took / allowed if allowed else None)
         return found
 
-    due = {(each.mould, each.run_key if each.order else None): each for each in planned if each.kind == "service"}
-    skipped, added, ages, owed = [], [], {}, OwedServices(plan)
+    services = (each for each in planned if each.kind != "run")
+    due = {(subject, each.run_key if each.order else None): each for each in services for subject in subjects_of(each)}
+    skipped: list[Activity] = []
+    added: list[Activity] = []
+    ages: dict[str, tuple[float, float]] = {}
+    owed = OwedServices(hall, plan)
     for each in past:
-        was_owed = each.mould in owed.after
-        if each.mould and each.kind == "run":
-            skipped += [due[each.mould, owed.after[each.mould]]] if was_owed else []
-            ages[each.mould] = planned_runs[each.run_key].age or 0.0, each.age or 0.0
-        elif each.mould and each.kind == "service":
-            added += [] if was_owed else [each]
-            ages[each.mould] = 0.0 if was_owed else ages.get(each.mould, (each.age or 0.0,))[0], 0.0
+        owing = [
+            due[key]
+            for subject in subjects_of(each)
+            if subject in owed.after and (key := (subject, owed.after[subject])) in due
+        ]
+        if each.kind == "run":
+            skipped += owing
+        elif subjects_of(each) and not owing:
+            added.append(each)
+        if each.mould and each.kind in ("run", "service"):
+            age = ages[each.mould][0] if each.mould in ages else hall.moulds[each.mould].age
+            if each.kind == "service":
+                ages[each.mould] = 0.0 if owing else age, 0.0
+            else:
+                run = planned_runs[passage_of(hall, each)]
+                ages[each.mould] = run.age or 0.0 if run.mould == each.mould else age, each.age or 0.0
         owed.follow(each)
     return Actuals(
         progress, drifts("machine"), drifts("order"), skipped, added, ages, expected_completions(hall, plan, progress)

@@ -1,15 +1,16 @@
 """Where the floor stands at a moment of its record, and the shop that is left."""
 
+from collections import Counter
 from dataclasses import dataclass
-from typing import Any
 
-from twin.checks.schedule import STOPS, Entry, Stops, aged, in_time_order
-from twin.floor.conditions import Conditions
-from twin.floor.model import Floor, Sublot
+from twin.checks.schedule import SERVICES, STOPS, Entry, Stops, in_time_order, operation_of, passage_of
+from twin.checks.schedule_history import logged_sizes, with_history
 from twin.plans.activity import Activity
-from twin.plans.plan import Plan
-from twin.plant.hall import Hall
+from twin.plant.hall import Hall, SublotKey
 from twin.plant.shop import Shop
+from twin.progress.finishing import finish, open_options
+from twin.progress.orders_left import without
+from twin.progress.standing import Standing
 
 NOT_LOGGED = 0
 """In place of a row number."""
@@ -19,126 +20,91 @@ NOT_LOGGED = 0
 class Progress:
     at: float
     past: list[Entry]
-    """What had started by then, in time order, each with an end and its mould's true age."""
+    """What had started by then, in time order, each with an end and its true ages."""
     finishing: list[Activity]
     """The rest of the route of each sublot that had begun."""
-    begun: set[tuple[str, int]]
+    begun: set[SublotKey]
     left: Shop | None
     """None once every sublot has begun."""
 
 
-class _ServicingAtLimits(Conditions):
-    services_at_limit = True
-
-
 def progress_at(hall: Hall, entries: list[Entry], at: float) -> Progress:
+    """Of tidied entries."""
     past = _settled(hall, [entry for entry in entries if entry.activity.start <= at], at)
-    runs = [entry.activity for entry in past if entry.activity.kind == "run"]
-    state = _state_after(hall, hall.shop, [entry.activity for entry in past], at)
+    standing = Standing(hall, at)
+    furthest: dict[SublotKey, Activity] = {}  # in the order in which the sublots began
+    begun: Counter[str] = Counter()
+    for each in (entry.activity for entry in past):
+        standing.follow(each)
+        if each.kind == "run":
+            if (sublot := each.run_key[:2]) not in furthest:
+                begun[sublot[0]] += each.size or 0
+            rivals = each, furthest.get(sublot, each)
+            furthest[sublot] = max(rivals, key=lambda run: hall.visit_of(*run.run_key[::2]) or 0)
+    finishing = finish(hall, standing, furthest)
+    return Progress(at, past, finishing, set(furthest), without(standing.shop(), begun))
 
-    furthest: dict[tuple[str, int], tuple[int, float]] = {}  # in the order in which the sublots began
-    for run in runs:
-        reached = (hall.stage(*run.run_key[::2]) or 0) + 1, run.end
-        furthest[run.run_key[:2]] = max(reached, furthest.get(run.run_key[:2], reached))
-    unfinished: list[Sublot] = []
-    for (name, number), (done, ready) in furthest.items():
-        order = hall.orders[name].model_copy(update={"release": ready})
-        if route := hall.routes[order.product][done:]:
-            first_operation = hall.number_of(name, number, route[0].machine)
-            unfinished.append(
-                Sublot(order, number, order.size_of(number), route, first_operation, len(unfinished), done)
-            )
-    finishing = Floor(Hall(state), Plan(sequence=()), _ServicingAtLimits()).run(unfinished)
 
-    left = _state_after(hall, state, sorted(finishing, key=lambda each: (each.start, each.end)), at)
-    made = dict.fromkeys(hall.orders, 0)
-    for name, number in furthest:
-        made[name] += hall.orders[name].size_of(number)
-    orders = tuple(
-        order.model_copy(update={"quantity": order.quantity - made[order.name]})
-        for order in left.orders
-        if order.quantity > made[order.name]
-    )
-    return Progress(at, past, finishing, set(furthest), left.model_copy(update={"orders": orders}) if orders else None)
+def with_planned_end(hall: Hall, stops: Stops, run: Activity, sizes: dict[SublotKey, int]) -> Activity:
+    operation = operation_of(hall, run._replace(size=run.size or sizes.get(run.run_key[:2])))
+    return run._replace(end=stops.end_of(run, run.start, operation.run_time if operation else 0.0))
 
 
 def _settled(hall: Hall, entries: list[Entry], at: float) -> list[Entry]:
     """Work in progress ends when it is planned to, but not before `at`."""
-
-    def ended(entry: Entry, end: float) -> Entry:
-        return entry._replace(activity=entry.activity._replace(end=end))
-
     latest_start: dict[str | None, float] = {}
     for each in (entry.activity for entry in entries if entry.activity.kind == "run"):
         latest_start[each.machine] = max(each.start, latest_start.get(each.machine, 0.0))
-    entries = [ended(entry, at) if entry.is_open and entry.activity.kind in STOPS else entry for entry in entries]
-    stops = Stops(entry.activity for entry in entries)
+    entries = [_ended(entry, at) if entry.is_open and entry.activity.kind in STOPS else entry for entry in entries]
+    stops, sizes = Stops(hall, (entry.activity for entry in entries)), logged_sizes(entries)
 
-    def closed(entry: Entry, planned: float) -> Entry:
+    def closed(entry: Entry, *kinds: str) -> Entry:
         each = entry.activity
+        if not entry.is_open or each.kind not in kinds:
+            return entry
+        is_a_run = each.kind == "run"
+        end = with_planned_end(hall, stops, each, sizes).end if is_a_run else stops.end_of(each, each.start, each.work)
         if each.start < latest_start.get(each.machine, 0.0) and not each.is_off_the_machine(hall):
-            return ended(entry, min(each.start + planned, latest_start[each.machine]))  # the machine has moved on
-        lost = 0.0 if each.is_off_the_machine(hall) else at - each.start - stops.working(each.machine, each.start, at)
-        return ended(entry, max(at, each.start + lost + planned))
+            return _ended(entry, min(end, latest_start[each.machine]))  # the machine has moved on
+        return _ended(entry, max(at, end))
 
-    def planned_time(each: Activity) -> float:
-        if each.kind == "service":
-            return hall.moulds[each.mould or ""].service_time(each.age or 0.0)
-        operation = hall.operation(*each.run_key) if each.order else None
-        return 0.0 if operation is None else operation.run_time if each.kind == "run" else operation.step.setup
-
-    entries = [
-        closed(each, planned_time(each.activity)) if each.is_open and each.activity.kind in ("run", "setup") else each
-        for each in entries
-    ]
-    entries = aged(hall, in_time_order(entries + _unlogged_runs(hall, entries)), stops, by_actual_time=True)
-    return [
-        closed(each, planned_time(each.activity)) if each.is_open and each.activity.kind == "service" else each
-        for each in entries
-    ]
+    entries = [closed(entry, "run") for entry in entries]
+    entries = in_time_order(entries + _unlogged_runs(hall, entries, sizes))
+    # Only the history tells how long a setup or a service should take.
+    return [closed(entry, "setup", *SERVICES) for entry in with_history(hall, entries, stops, by_actual_time=True)]
 
 
-def _unlogged_runs(hall: Hall, entries: list[Entry]) -> list[Entry]:
-    """A sublot that is logged down the line has been through the machines before, and has worn their moulds."""
-    runs = {entry.activity.run_key: entry.activity for entry in entries if entry.activity.kind == "run"}
+def _ended(entry: Entry, end: float) -> Entry:
+    return entry._replace(activity=entry.activity._replace(end=end))
+
+
+def _unlogged_runs(hall: Hall, entries: list[Entry], sizes: dict[SublotKey, int]) -> list[Entry]:
+    """A sublot that is logged down the line has been through the stages before, and has worn their moulds.
+
+    It is taken to have gone the way of its order's other sublots, or else its first way.
+    """
+    logged = sorted((entry.activity for entry in entries if entry.activity.kind == "run"), key=lambda run: run.start)
+    runs = {passage_of(hall, run): run for run in logged}
+    ways = {(name, stage): (run.machine, run.mould) for (name, _, stage), run in runs.items()}
     added = []
-    for order, sublot in dict.fromkeys(key[:2] for key in runs):
-        end = None
-        for step in reversed(hall.routes[hall.orders[order].product]):
-            if run := runs.get((order, sublot, step.machine)):
+    for name, sublot in dict.fromkeys(key[:2] for key in runs):
+        order, end = hall.orders[name], None
+        size = sizes.get((name, sublot), order.size_of(sublot))
+        for visit in reversed(hall.routes[order.product]):
+            if run := runs.get((name, sublot, visit.stage)):
                 end = run.start
             elif end is not None:
-                start = end - hall.operation(order, sublot, step.machine).run_time
-                added.append(Entry(Activity("run", order, sublot, step.machine, step.mould, start, end), NOT_LOGGED))
+                way, options = ways.get((name, visit.stage)), open_options(hall, order, visit, size)
+                option = next((each for each in options if (each.machine, each.mould) == way), options[0])
+                start = _start_for(hall, option.machine, end, size * option.unit_time)
+                added.append(Entry(Activity("run", name, sublot, option.machine, option.mould, start, end), NOT_LOGGED))
                 end = start
     return added
 
 
-def _state_after(hall: Hall, shop: Shop, activities: list[Activity], at: float) -> Shop:
-    machines: dict[str | None, dict[str, Any]] = {
-        each.name: {"available": max(at, each.available), "mounted": each.mounted} for each in shop.machines
-    }
-    moulds: dict[str | None, dict[str, Any]] = {
-        each.name: {"available": max(at, each.available), "age": each.age} for each in shop.moulds
-    }
-    mould_for = {(step.machine, step.product): step.mould for step in shop.steps}
-    running_until: dict[str | None, float] = {}
-    for each in activities:
-        machine, mould = machines.get(each.machine, {}), moulds.get(each.mould, {})
-        for user in (mould, {} if each.is_off_the_machine(hall) else machine):
-            user["available"] = max(each.end, user.get("available", 0.0))
-        if each.kind in ("run", "setup"):
-            machine["mounted"] = hall.orders[each.order].product if each.order else None
-        if each.kind == "run":
-            mould["age"], running_until[each.mould] = each.age, each.end
-        elif each.kind == "service" or (each.kind == "repair" and each.end >= running_until.get(each.mould, 0.0)):
-            mould["age"] = 0.0
-        is_away = each.kind == "service" and hall.moulds[each.mould or ""].service_place == "toolroom"
-        if is_away and mould_for.get((each.machine or "", machine.get("mounted") or "")) == each.mould:
-            machine["mounted"] = None
-    return shop.model_copy(
-        update={
-            "machines": tuple(each.model_copy(update=machines[each.name]) for each in shop.machines),
-            "moulds": tuple(each.model_copy(update=moulds[each.name]) for each in shop.moulds),
-        }
-    )
+def _start_for(hall: Hall, machine: str, end: float, work: float) -> float:
+    """Early enough to leave the downtime out."""
+    timetable, start = hall.timetables.machine[machine], end - work
+    while timetable and (short := work - timetable.working(start, end)) > 1e-9 * max(1.0, abs(end)):
+        start = min([start, *(begin for begin, _ in timetable.pauses(start, end))]) - short
+    return start

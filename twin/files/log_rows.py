@@ -1,0 +1,154 @@
+"""What the rows of a log are about, with the names that follow from the others filled in."""
+
+from bisect import bisect_right
+from collections.abc import Mapping
+from datetime import date, datetime
+from typing import Any, get_args
+
+from twin.basics.errors import Problem, unknown_name
+from twin.basics.fields import Unreadable, finite
+from twin.basics.words import quoted
+from twin.checks.schedule import Entry, operation_of
+from twin.plans.activity import Activity, Kind
+from twin.plans.plan_checks import ambiguous_mould, unknown_operation, unknown_sublot
+from twin.plant.hall import Hall
+from twin.time.working_time import time_of_date
+
+OVERTIME_SECONDS = 900
+_ACTIVITIES = get_args(Kind)
+
+Row = Mapping[str, Any]
+
+
+def entry_of(hall: Hall, index: int, row: Row, number: int) -> tuple[Entry | None, Problem | None]:
+    """Both, for a faulty row that still shows that its work began."""
+    found = _entry(hall, index, row, number)
+    if isinstance(found, Entry):
+        order, _, machine = found.activity.run_key
+        is_vague = found.activity.kind == "run" and found.activity.mould is None
+        return found, ambiguous_mould(hall, (index,), order, machine) if is_vague else None
+    column = found.path[-1]
+    if column == "quantity" or (column == "end" and not isinstance(row["end"], Unreadable)):  # NULL, say
+        return entry_of(hall, index, {key: row[key] for key in row if key != column}, number)[0], found
+    return None, found
+
+
+def complete(hall: Hall, entries: list[Entry]) -> None:
+    """In place. A row that names a run has that run's mould, and a mould is repaired where it last ran."""
+    runs = [entry.activity for entry in entries if entry.activity.kind == "run"]
+    moulds = {run.run_key: run.mould for run in runs}
+    by_mould: dict[str | None, list[Activity]] = {}
+    for run in sorted(runs, key=lambda run: run.start):
+        by_mould.setdefault(run.mould, []).append(run)
+    for index, entry in enumerate(entries):
+        each = entry.activity
+        if each.order and each.mould is None and each.kind not in ("run", "machine_service"):
+            operation = operation_of(hall, each._replace(mould=moulds.get(each.run_key)))
+            entries[index] = entry._replace(activity=each._replace(mould=operation.option.mould if operation else None))
+        elif each.kind == "repair" and each.machine is None:
+            uses = by_mould.get(each.mould, [])
+            if count := bisect_right(uses, each.start, key=lambda run: run.start):
+                entries[index] = entry._replace(activity=each._replace(machine=uses[count - 1].machine))
+
+
+def unserviceable(entry: Entry) -> str | None:
+    """Why a completed row cannot be a service, if it cannot."""
+    each = entry.activity
+    if each.kind != "service" or each.mould:
+        return None
+    return (
+        f"order {quoted(each.order)} uses no mould on {quoted(each.machine)}, so none can be serviced. Remove the row"
+    )
+
+
+def _entry(hall: Hall, index: int, row: Row, number: int) -> Entry | Problem:
+    kind = row.get("activity", "run")
+    for key, value in row.items():
+        if isinstance(value, Unreadable) and (key != "quantity" or kind == "run"):
+            return Problem((index, key), value.reason)
+    if kind not in _ACTIVITIES and (kind := str(kind).replace(" ", "_").replace("-", "_")) not in _ACTIVITIES:
+        return unknown_name((index, "activity"), "such activity as", row["activity"], _ACTIVITIES)
+    subject = _subject(hall, index, kind, row)
+    if isinstance(subject, Problem):
+        return subject
+    times = {}
+    for key in ("start", "end"):
+        try:
+            times[key] = _time(hall, row[key]) if key in row else None
+        except ValueError as error:
+            return Problem((index, key), str(error))
+    start, end = times["start"], times["end"]
+    if start is None:
+        return Problem((index, "start"), "this is required but missing. Add it")
+    size = row.get("quantity") if kind == "run" else None
+    if size is not None and not (type(size) in (int, float) and 1 <= size < 2**53 and size == int(size)):
+        message = f"{quoted(size)} is not a sublot's size. Give its pieces, from 1, or empty the cell"
+        return Problem((index, "quantity"), message)
+    order, sublot, machine, mould = subject
+    activity = Activity(
+        kind, order, sublot, machine, mould, start, start if end is None else end, size=size and int(size)
+    )
+    hours = hall.shop.clock.working_time
+    is_overtime = hours is not None and any(
+        isinstance(row.get(key), datetime) and hours.off_shift(row[key]) > OVERTIME_SECONDS for key in times
+    )
+    return Entry(activity, number, end is None, is_overtime)
+
+
+def _time(hall: Hall, value: object) -> float:
+    return time_of_date(value, hall.shop.clock.working_time) if isinstance(value, str | date) else finite(value)
+
+
+def _subject(hall: Hall, index: int, kind: str, row: Row) -> list[Any] | Problem:
+    """The order, sublot, machine and mould of a row."""
+    order, sublot, machine, mould = (row.get(key) for key in ("order", "sublot", "machine", "mould"))
+    for key, name, known in (
+        ("order", order, hall.orders),
+        ("machine", machine, hall.machines),
+        ("mould", mould, hall.moulds),
+    ):
+        if name is not None and name not in known:
+            return unknown_name((index, key), key, name, known)
+    is_on_a_mould = kind in ("service", "repair") and mould is not None
+    if is_on_a_mould and machine is None:
+        machine = hall.home_of(mould)
+    names_a_run = kind == "run" or (kind == "service" and mould is None) or None not in (order, sublot, machine)
+    for key, value in (
+        ("machine", machine or is_on_a_mould),
+        ("order", order or not names_a_run),
+        ("sublot", sublot is not None or not names_a_run),
+    ):
+        if not value:
+            cure = "Add it" + ", or the mould" * (kind == "service")
+            return Problem((index, key), f"this is required for a {kind}, but missing. {cure}")
+    if kind == "machine_service":
+        if not hall.machines[str(machine)].limit:
+            message = f"machine {quoted(machine)} has no limit, so it does not wear. Give it one, or log an outage"
+            return Problem((index, "machine"), message)
+        mould = None
+    if names_a_run:
+        if problem := _run_problem(hall, index, kind, row, str(machine)):
+            return problem
+        product = hall.orders[str(order)].product
+        option = hall.option(product, str(machine), mould)
+        if kind == "run":
+            return [order, sublot, machine, option.mould if option else mould]
+        if option or not is_on_a_mould:
+            return [order, sublot, machine, mould]
+    if is_on_a_mould and machine not in hall.machines_of_mould.get(str(mould), ()):
+        machine = hall.home_of(mould)
+    return [None, None, machine, mould]
+
+
+def _run_problem(hall: Hall, index: int, kind: str, row: Row, machine: str) -> Problem | None:
+    """A run on the wrong machine or mould is no mistake in the file. It breaks a rule."""
+    order, sublot = row["order"], row["sublot"]
+    if type(sublot) is not int:
+        return Problem((index, "sublot"), f"{quoted(sublot)} is not a sublot. Give its number, from 1")
+    is_off_the_route = kind != "run" and hall.visit_of(order, machine) is None
+    if problem := (unknown_operation if is_off_the_route else unknown_sublot)(hall, (index,), order, sublot, machine):
+        return problem
+    if row.get("product") not in (None, product := hall.orders[order].product):
+        message = f"the shop has {quoted(product)} here, not {quoted(row['product'])}. Mend the cell, or empty it"
+        return Problem((index, "product"), message)
+    return None
