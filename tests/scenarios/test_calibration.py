@@ -9,7 +9,7 @@ import mouldtwin
 from mouldtwin import Scenario
 from scenarios.calibration.fitting import fit
 from tests.benchmarks.generated import plant
-from tests.shops import WORKED_PLAN, WORKED_SHOP, one_press
+from tests.shops import WORKED_HALL, WORKED_PLAN, WORKED_SHOP, one_press
 from twin.plans.due_date_rule import due_date_plan
 from twin.plant.hall import Hall
 
@@ -123,3 +123,14 @@ def test_overtime_is_named_and_a_run_across_a_night_is_not(run):
     assert calibration.scenario.variation[0].scale == 1 and [each.reason for each in calibration.unused] == [
         "outside the shifts"
     ]
+
+
+def test_in_a_hall_downtime_is_left_out_and_the_option_used_sets_the_planned_time(run):
+    rows = ["B,1,P2,setup,0,30", "B,1,P2,run,30,54", "B,2,P1,run,60,108", "B,1,pack,run,106,128", "C,1,P2,run,60,70"]
+    Path("log.csv").write_text("\n".join(["order,sublot,machine,activity,start,end", *rows]))
+    calibration = mouldtwin.calibrate(WORKED_HALL, "log.csv")
+    assert [(row.on, row.distribution, row.scale) for row in calibration.scenario.variation] == [
+        ("run", "fixed", 1.2),
+        ("setup", "fixed", 2),
+    ]
+    assert [each.reason for each in calibration.unused] == ["no such option"]

@@ -10,10 +10,11 @@ from tests.shops import random_cases
 from twin.checks.schedule import Entry, Schedule
 from twin.checks.schedule_rules import judge_schedule
 from twin.floor.model import replay
+from twin.plans.activity import Activity
 
 
 def shuffled(activities, seed):
-    rows = [each._replace(age=None, wear=0.0) for each in activities]
+    rows = [Activity(*each[:7], size=each.size) for each in activities]
     random.Random(seed).shuffle(rows)
     return Schedule("log", [Entry(each, row) for row, each in enumerate(rows, 2)], False)
 
@@ -28,5 +29,5 @@ def test_a_valid_plan_is_a_valid_schedule_in_any_order_of_rows():
 def test_mould_failures_in_runs_of_no_length_break_no_rule():
     scenario = Scenario(mould_failures=[{"shape": 1, "life": 0.5, "repair": 4}], on_limit="run")
     for seed, (hall, plan) in enumerate(random_cases(300)):
-        activities = replay(hall, plan, Disturbances(hall, scenario, seed).replication(0))
+        activities = replay(hall, plan, Disturbances(hall, plan, scenario, seed).replication(0))
         assert not judge_schedule(hall, shuffled(activities, seed)).violations, seed
