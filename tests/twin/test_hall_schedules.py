@@ -170,7 +170,7 @@ def has_ties(activities):
 @pytest.mark.parametrize("has_setup_rows", [True, False])
 def test_any_plans_log_validates_to_its_figures_and_gives_them_back_as_a_plan(has_setup_rows):
     compared = 0
-    for seed in range(200):
+    for seed in (*range(200), 963):  # the last has six runs at one instant
         hall = Hall(random_hall(seed, waiting=seed % 3 > 0))
         expected = judge_plan(hall, random_plan(hall, seed))
         rows = [each for each in expected.activities if has_setup_rows or each.kind != "setup"]

@@ -114,13 +114,13 @@ def test_a_row_that_makes_no_sense_is_bad_input(run, old, new, word):
     assert outcome.code == 2 and word in outcome.err
 
 
-def test_a_schedule_serves_as_a_plan_if_it_has_one_sequence(run):
+def test_a_schedule_serves_as_a_plan_with_or_without_one_sequence(run):
     assert run("whatif", WORKED_SHOP, schedule(), "--cv", 0, "--json").json["results"][0]["penalty"]["mean"] == 70
     assert mouldtwin.solve(WORKED_SHOP, start_from="schedule.csv", generations=0).plans[0].penalty <= 70
     swapped = schedule("A,1,print,,,50,60", "A,1,print,,,125,135")
     assert run("validate", WORKED_SHOP, swapped).code == 0
-    outcome = run("log", WORKED_SHOP, swapped, "--out", "log.csv")
-    assert outcome.code == 2 and "no one sequence" in outcome.err and '"print"' in outcome.err
+    assert run("log", WORKED_SHOP, swapped, "--out", "log.csv").code == 0
+    assert "A,1,cap,print,,run,125" in Path("log.csv").read_text()
 
 
 @pytest.mark.parametrize("calendar", [None, NIGHTS], ids=["numbers", "dates"])
@@ -164,6 +164,10 @@ def test_why_the_worked_examples_order_is_late():
         "setups": 27,
         "services": 19,
         "holds": 0,
+        "setter": 0,
+        "turn": 0,
+        "mould": 0,
+        "downtime": 0,
     }
     assert late.sentence.startswith("B is 20 min late. It waits behind A on press.") and graph.bottleneck[0] == "press"
     runs = {each.run_key: index for index, each in enumerate(graph.activities) if each.kind == "run"}

@@ -1,7 +1,7 @@
 """Put things that take no time, and happen at one instant, in an order that breaks the fewest rules."""
 
-from collections.abc import Callable, Iterator
-from itertools import groupby, islice, permutations
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, groupby, islice, permutations
 from typing import NamedTuple
 
 from twin.checks.schedule import SERVICES, Entry
@@ -10,6 +10,7 @@ from twin.plans.activity import Activity
 
 MOST_ROWS_JUDGED = 300_000
 MOST_ORDERS_TRIED = 120
+MOST_PERMUTED = 5
 
 
 class Trial(NamedTuple):
@@ -84,16 +85,23 @@ def _reorderings(entries: list[Entry], places: list[int]) -> Iterator[list[Entry
         each = entries[place].activity
         blocks.setdefault(each.run_key if each.order else place, []).append(entries[place])
     listed = list(blocks.values())
-    if len(listed) <= 5:
-        orders: Iterator[list[list[Entry]]] = map(list, islice(permutations(listed), 1, None))
-    else:
-        orders = (
-            [*rest[:target], listed[source], *rest[target:]]
-            for source, target in permutations(range(len(listed)), 2)
-            for rest in [listed[:source] + listed[source + 1 :]]
-        )
+    orders = _shuffles(listed)
+    if len(listed) > MOST_PERMUTED:  # moving one sublot of an order gains nothing while the others stay
+        by_order = groupby(listed, key=lambda block: block[0].activity.order)
+        orders = chain(_shuffles([list(chain(*group)) for _, group in by_order]), orders)
     for order in islice(orders, MOST_ORDERS_TRIED):
         candidate = entries.copy()
         for place, entry in zip(places, (entry for block in order for entry in block), strict=True):
             candidate[place] = entry
         yield candidate
+
+
+def _shuffles(blocks: list[list[Entry]]) -> Iterator[Sequence[list[Entry]]]:
+    """Every other order of a few blocks. Of many, those that move one."""
+    if len(blocks) <= MOST_PERMUTED:
+        return islice(permutations(blocks), 1, None)
+    return (
+        [*rest[:target], blocks[source], *rest[target:]]
+        for source, target in permutations(range(len(blocks)), 2)
+        for rest in [blocks[:source] + blocks[source + 1 :]]
+    )
