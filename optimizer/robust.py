@@ -5,11 +5,12 @@ from dataclasses import replace
 
 from optimizer.local.annealer import Annealer, ready_annealer
 from optimizer.local.chromosome import Individual
+from optimizer.local.encoding import Encoding, is_plain_line
+from optimizer.local.hall_scenario_annealer import HallScenarioAnnealer
 from optimizer.local.scenario_annealer import DAYS_PER_ANNEAL, ScenarioAnnealer
 from optimizer.local.settings import Evaluator, Settings
 from optimizer.pareto.dominance import survivors
 from twin.plans.front import PricedPlan
-from twin.plant.hall import Hall
 
 MOST_DAYS = 240
 MOST_DRAWN_OPERATIONS = 400_000
@@ -25,18 +26,20 @@ UNTIMED_RANKING_SECONDS = 10.0
 class RobustSearch:
     """Sets a search up for a scenario, and ranks what it returns."""
 
-    def __init__(self, hall: Hall, settings: Settings, evaluator: Evaluator) -> None:
-        self._evaluator, budget = evaluator, settings.budget
+    def __init__(self, encoding: Encoding, settings: Settings, evaluator: Evaluator) -> None:
+        self._evaluator, budget, hall = evaluator, settings.budget, encoding.hall
 
-        def scenario_annealer(hall: Hall) -> Annealer:
+        def scenario_annealer() -> Annealer:
             evaluator.load()
             operations = MOST_DRAWN_OPERATIONS
             if budget.seconds and not evaluator.is_compiled:  # stops are slow to draw
                 operations = min(operations, int(DRAWN_PER_SECOND_OF_LIMIT * budget.seconds))
             days = max(DAYS_PER_ANNEAL, min(MOST_DAYS, operations // hall.operation_count))
-            return ScenarioAnnealer(hall, evaluator, evaluator.draws(days))
+            return (ScenarioAnnealer if is_plain_line(hall) else HallScenarioAnnealer)(
+                encoding, evaluator, evaluator.draws(days)
+            )
 
-        self.annealer = ready_annealer(hall, budget, scenario_annealer)
+        self.annealer = ready_annealer(scenario_annealer, "the search under a scenario", budget)
         most_runs, each_operation = RANKING[evaluator.is_compiled]
         each_run = each_operation * (hall.operation_count + 20)
         seconds = RANKING_SHARE * budget.seconds if budget.seconds else UNTIMED_RANKING_SECONDS

@@ -1,13 +1,17 @@
 """From a shop to its front."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from optimizer.cost_scale import in_ordinary_costs
 from optimizer.evolution import paper
 from optimizer.evolution.replays import Replays, replayed
-from optimizer.local.chromosome import Encoding, Individual
+from optimizer.local.chromosome import Chromosome, Individual
+from optimizer.local.encoding import Encoding, is_plain_line
 from optimizer.local.settings import Settings
 from optimizer.pareto.dominance import dominates, non_dominated, rounded
 from twin.basics.errors import NoValidPlanError
@@ -31,24 +35,32 @@ def search(given: Hall, settings: Settings) -> Front:
     if settings.evaluator:
         from optimizer.robust import RobustSearch
 
-        robust = RobustSearch(hall, settings, settings.evaluator)
+        robust = RobustSearch(encoding, settings, settings.evaluator)
         settings, annealer = robust.settings, robust.annealer
-    elif (settings.algorithm, settings.engine) in (("paper", "simpy"), ("nsga2", "simpy")):
+    elif (settings.algorithm, settings.engine) in (("paper", "simpy"), ("nsga2", "simpy")) and is_plain_line(hall):
         annealer = None
     else:
-        from optimizer.local.annealer import ready_annealer
+        from optimizer.local.annealers import annealer_for
 
-        annealer = ready_annealer(hall, settings.budget)
+        annealer = annealer_for(encoding, settings.budget)
 
+    if annealer and settings.algorithm != "adpde":
+        from twin.compiled.jit import announcing_compilation
+
+        with announcing_compilation("the paper's chromosome") as compilation:
+            annealer.as_in_the_paper([encoding.random(np.random.default_rng(0))])
+        settings.budget.restart_after(compilation.seconds)
     if annealer and settings.algorithm == "adpde":
         best = _improved(encoding, annealer, replays, settings)
     else:
         best = _as_published(encoding, annealer, settings)
     if settings.evaluator:
         best = robust.shortlist(best)
-    plans = [PricedPlan.of(encoding.decode(each.genes, each.holds), replays.figures(each)) for each in best]
+    plans = [PricedPlan.of(encoding.decode(each), replays.figures(each)) for each in best]
     plans = [plan.model_copy(update={"penalty": plan.penalty / scale}) for plan in plans]
-    if settings.algorithm != "adpde" or settings.evaluator:  # these do not keep a given plan's holds
+    if (
+        settings.algorithm != "adpde" or settings.evaluator or not is_plain_line(hall)
+    ):  # these may not match a given plan
         plans += filter(None, (priced_if_valid(given, plan) for plan in settings.start_from))
     if settings.evaluator:
         plans = robust.with_expected(plans)
@@ -62,7 +74,6 @@ def search(given: Hall, settings: Settings) -> Front:
 
 def _improved(encoding: Encoding, annealer: "Annealer", replays: Replays, settings: Settings) -> list[Individual]:
     from optimizer.evolution.adpde import Adpde
-    from optimizer.local.exact_holds import with_best_holds
 
     adpde = Adpde(encoding, annealer, replays, settings)
     front = adpde.run()
@@ -79,7 +90,7 @@ def _improved(encoding: Encoding, annealer: "Annealer", replays: Replays, settin
         if seconds > 0 or is_ready or each in owed or not reported:
             done = annealer.completed(each.genes) if each in adpde.finds else each
             if done.may_hold_better:
-                done = with_best_holds(annealer, done, max(seconds, LEAST_SECONDS_TO_REPORT))
+                done = annealer.with_best_holds(done, max(seconds, LEAST_SECONDS_TO_REPORT))
             reported.append(replace(done, figures=replays.figures(done)))
     return reported
 
@@ -94,7 +105,12 @@ def _as_published(encoding: Encoding, annealer: "Annealer | None", settings: Set
     else:
         evolve = paper.evolve
     settings.budget.reserved = settings.seconds_to_finish
-    if annealer:
-        return evolve(encoding, annealer.all_unrepaired, settings)
+    if annealer and (settings.engine == "compiled" or settings.evaluator):
+        return evolve(encoding, annealer.as_in_the_paper, settings)
+
+    def laid_out(chromosomes: Sequence[Chromosome]) -> list[Individual]:
+        """In a hall, the kernel chooses the options for either engine."""
+        return annealer.as_in_the_paper(chromosomes) if annealer else [Individual(each, (0, 0)) for each in chromosomes]
+
     with Workers(encoding, settings.workers) as workers:
-        return evolve(encoding, lambda chromosomes: replayed(workers, chromosomes, settings.budget), settings)
+        return evolve(encoding, lambda chromosomes: replayed(workers, laid_out(chromosomes), settings.budget), settings)

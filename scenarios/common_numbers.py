@@ -7,13 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from scenarios.files import machines_in
 from scenarios.kernel.draws import FIXED, LAW, Draws
 from scenarios.scenario import EVERY_MACHINE, PARAMETERS, Scenario, Variation
 from twin.compiled.randomness import mixed, new_stream
 from twin.compiled.tables import NONE
-from twin.plant.hall import Hall
+from twin.plant.hall import Hall, Operation
 
-KINDS = ("run", "setup", "service")
+KINDS = ("run", "setup", "service", "machine_service")
 NO_SPREAD = 1e-6
 
 
@@ -30,33 +31,40 @@ def salts(seed: int, replications: range) -> NDArray[np.uint64]:
 
 
 class Activities:
-    """The operations by number, and then the start services, each with its machine, its product and a key."""
+    """The operations by number, then the moulds' start services, then the machines'.
 
-    def __init__(self, hall: Hall) -> None:
-        machines = {name: index for index, name in enumerate(hall.machines)}
-        products = {name: index for index, name in enumerate(hall.routes)}
-        machine_keys = np.array([key_of(name) for name in machines])
-        keys, machine_of, product_of = [], [], []
+    Each has a key. It depends on the stage and not on the machine, so plans that choose otherwise share their luck.
+    """
+
+    def __init__(self, hall: Hall, runs: Sequence[Operation]) -> None:
+        self._hall = hall
+        self._machines = {name: index for index, name in enumerate(hall.machines)}
+        self._products = {name: index for index, name in enumerate(hall.routes)}
+        stage_keys, keys = {name: key_of(name) for name in hall.stages}, []
         for order in hall.shop.orders:
-            route = np.array([machines[step.machine] for step in hall.routes[order.product]])
+            route = np.array([stage_keys[visit.stage] for visit in hall.routes[order.product]])
             sublots = scrambled(np.arange(order.sublot_count, dtype=np.uint64) + key_of(order.name))
-            keys.append(scrambled(sublots[:, None] ^ machine_keys[route]).ravel())
-            machine_of.append(np.tile(route, order.sublot_count))
-            product_of.append(np.full(len(keys[-1]), products[order.product]))
-        self._machines, self._products = machines, products
-        self.keys = np.concatenate([*keys, np.array([key_of("start", name) for name in hall.moulds], np.uint64)])
-        self._machine_of = np.concatenate(
-            [*machine_of, [machines.get(hall.machine_of_mould.get(name, ""), NONE) for name in hall.moulds]]
-        )
-        self._product_of = np.concatenate([*product_of, [NONE] * len(hall.moulds)])
+            keys.append(scrambled(sublots[:, None] ^ route).ravel())
+        starts = [key_of("start", name) for name in (*hall.moulds, *hall.machines)]
+        self.keys = np.concatenate([*keys, np.array(starts, np.uint64)])
+        self._machine_of, self._product_of = np.full((2, len(self.keys)), NONE)
+        numbers = [run.number for run in runs]
+        self._machine_of[numbers] = [self._machines[run.option.machine] for run in runs]
+        self._product_of[numbers] = [self._products[run.order.product] for run in runs]
+        first_machines = {mould: machines[0] for mould, machines in hall.machines_of_mould.items()}
+        first_machines |= {run.mould.name: run.option.machine for run in reversed(runs) if run.mould}
+        self._machine_of[len(runs) :] = [
+            *(self._machines.get(first_machines.get(name, ""), NONE) for name in hall.moulds),
+            *self._machines.values(),
+        ]
 
     def keys_for(self, *purpose: object) -> NDArray[np.uint64]:
         return scrambled(self.keys ^ key_of(*purpose))
 
-    def matching(self, machine: str | None, product: str | None = None) -> NDArray[np.bool_]:
+    def matching(self, place: str | None, product: str | None = None) -> NDArray[np.bool_]:
         matches = np.ones(len(self.keys), bool)
-        if machine is not None and (machine != EVERY_MACHINE or machine in self._machines):
-            matches &= self._machine_of == self._machines[machine]
+        if place is not None and (place != EVERY_MACHINE or place in self._machines):
+            matches &= np.isin(self._machine_of, [self._machines[name] for name in machines_in(self._hall, place)])
         if product is not None:
             matches &= self._product_of == self._products[product]
         return matches
@@ -77,6 +85,7 @@ def draws_of(activities: Activities, scenario: Scenario, spared: NDArray[np.bool
             len(row.values or ()),
         )
         values += row.values or ()
+    law_of[KINDS.index("machine_service")] = law_of[KINDS.index("service")]
     keys = np.array([activities.keys_for(kind) for kind in KINDS])
     return Draws(keys, law_of, laws, np.array(values), new_stream())
 

@@ -4,46 +4,55 @@ import math
 import random
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.common_numbers import KINDS, NO_SPREAD, Activities, draws_of, salts, scrambled
-from scenarios.files import MOST_STOPS_PER_RUN
+from scenarios.files import MOST_STOPS_PER_RUN, machines_in
 from scenarios.kernel.draws import draw_all
-from scenarios.scenario import EVERY_MACHINE, Breakdown, MouldFailure, Scenario
+from scenarios.scenario import Breakdown, MouldFailure, Scenario
 from twin.basics.errors import InputError
 from twin.compiled.randomness import new_stream
-from twin.floor.conditions import Conditions, Stop
+from twin.floor.conditions import Conditions, Stop, Timed
+from twin.floor.model import replay
+from twin.plans.plan import Plan
+from twin.plans.runs import operations_of
 from twin.plant.equipment import Mould
 from twin.plant.hall import Hall
+from twin.time.timetable import Span
 
 
 class Disturbances:
-    """A scenario applied to a shop. Nothing disturbs the machine that is `spared`, or its moulds."""
+    """A scenario applied to a plan. Nothing disturbs the work of the machine or stage that is `spared`."""
 
-    def __init__(self, hall: Hall, scenario: Scenario, seed: int, spared: str | None = None) -> None:
-        self.hall, self.scenario, self.seed = hall, scenario, seed
-        self.activities = activities = Activities(hall)
+    def __init__(self, hall: Hall, plan: Plan, scenario: Scenario, seed: int, spared: str | None = None) -> None:
+        self.hall, self.plan, self.scenario, self.seed = hall, plan, scenario, seed
+        self.runs = operations_of(hall, plan)
+        self.activities = activities = Activities(hall, self.runs)
         is_spared = activities.matching(spared) if spared else np.zeros(len(activities.keys), bool)
         self.draws = draws_of(activities, scenario, is_spared)
-        self.mould_numbers = {name: hall.operation_count + index for index, name in enumerate(hall.moulds)}
-
-        def on(machine: str, name: str) -> bool:
-            return machine != spared and (name == machine or (name == EVERY_MACHINE and name not in hall.machines))
-
-        self.outages = {
-            name: [(row.start, row.end) for row in scenario.outages if on(name, row.machine) and row.start < row.end]
+        starts = [*(("service", name) for name in hall.moulds), *(("machine_service", name) for name in hall.machines)]
+        self.start_numbers = {key: hall.operation_count + index for index, key in enumerate(starts)}
+        self.calm = set(machines_in(hall, spared)) if spared else set()
+        self.outages: dict[str, list[Span]] = {name: [] for name in hall.machines}
+        for outage in scenario.outages:
+            for name in set(machines_in(hall, outage.machine)) - self.calm if outage.start < outage.end else ():
+                self.outages[name].append((float(outage.start), float(outage.end)))
+        self.breakdowns = {
+            name: [
+                row for row in scenario.breakdowns if name in machines_in(hall, row.machine) and name not in self.calm
+            ]
             for name in hall.machines
         }
-        self.breakdowns = {
-            name: [row for row in scenario.breakdowns if on(name, row.machine)] for name in hall.machines
-        }
         self.failures = {
-            mould: [row for row in scenario.mould_failures if row.mould in (None, mould) and machine != spared]
-            for mould, machine in hall.machine_of_mould.items()
+            mould: [row for row in scenario.mould_failures if row.mould in (None, mould)] for mould in hall.moulds
         }
+
+    @cached_property
+    def planned_setup_starts(self) -> dict[int, float]:
+        activities = replay(self.hall, self.plan) if self.hall.setters else []
+        return {self.hall.number_of(*each.run_key): each.start for each in activities if each.kind == "setup"}
 
     def replication(self, number: int) -> "Replication":
         return Replication(self, salts(self.seed, range(number, number + 1))[0])
@@ -76,11 +85,14 @@ class Replication(Conditions):
     def outages(self, machine: str) -> Sequence[tuple[float, float]]:
         return self._world.outages[machine]
 
-    def factor(self, kind: Literal["setup", "run", "service"], operation: int) -> float:
+    def factor(self, kind: Timed, operation: int) -> float:
         return self._factors[kind][operation]
 
-    def start_service_factor(self, mould: str) -> float:
-        return self._factors["service"][self._world.mould_numbers[mould]]
+    def start_service_factor(self, kind: Timed, name: str) -> float:
+        return self._factors[kind][self._world.start_numbers[kind, name]]
+
+    def planned_setup_start(self, operation: int) -> float:
+        return self._world.planned_setup_starts.get(operation, 0.0)
 
     def stops(
         self, operation: int, machine: str, run_time: float, mould: Mould | None, age: float, wear: float
@@ -88,7 +100,7 @@ class Replication(Conditions):
         stops = []
         for cause, row in enumerate(self._world.breakdowns[machine]):
             stops += _breakdowns(row, _StopDraws(self._seeds["breakdown"][cause][operation]), run_time)
-        if mould and wear > 0 and (rows := self._world.failures[mould.name]):
+        if mould and wear > 0 and machine not in self._world.calm and (rows := self._world.failures[mould.name]):
             streams = [_StopDraws(self._seeds["repair"][cause][operation]) for cause in range(len(rows))]
             stops += _repairs(rows, streams, mould.limit, age, wear)
         return sorted(stops)

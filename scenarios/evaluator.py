@@ -12,6 +12,7 @@ from scenarios.samples import COLUMNS, Case, Study, at_limit, samples
 from scenarios.scenario import Scenario
 from scenarios.statistics import mean_of
 from twin.compiled.disturbing import DELAY, RUN
+from twin.plans.due_date_rule import due_date_plan
 from twin.plans.front import Expected
 from twin.plans.plan import Plan
 from twin.plant.hall import Hall
@@ -47,16 +48,16 @@ class ScenarioEvaluator:
     def draws(self, count: int) -> NDArray[np.float64]:
         """Stops become a delay of their run, with the mould taken to be at three quarters of its limit."""
         factors = np.zeros((count, DELAY + 1, len(self._disturbances.activities.keys)))
-        runs = list(self.hall.operations()) if self.scenario.breakdowns or self.scenario.mould_failures else []
+        runs = self._disturbances.runs if self.scenario.breakdowns or self.scenario.mould_failures else []
         for index, drawn in enumerate(factors):
             replication = self._disturbances.replication(SEARCH_DRAWS + index)
             drawn[:DELAY] = replication.factors
-            for number, run in enumerate(runs):
+            for run in runs:
                 age = max(0.0, 0.75 * run.mould.limit - run.wear) if run.mould else 0.0
                 stops = replication.stops(
-                    number, run.step.machine, run.run_time * drawn[RUN, number], run.mould, age, run.wear
+                    run.number, run.option.machine, run.run_time * drawn[RUN, run.number], run.mould, age, run.wear
                 )
-                drawn[DELAY, number] = sum(stop.length for stop in stops)
+                drawn[DELAY, run.number] = sum(stop.length for stop in stops)
         return factors
 
     def expected(self, plans: Sequence[Plan], runs: int) -> list[Expected]:
@@ -68,6 +69,12 @@ class ScenarioEvaluator:
             found = samples(workers, cases, range(RANKING_DRAWS, RANKING_DRAWS + runs))
             return [self._means(np.concatenate(list(pieces))) for pieces in found]
 
+    def on_search_days(self, plan: Plan, runs: int) -> Expected:
+        study, case = Study(self.hall, [plan], self.seed), Case(0, self.scenario)
+        return self._means(
+            (study.in_kernel if self.is_compiled else study.in_simpy)(case, range(SEARCH_DRAWS, SEARCH_DRAWS + runs))
+        )
+
     def _means(self, sample: NDArray[np.float64]) -> Expected:
         is_late = sample[:, len(COLUMNS) :] > [order.latest_on_time for order in self.hall.shop.orders]
         means = {name: mean_of(sample[:, COLUMNS.index(name)])[0] for name in ("penalty", "utilisation", "life_cost")}
@@ -77,9 +84,8 @@ class ScenarioEvaluator:
         """Have the kernel ready, so that no compiling falls within a time limit."""
         self._disturbances.replication(0)
         if self.is_compiled:
-            sequence = tuple(order.name for order in self.hall.shop.orders for _ in range(order.sublot_count))
-            Study(self.hall, [Plan(sequence=sequence)], self.seed).in_kernel(Case(0, self.scenario), range(0))
+            Study(self.hall, [self._disturbances.plan], self.seed).in_kernel(Case(0, self.scenario), range(0))
 
     @cached_property
     def _disturbances(self) -> Disturbances:
-        return Disturbances(self.hall, self.scenario, self.seed)
+        return Disturbances(self.hall, due_date_plan(self.hall), self.scenario, self.seed)

@@ -43,8 +43,13 @@ def fitted(scenario: Scenario, hall: Hall, locate: Locator) -> Scenario:
     return scenario
 
 
+def machines_in(hall: Hall, place: str) -> list[str]:
+    """A scenario may name a machine, a stage, or all machines."""
+    return [place] if place in hall.machines else hall.stages.get(place, list(hall.machines))
+
+
 def _unknown_names(scenario: Scenario, hall: Hall) -> Iterator[Problem]:
-    names = {"machine": hall.machines, "product": hall.routes, "mould": hall.moulds}
+    names = {"machine": {**hall.machines, **hall.stages}, "product": hall.routes, "mould": hall.moulds}
     for table in ("variation", "breakdowns", "mould_failures", "outages"):
         for index, row in enumerate(getattr(scenario, table)):
             for key, known in names.items():
@@ -53,9 +58,9 @@ def _unknown_names(scenario: Scenario, hall: Hall) -> Iterator[Problem]:
                     yield unknown_name((table, index, key), key, name, known, "Name one that the shop has")  # type: ignore[arg-type]
     for index, row in enumerate(scenario.variation):
         if (
-            row.machine in hall.machines
+            row.machine in names["machine"]  # type: ignore[operator]
             and row.product in hall.routes
-            and (row.product, row.machine) not in hall.stages
+            and not any(hall.options_on(row.product, name) for name in machines_in(hall, row.machine or ""))
         ):
             message = f"product {quoted(row.product)} has no step on {quoted(row.machine)}. Change or remove one filter"
             yield Problem(("variation", index, "product"), message)
@@ -65,11 +70,11 @@ def _endless_stops(scenario: Scenario, hall: Hall) -> Iterator[Problem]:
     """A slip of the unit can make a replay take for ever."""
     longest = dict.fromkeys(hall.machines, 0.0)
     for order in hall.shop.orders:
-        for step in hall.routes[order.product]:
+        for step in (option for visit in hall.routes[order.product] for option in visit.options):
             longest[step.machine] = max(longest[step.machine], order.size_of(1) * step.unit_time)
     too_often = f"would stop one run more than {MOST_STOPS_PER_RUN:,} times"
     for index, breakdown in enumerate(scenario.breakdowns):
-        if longest.get(breakdown.machine, max(longest.values())) > MOST_STOPS_PER_RUN * breakdown.mtbf:
+        if max(longest[name] for name in machines_in(hall, breakdown.machine)) > MOST_STOPS_PER_RUN * breakdown.mtbf:
             yield Problem(
                 ("breakdowns", index, "mtbf"),
                 f"{number(breakdown.mtbf)} {too_often}. Give it in {hall.shop.clock.unit}",

@@ -32,7 +32,9 @@ class Outcome:
     overruns: Summary
     orders: dict[str, OrderOutlook]
     runs: NDArray[np.float64] = field(repr=False, compare=False)
-    """A row for each run, with the five figures above."""
+    """A row for each run, with the five figures above, and then the overflows."""
+    overflows: Summary = field(default=Summary(0.0, (0.0, 0.0), 0.0, 0.0, 0.0, 0.0, 0.0))
+    """Sublots that were set down beside the line, because full buffers left nothing able to move."""
 
     def to_dict(self) -> dict[str, Any]:
         values = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "runs"}

@@ -1,6 +1,7 @@
 """Replicate plans under scenarios, keeping figures and never timelines."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
@@ -12,16 +13,16 @@ from scenarios.disturbances import Disturbances
 from scenarios.kernel.replications import replicate
 from scenarios.scenario import Scenario
 from twin.compiled.ageing import CARRY_ON, SERVICE_UNPLANNED
+from twin.compiled.building import Numbering, load_plan, tables_of
 from twin.compiled.randomness import new_stream
-from twin.compiled.replay import load_plan
-from twin.compiled.tables import Tables, tables_of
+from twin.compiled.tables import Tables
 from twin.floor.model import replay
 from twin.plans.figures import measure
 from twin.plans.plan import Plan
 from twin.plant.hall import Hall
 from twin.runtime.workers import Mapper
 
-FIGURES = ("penalty", "utilisation", "makespan", "unplanned_services", "overruns")
+FIGURES = ("penalty", "utilisation", "makespan", "unplanned_services", "overruns", "overflows")
 COLUMNS = (*FIGURES, "life_cost")
 OPERATIONS_PER_TASK = {True: 2_000_000, False: 20_000}
 """In the compiled replay and in SimPy: about a tenth of a second each."""
@@ -42,18 +43,18 @@ class Study:
 
     def __init__(self, hall: Hall, plans: Sequence[Plan], seed: int) -> None:
         self.hall, self.plans, self.seed = hall, plans, seed
-        self._blank: Tables | None = None
-        self._last: tuple[tuple[Scenario, str | None], Disturbances] | None = None
+        self._last: tuple[Case, Disturbances] | None = None
+        self._loaded: tuple[Case, float, Tables] | None = None
 
     def __reduce__(self) -> tuple[type["Study"], tuple[Hall, Sequence[Plan], int]]:
         return Study, (self.hall, self.plans, self.seed)
 
     def disturbances(self, case: Case) -> Disturbances:
         last = self._last
-        if last is None or last[0] != (case.scenario, case.spared):
+        if last is None or last[0] != case:
             self._last = last = (
-                (case.scenario, case.spared),
-                Disturbances(self.hall, case.scenario, self.seed, case.spared),
+                case,
+                Disturbances(self.hall, self.plans[case.plan], case.scenario, self.seed, case.spared),
             )
         return last[1]
 
@@ -65,12 +66,27 @@ class Study:
         return np.array(rows, float)
 
     def in_kernel(self, case: Case, replications: range) -> Sample:
-        self._blank = self._blank or tables_of(self.hall)
-        tables, draws = self._blank.copy(), self.disturbances(case).draws._replace(stream=new_stream())
-        load_plan(tables, self.hall, self.plans[case.plan])
+        disturbances, loaded = self.disturbances(case), self._loaded
         rows = np.empty((len(replications), len(COLUMNS) + len(self.hall.orders)))
-        replicate(tables, draws, at_limit(case.scenario), salts(self.seed, replications), rows)
-        return rows
+        if loaded is None or loaded[0] != case:
+            loaded = self._load(case, 2 * max(1.0, *(order.due for order in self.hall.shop.orders)))
+        while True:
+            draws = disturbances.draws._replace(stream=new_stream())
+            replicate(loaded[2].copy(), draws, at_limit(case.scenario), salts(self.seed, replications), rows)
+            latest = rows[:, FIGURES.index("makespan")].max(initial=0.0)
+            if latest < loaded[1] or not any(row.days for row in self.hall.shop.downtime):
+                return rows
+            loaded = self._load(case, 2 * latest)  # weekly downtime was not laid out far enough
+
+    def _load(self, case: Case, horizon: float) -> tuple[Case, float, Tables]:
+        tables = tables_of(self._numbering, horizon)
+        load_plan(tables, self._numbering, self.plans[case.plan])
+        self._loaded = loaded = case, horizon, tables
+        return loaded
+
+    @cached_property
+    def _numbering(self) -> Numbering:
+        return Numbering(self.hall)
 
 
 def at_limit(scenario: Scenario) -> int:

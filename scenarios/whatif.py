@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
+from typing import get_args
 
 import numpy as np
 
-from scenarios.common_numbers import KINDS
 from scenarios.results import Difference, Driver, OrderOutlook, Outcome, Pairing, WhatIf
 from scenarios.samples import COLUMNS, FIGURES, Case, Sample, Study, samples
-from scenarios.scenario import Scenario
+from scenarios.scenario import Scenario, Timed
 from scenarios.statistics import mean_of, summarise, wilson_interval
 from twin.basics.errors import InputError
 from twin.runtime.workers import Mapper
@@ -21,6 +21,8 @@ MOST_AUTOMATIC_RUNS = 20_000
 MOST_RUNS = 1_000_000
 MOST_NUMBERS_KEPT = 100_000_000
 MOST_DRIVER_RUNS = 2000
+MOST_MACHINES_SPARED = 12
+"""In a larger hall, whole stages are spared."""
 AUTOMATIC_EFFORT = 4_000_000
 """In operations replayed by SimPy, which is some 20 seconds on two cores."""
 KERNEL_SPEED = 150
@@ -104,7 +106,8 @@ class Stress:
 
     def _drivers(self, case: Case, outcome: Outcome) -> list[Driver]:
         causes = {name: case._replace(scenario=calmer) for name, calmer in _each_kind_off(case.scenario)}
-        machines = self.workers.context.hall.machines
+        hall = self.workers.context.hall
+        machines = hall.machines if len(hall.machines) <= MOST_MACHINES_SPARED or len(hall.stages) == 1 else hall.stages
         if causes and len(machines) > 1:
             causes |= {f"trouble on {name}": case._replace(spared=name) for name in machines}
         if not causes:
@@ -120,7 +123,8 @@ class Stress:
 def _each_kind_off(scenario: Scenario) -> Iterator[tuple[str, Scenario]]:
     changes: dict[str, dict[str, object]] = {
         **{
-            f"{kind} times": {"variation": tuple(row for row in scenario.variation if row.on != kind)} for kind in KINDS
+            f"{kind} times": {"variation": tuple(row for row in scenario.variation if row.on != kind)}
+            for kind in get_args(Timed)
         },
         "breakdowns": {"breakdowns": ()},
         "mould failures": {"mould_failures": ()},

@@ -90,7 +90,7 @@ def _replications(
     from scenarios.disturbances import Disturbances
     from twin.compiled.jit import announcing_compilation
 
-    disturbances = Disturbances(hall, inputs.scenarios_of(hall, scenario)[0], seed)
+    disturbances = Disturbances(hall, plan, inputs.scenarios_of(hall, scenario)[0], seed)
     with announcing_compilation("the random draws"):
         disturbances.replication(0)
     for run in range(runs):

@@ -2,18 +2,18 @@
 
 import math
 import time
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from optimizer.evolution.populations import Populations
 from optimizer.evolution.replays import Replays
 from optimizer.evolution.variation import stage_of
-from optimizer.evolution.windowed_mutation import windowed_trial
-from optimizer.kernel.annealing import Goal
+from optimizer.kernel.goal import Goal
 from optimizer.kernel.tuning import TUNING
 from optimizer.local.annealer import Annealer
-from optimizer.local.chromosome import Chromosome, Encoding, Individual
+from optimizer.local.chromosome import Individual
+from optimizer.local.encoding import Encoding
 from optimizer.local.goals import Goals, affordable_range
 from optimizer.local.settings import Settings
 from optimizer.pareto.dominance import non_dominated, thinned
@@ -23,7 +23,7 @@ from twin.runtime.threads import Threads
 
 
 class Trial(NamedTuple):
-    genes: Chromosome
+    genes: Any
     goal: Goal
     seed: int
     find: Individual | None = None
@@ -44,8 +44,8 @@ class Adpde:
         self.most_plans = max(
             3, min(TUNING.most_plans, TUNING.most_operations_in_front // encoding.hall.operation_count)
         )
-        plans = [*settings.start_from, due_date_plan(encoding.hall)]
-        self.given = [annealer.completed(encoding.encode(plan, with_start_services=True)) for plan in plans]
+        self.given = [annealer.starting_from(plan, as_it_is=True) for plan in settings.start_from]
+        self.given.append(annealer.starting_from(due_date_plan(encoding.hall), as_it_is=False))
         self.generation = 0
         self._thorough_count, self._quick_work_owed = 0, 0.0
 
@@ -119,7 +119,7 @@ class Adpde:
         )
         return Trial(self.mutate(x1, pool, window), goal, seed)
 
-    def mutate(self, x1: Individual, pool: list[Individual], window: tuple[int, int]) -> Chromosome:
+    def mutate(self, x1: Individual, pool: list[Individual], window: tuple[int, int]) -> Any:
         populations, rng = self.populations, self.rng
         if rng.random() < TUNING.unmutated:
             return x1.genes
@@ -127,7 +127,7 @@ class Adpde:
         guides = {1: pool + populations.infeasible, 2: populations.infeasible or populations.best, 3: populations.best}
         g = guides[stage][rng.integers(len(guides[stage]))]
         x2 = x1 if rng.random() < 0.5 else pool[rng.integers(len(pool))]
-        return windowed_trial(self.encoding, x1.genes, g.genes, x2.genes, window, rng)
+        return self.annealer.mutated(x1.genes, g.genes, x2.genes, window, rng)
 
     def _least_infeasible(self, trials: list[Trial]) -> list[Individual]:
         """The trial that came nearest to being valid before its anneal mended it. It may enter Pc."""

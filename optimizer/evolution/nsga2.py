@@ -14,7 +14,8 @@ from pymoo.problems.static import StaticProblem
 
 from optimizer.evolution.paper import NP, Evaluate, first_population
 from optimizer.evolution.populations import Populations
-from optimizer.local.chromosome import Chromosome, Encoding, Individual, ranked
+from optimizer.local.chromosome import Chromosome, Individual, ranked
+from optimizer.local.encoding import Encoding
 from optimizer.local.settings import Settings
 
 Config.warnings["not_compiled"] = False  # it would go to standard output

@@ -6,7 +6,8 @@ import numpy as np
 
 from optimizer.evolution.populations import Populations
 from optimizer.evolution.variation import make_trials, stage_of
-from optimizer.local.chromosome import Chromosome, Encoding, Individual
+from optimizer.local.chromosome import Chromosome, Individual
+from optimizer.local.encoding import Encoding
 from optimizer.local.settings import Settings
 
 NP = 100

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import takewhile
 
-from optimizer.local.chromosome import Chromosome, Encoding, Individual
+from optimizer.local.chromosome import Individual
+from optimizer.local.encoding import Encoding
 from optimizer.local.settings import Settings
 from optimizer.pareto.dominance import rounded
 from twin.floor.model import replay
@@ -40,7 +41,7 @@ class Replays:
         if individual.figures:
             return individual.figures
         began, hall = time.thread_time(), self.encoding.hall
-        figures = measure(hall, replay(hall, self.encoding.decode(individual.genes, individual.holds)))
+        figures = measure(hall, replay(hall, self.encoding.decode(individual)))
         self.count, self.seconds = self.count + 1, self.seconds + time.thread_time() - began
         return figures
 
@@ -54,16 +55,18 @@ class Replays:
         return seconds
 
 
-def replayed(workers: Workers[Encoding], chromosomes: Sequence[Chromosome], budget: Budget) -> list[Individual]:
-    """The chromosomes with their figures: all of them, or the first so many if time runs out."""
+def replayed(workers: Workers[Encoding], individuals: Sequence[Individual], budget: Budget) -> list[Individual]:
+    """The individuals with their figures: all of them, or the first so many if time runs out."""
     size = max(1, OPERATIONS_PER_TASK // workers.context.hall.operation_count)
-    size = min(size, -(-len(chromosomes) // workers.count))
-    starts = takewhile(lambda start: start == 0 or not budget.out_of_time, range(0, len(chromosomes), size))
-    tasks = (chromosomes[start : start + size] for start in starts)
+    size = min(size, -(-len(individuals) // workers.count))
+    starts = takewhile(lambda start: start == 0 or not budget.out_of_time, range(0, len(individuals), size))
+    tasks = (individuals[start : start + size] for start in starts)
     scores = (score for batch in workers.map(_replay_batch, tasks) for score in batch)
-    return [Individual(genes, *score) for score, genes in zip(scores, chromosomes, strict=False)]
+    return [
+        replace(each, point=point, violation=excess) for (point, excess), each in zip(scores, individuals, strict=False)
+    ]
 
 
-def _replay_batch(encoding: Encoding, chromosomes: Sequence[Chromosome]) -> list[tuple[Point, float]]:
-    figures = (measure(encoding.hall, replay(encoding.hall, encoding.decode(genes))) for genes in chromosomes)
+def _replay_batch(encoding: Encoding, individuals: Sequence[Individual]) -> list[tuple[Point, float]]:
+    figures = (measure(encoding.hall, replay(encoding.hall, encoding.decode(each))) for each in individuals)
     return [(rounded(each.penalty, each.utilisation), each.excess) for each in figures]

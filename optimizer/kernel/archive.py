@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from twin.compiled.jit import inlined
-from twin.compiled.tables import NONE, Records, Tables, record
+from twin.compiled.tables import NONE, Records, record
 
 STAIR = record(floats="waste penalty", integers="slot")
 MARGIN = 1e-9
@@ -19,16 +19,13 @@ class Archive(NamedTuple):
     """The front so far, by rising waste. A point that was known before the anneal has no slot."""
     stair_count: NDArray[np.int64]
     is_taken: NDArray[np.bool_]
-    sequences: NDArray[np.int32]
-    bits: NDArray[np.bool_]
 
 
-def archive_of(t: Tables, known: list[tuple[float, float]], slots: int) -> Archive:
+def archive_of(known: list[tuple[float, float]], slots: int) -> Archive:
     """`known` holds pairs of waste and penalty, none of which dominates another."""
-    stairs = np.zeros(len(known) + slots + 1, STAIR)
+    stairs = np.zeros(len(known) + slots, STAIR)
     stairs[: len(known)] = [(waste, penalty, NONE) for waste, penalty in sorted(known)]
-    sequences, bits = np.empty((slots + 1, len(t.sequence)), np.int32), np.empty((slots + 1, len(t.bits)), bool)
-    return Archive(stairs, np.array([len(known)], np.int64), np.arange(slots + 1) == CHAMPION, sequences, bits)
+    return Archive(stairs, np.array([len(known)], np.int64), np.arange(slots) == CHAMPION)
 
 
 @inlined
@@ -38,8 +35,8 @@ def penalty_to_beat(h: Archive, waste: float) -> float:
 
 
 @inlined
-def keep(t: Tables, h: Archive, waste: float, penalty: float) -> None:
-    """Add a plan that beats `penalty_to_beat`, unless every slot is taken."""
+def keep(h: Archive, waste: float, penalty: float) -> int:
+    """Add a plan that beats `penalty_to_beat`, and return its slot: NONE if all are taken."""
     count = h.stair_count[0]
     first = stop = _count_up_to(h, waste - MARGIN)
     while stop < count and h.stairs[stop].penalty >= penalty * (1 - MARGIN) - MARGIN:
@@ -50,22 +47,14 @@ def keep(t: Tables, h: Archive, waste: float, penalty: float) -> None:
     while h.is_taken[slot]:
         slot += 1
         if slot == len(h.is_taken):
-            return
+            return NONE
     shift = first + 1 - stop
     for step in range(count - stop):
         old = count - 1 - step if shift > 0 else stop + step
         _set(h.stairs[old + shift], h.stairs[old].waste, h.stairs[old].penalty, h.stairs[old].slot)
     _set(h.stairs[first], waste, penalty, slot)
     h.stair_count[0], h.is_taken[slot] = count + shift, True
-    store(t, h, slot)
-
-
-@inlined
-def store(t: Tables, h: Archive, slot: int) -> None:
-    for place in range(len(t.sequence)):
-        h.sequences[slot, place] = t.sequence[place]
-    for number in range(len(t.bits)):
-        h.bits[slot, number] = t.bits[number]
+    return slot
 
 
 @inlined

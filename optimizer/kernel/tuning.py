@@ -31,6 +31,7 @@ class Tuning(NamedTuple):
     affordable_parent: float = 0.8  # cumulative
     dominated_parent: float = 0.3  # from Pf too, which keeps other kinds of plan alive
     unmutated: float = 0.5  # a good plan seldom survives a mutation
+    mutation_scale: tuple[float, float] = (0.7, 1.2)  # from the paper's F to just past g
     smallest_window: int = 12
 
     # Goals.
@@ -51,6 +52,34 @@ class Tuning(NamedTuple):
     services_follow_move: float = 0.8  # a moved batch often needs other services to pay off
     insertions: float = 0.7  # the rest are swaps, which disturb more
     gatherings: float = 0.06  # undo the splitting of an order in one step
+
+    # Moves in a hall.
+    dispatch_moves: float = 0.25  # the later stages are mostly right as dispatched
+    setter_moves: float = 0.04  # so is first come, first served
+    hall_service_moves: float = 0.35  # of `service_moves`: the limits force most services into place
+    lot_moves: float = 0.12
+    patience_moves: float = 0.02  # one of them reorders a whole stage
+    first_patience: float = 0.3
+    loose_anneals: float = 0.7  # without setups, a list that fills the machines in turn is the better search
+    burst: int = 8
+    moves_to_kin: float = 0.3  # beside the same mould, which spares a mounting
+    moves_to_due_date: float = 0.2
+    same_machine: float = 0.3
+    other_moulds: float = 0.1
+    exchanges: float = 0.35  # between full machines, only an exchange keeps both on time
+    campaigns: float = 0.45  # rather than one order's batch
+    split_batches: float = 0.3
+    strings: float = 0.2  # several batches in a row keep the changeovers between them
+    longer_strings: float = 0.6
+    any_place: float = 0.1  # lets a mould visit its machines in another order
+
+    # Sifting in a hall: most moves are plainly bad on their two machines alone, which is far quicker to see.
+    unsifted: float = 0.02  # a move may pay by freeing a mould or the setter for others
+    sift_factor: float = 1.0
+    sift_margin: float = 0.3
+    most_waste_saved: float = 0.5  # by one move, in lives
+    lasting_earliness: float = 0.7  # one move seldom removes more than the rest, so holds need not be tried
+    haste: float = 0.03  # what a dispatched run's time is worth before it is late, as a share of being late
 
 
 TUNING = Tuning()

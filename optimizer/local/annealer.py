@@ -1,163 +1,134 @@
-"""Python's side of the kernel: load a chromosome, improve it, complete it with services and holds."""
+"""Python's side of the kernel: what the evolution asks of an anneal, on a line or in a hall."""
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
 
-import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.kernel.annealing import Goal, anneal
-from optimizer.kernel.archive import CHAMPION, archive_of
-from optimizer.kernel.holds import Chains, chains_of
-from optimizer.kernel.pricing import complete, price_unrepaired
-from optimizer.kernel.sampling import Sampled
-from optimizer.kernel.undo import Undo, undo_of
-from optimizer.local.chromosome import Chromosome, Individual, ranked
+from optimizer.kernel.archive import Archive, archive_of
+from optimizer.kernel.goal import Goal
+from optimizer.local.chromosome import Chromosome, Individual
+from optimizer.local.encoding import Encoding
 from optimizer.pareto.dominance import rounded
+from twin.compiled.building import tables_of
 from twin.compiled.jit import announcing_compilation
-from twin.compiled.tables import NONE, Tables, private, tables_of
+from twin.compiled.tables import NONE, Tables
 from twin.plans.front import Point
+from twin.plans.plan import Plan
 from twin.plant.hall import Hall
 from twin.runtime.budget import Budget
 
-MOST_ARCHIVED_GENES = 20_000_000
+MOST_ARCHIVED_GENES = 2_000_000
+NO_FINDS = [(-np.inf, 1.0)]
+"""A front that nothing can beat."""
+IDLE_GOAL = Goal(0.0, 0.0, 0.0, 1.0, 1.0, 0, 1, 0.0, 0.0, 0.0, 0.0, True)
 
 
 class Outcome(NamedTuple):
-    champion: Chromosome
+    champion: Any
     finds: list[Individual]
-    """Screened only. Their genes may lack the services that the limits force."""
+    """Priced roughly. They must be `completed` before they are plans."""
 
 
-class Annealer:
+class Annealer(ABC):
     """The kernel's tables for one shop. Each thread needs its own."""
 
     work_factor = 1.0
-    """How much dearer than on the undisturbed shop a move is to price."""
+    """How much dearer than on an undisturbed line a move is to price."""
 
-    def __init__(self, hall: Hall) -> None:
-        self.hall = hall
-        self.tables = t = tables_of(hall)
-        self.chains = Chains._make(map(private, chains_of(t)))
+    def __init__(self, encoding: Encoding) -> None:
+        self.encoding, self.hall = encoding, (hall := encoding.hall)
+        self.tables = t = tables_of(encoding.numbering, _horizon(hall))
         self.may_hold = hall.shop.waiting and any(order.early_cost > 0 for order in hall.shop.orders)
-        self._group_of_sublot = _groups(hall)[t.sublots["order"]]
-        groups = np.sort(self._group_of_sublot)
-        spans = np.column_stack([np.searchsorted(groups, groups, side) for side in ("left", "right")])  # type: ignore[call-overload]
-        self.undo = Undo._make(map(private, undo_of(t, spans.astype(np.int32))))
-        worn = t.ops[: hall.operation_count][["wear", "mould"]][t.ops["mould"][: hall.operation_count] != NONE]
-        self.life_used = float(np.sum(worn["wear"] / t.moulds["limit"][worn["mould"]]))
+        ops = t.ops[: hall.operation_count]
+        limits = (
+            np.append(t.moulds["limit"], np.inf)[ops["mould"]],
+            np.where(t.machines["limit"] > 0, t.machines["limit"], np.inf),
+        )
+        self.life_used = float(np.sum(ops["wear"] / limits[0]) + np.sum(ops["run"] / limits[1][ops["machine"]]))
+        self.typical_cost = _typical_cost(t)
 
-    def another(self) -> "Annealer":
-        return Annealer(self.hall)
+    @abstractmethod
+    def another(self) -> "Annealer": ...
 
+    @abstractmethod
     def warm_up(self) -> None:
         """Call each part of the kernel once, which loads or compiles it."""
-        genes = Chromosome(self.tables.sequence.copy(), self.tables.bits.copy())
-        self.completed(genes)
-        self.unrepaired(genes)
-        self.improve(genes, Goal(0.0, 0.0, 0.0, 1.0, 1.0, 0, 1, 0.0, 0.0, 0.0, 0.0, True), 0, [], np.zeros(1))
+
+    @abstractmethod
+    def starting_from(self, plan: Plan, as_it_is: bool) -> Individual:
+        """Completed. Unless `as_it_is`, whatever can be dispatched is."""
+
+    @abstractmethod
+    def improve(self, genes: Any, goal: Goal, seed: int, known: Sequence[Point], clock: NDArray[np.float64]) -> Outcome:
+        """Anneal from some genes. The finds are the plans met on the way that nothing `known` dominates."""
+
+    @abstractmethod
+    def completed(self, genes: Any) -> Individual:
+        """With the services that make it valid, and with holds."""
+
+    @abstractmethod
+    def unrepaired(self, genes: Any) -> Individual:
+        """As it stands, with no holds."""
+
+    @abstractmethod
+    def as_in_the_paper(self, chromosomes: Sequence[Chromosome]) -> list[Individual]: ...
+
+    @abstractmethod
+    def mutated(self, x1: Any, g: Any, x2: Any, window: tuple[int, int], rng: np.random.Generator) -> Any:
+        """X1, moved by a part of the difference g - X2."""
+
+    def with_best_holds(self, individual: Individual, seconds: float) -> Individual:
+        """For one that `may_hold_better`."""
+        return individual
 
     def waste_of(self, point: Point) -> float:
-        """Every plan uses the same mould life, so waste says the same as utilisation, and it adds up by mould."""
+        """Of a plan that uses the usual life. It says the same as utilisation, and it adds up by mould."""
         return self.life_used * (1 / point[1] - 1) if point[1] else 1.0
 
-    def improve(
-        self, genes: Chromosome, goal: Goal, seed: int, known: Sequence[Point], clock: NDArray[np.float64]
-    ) -> Outcome:
-        """Anneal from a chromosome. The finds are the plans met on the way that nothing `known` dominates."""
-        return self._anneal(genes, goal, seed, known, clock, None)
+    def _archive(self, known: Sequence[Point]) -> Archive:
+        slots = max(4, min(200, MOST_ARCHIVED_GENES // len(self.tables.bits)))
+        return archive_of([(self.waste_of(point), point[0]) for point in known], slots + 1)
 
-    def _anneal(
-        self,
-        genes: Chromosome,
-        goal: Goal,
-        seed: int,
-        known: Sequence[Point],
-        clock: NDArray[np.float64],
-        sample: Sampled | None,
-    ) -> Outcome:
-        self._load(genes)
-        self.undo.stream[0] = seed
-        slots = max(4, min(200, MOST_ARCHIVED_GENES // len(genes.bits)))
-        h = archive_of(self.tables, [(self.waste_of(point), point[0]) for point in known], slots)
-        anneal(self.tables, self.chains, self.undo, h, sample, goal, self.may_hold, clock)
-
-        def genes_in(slot: int) -> Chromosome:
-            ranks = np.empty_like(genes.ranks)
-            ranks[h.sequences[slot]] = np.arange(len(ranks))
-            return Chromosome(ranks, h.bits[slot].copy())
-
-        stairs = h.stairs[: h.stair_count[0]]
-        finds = [
-            Individual(
-                genes_in(slot), rounded(penalty, self.life_used / (self.life_used + waste) if waste > 1e-9 else 1.0)
-            )
-            for waste, penalty, slot in stairs[stairs["slot"] != NONE].tolist()
-        ]
-        return Outcome(genes_in(CHAMPION), finds)
-
-    def completed(self, genes: Chromosome, targets: NDArray[np.float64] | None = None) -> Individual:
-        """With the services that make it valid, and with holds: for these completion times, if they are given."""
-        t = self.tables
-        self._load(genes)
-        if targets is not None:
-            self.chains.targets[:] = targets
-        penalty, utilisation, bound = complete(t, self.chains, self.may_hold, targets is not None)
-        is_proved = targets is not None or penalty <= bound + 1e-9 * max(1.0, bound)
-        return Individual(
-            self._genes(), rounded(penalty, utilisation), holds=take_holds(t), may_hold_better=not is_proved
-        )
-
-    def unrepaired(self, genes: Chromosome) -> Individual:
-        """As it stands, with no holds. The tables keep its times."""
-        return self.all_unrepaired([genes])[0]
-
-    def all_unrepaired(self, chromosomes: Sequence[Chromosome]) -> list[Individual]:
-        count, scores = len(self.tables.sublots), np.empty((len(chromosomes), 3))
-        ranks, bits = map(np.array, zip(*chromosomes, strict=True))
-        sequences = np.empty_like(ranks, np.int32)
-        # An order's sublots take its places in turn.
-        places = np.sort(ranks + count * self.tables.sublots["order"]) % count
-        np.put_along_axis(sequences, places, np.arange(count), axis=1)
-        price_unrepaired(self.tables, sequences, bits, scores)
-        return [
-            Individual(genes, rounded(penalty, utilisation), excess)
-            for genes, (penalty, utilisation, excess) in zip(chromosomes, scores.tolist(), strict=True)
-        ]
-
-    def _genes(self) -> Chromosome:
-        return Chromosome(self.tables.sublots["place"].copy(), self.tables.ops["serviced"][:-1].copy())
-
-    def _load(self, genes: Chromosome) -> None:
-        """Sublots that can never meet are kept apart in the sequence, which makes every move count."""
-        t = self.tables
-        by_place = np.lexsort((genes.ranks, self._group_of_sublot))
-        t.sequence[:] = ranked(t.sublots["order"][by_place])
-        t.bits[:] = genes.bits & (t.ops["mould"][:-1] != NONE)
+    def _found(self, archive: Archive) -> Iterator[tuple[int, Point]]:
+        stairs = archive.stairs[: archive.stair_count[0]]
+        for waste, penalty, slot in stairs[stairs["slot"] != NONE].tolist():
+            yield slot, rounded(penalty, self.life_used / (self.life_used + waste) if waste > 1e-9 else 1.0)
 
 
 def take_holds(t: Tables) -> tuple[tuple[int, float], ...]:
     """Read the holds, and clear them from the tables."""
-    held = t.orders["last_op"][t.ops["hold"][t.orders["last_op"]] > 0]
+    held = np.flatnonzero(t.ops["hold"] > 0)
     holds = tuple(zip(held.tolist(), t.ops["hold"][held].tolist(), strict=True))
     t.ops["hold"][held] = 0.0
     return holds
 
 
-def ready_annealer(hall: Hall, budget: Budget, make: Callable[[Hall], Annealer] = Annealer) -> Annealer:
-    """A screen whose kernel is loaded. If it had to be compiled, that time is not charged to the budget."""
-    with announcing_compilation("the search" if make is Annealer else "the search under a scenario") as compilation:
-        annealer = make(hall)
+def ready_annealer(make: Callable[[], Annealer], part: str, budget: Budget) -> Annealer:
+    """An annealer whose kernel is loaded. If it had to be compiled, that time is not charged to the budget."""
+    with announcing_compilation(part) as compilation:
+        annealer = make()
         annealer.warm_up()
     budget.restart_after(compilation.seconds)
     return annealer
 
 
-def _groups(hall: Hall) -> NDArray[np.int64]:
-    """For each order, a number that it shares with the orders whose routes are linked to its own."""
-    graph: nx.Graph[str] = nx.Graph()
-    for route in hall.routes.values():
-        nx.add_path(graph, [step.machine for step in route])
-    group = {machine: index for index, machines in enumerate(nx.connected_components(graph)) for machine in machines}
-    return np.array([group[hall.routes[order.product][0].machine] for order in hall.shop.orders])
+def _typical_cost(t: Tables) -> float:
+    """Of one order being one run late. Temperatures and prices are multiples of it, so units do not matter."""
+    cost, runs = np.maximum(t.orders["late_cost"], t.orders["early_cost"] / 2).mean(), t.ops[: len(t.lists)]
+    return float(cost * (runs["run"].mean() or runs["setup"].mean())) or 1.0
+
+
+def _horizon(hall: Hall) -> float:
+    """How far weekly downtime is laid out: well past where all the work would end, done one run after another."""
+    hours = hall.shop.clock.working_time
+    if hours is None or not any(row.days for row in hall.shop.downtime):
+        return 0.0
+    dates = [
+        *(max(each.due, each.release) for each in hall.shop.orders),
+        *(each.available for each in hall.shop.machines),
+    ]
+    work = sum(each.run_time + each.option.setup for each in hall.operations())
+    return min(hours.after_days(3650), hours.after_days(28) + 2 * max(dates) + 8 * work)

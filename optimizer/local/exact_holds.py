@@ -6,19 +6,11 @@ The kernel's holds are proved optimal for most plans. This serves the rest.
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.local.annealer import Annealer
-from optimizer.local.chromosome import Individual
-from twin.compiled.tables import NONE
+from optimizer.kernel.line.holds import Chains
+from twin.compiled.tables import NONE, Tables
 
 
-def with_best_holds(annealer: Annealer, individual: Individual, seconds: float) -> Individual:
-    annealer.unrepaired(individual.genes)
-    targets = _best_completions(annealer, seconds)
-    better = individual if targets is None else annealer.completed(individual.genes, targets)
-    return better if better.point[0] < individual.point[0] else individual
-
-
-def _best_completions(annealer: Annealer, seconds: float) -> NDArray[np.float64] | None:
+def best_completions(t: Tables, chains: Chains, seconds: float) -> NDArray[np.float64] | None:
     """For the plan in the tables, timed without holds. None if there is no answer in time.
 
     The variables are each run's delay, and then how early and how late each order is.
@@ -26,8 +18,8 @@ def _best_completions(annealer: Annealer, seconds: float) -> NDArray[np.float64]
     from scipy.optimize import linprog
     from scipy.sparse import coo_array
 
-    t, orders = annealer.tables, annealer.tables.orders
-    before, after, slack = _links(annealer)
+    orders = t.orders
+    before, after, slack = _links(t, chains)
     runs, columns = np.unique(np.concatenate([before, after, orders["last_op"]]), return_inverse=True)
     before, after, last = np.split(columns, [len(before), 2 * len(before)])
     width, links, rows = len(runs) + 2 * len(orders), np.arange(len(slack)), np.arange(len(orders))
@@ -44,11 +36,10 @@ def _best_completions(annealer: Annealer, seconds: float) -> NDArray[np.float64]
     return ends + result.x[last] if result.success else None
 
 
-def _links(annealer: Annealer) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]:
+def _links(t: Tables, chains: Chains) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]:
     """Pairs of runs, and how far the first can be delayed before it pushes the second."""
-    t = annealer.tables
     ops = t.ops[: t.sublots["stop_op"][-1]]
-    runs = np.flatnonzero(np.arange(len(ops)) >= annealer.chains.first_tail_op[ops["sublot"]])
+    runs = np.flatnonzero(np.arange(len(ops)) >= chains.first_tail_op[ops["sublot"]])
     starts = ops["end"] - ops["run"]
     setup_starts = starts - ops["setup_taken"]
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from optimizer.kernel.annealing import WORK_PER_MOVE, Goal
+from optimizer.kernel.goal import Goal
+from optimizer.kernel.line.annealing import WORK_PER_MOVE
 from optimizer.kernel.tuning import TUNING
 from optimizer.local.annealer import Annealer
 from optimizer.local.chromosome import Individual
-from twin.compiled.tables import Tables
 from twin.plans.front import Point
 
 
@@ -18,7 +18,7 @@ class Goals:
         self.annealer, self.rng = annealer, rng
         t = annealer.tables
         self.places, self.operations = len(t.sublots), int(t.sublots["stop_op"][-1])
-        self.typical_cost = typical_cost(t)
+        self.typical_cost = annealer.typical_cost
         self.service_share = TUNING.service_moves if annealer.life_used else 0.0
 
     @property
@@ -111,13 +111,6 @@ class Goals:
     def _between(self, low: float, high: float) -> float:
         """Log-uniform: every order of magnitude gets the same share."""
         return float(low * (high / low) ** self.rng.random())
-
-
-def typical_cost(t: Tables) -> float:
-    """Of one order being one run late. Temperatures and prices are multiples of it, so units do not matter."""
-    cost = np.maximum(t.orders["late_cost"], t.orders["early_cost"] / 2).mean()
-    runs = t.ops[: t.sublots["stop_op"][-1]]
-    return float(cost * (runs["run"].mean() or runs["setup"].mean())) or 1.0
 
 
 def affordable_range(cheapest: float, typical_cost: float, orders: int) -> float:

@@ -6,42 +6,41 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.kernel.annealing import Goal
-from optimizer.kernel.sampling import OUTAGE, Sampled, fit_holds, mean_objectives
-from optimizer.local.annealer import Annealer, Outcome, take_holds
+from optimizer.kernel.goal import Goal
+from optimizer.kernel.line.sampling import OUTAGE, Sampled, fit_holds, mean_objectives
+from optimizer.local.annealer import NO_FINDS, Annealer, Outcome, take_holds
 from optimizer.local.chromosome import Chromosome, Individual
-from optimizer.local.goals import typical_cost
+from optimizer.local.encoding import Encoding
+from optimizer.local.line_annealer import LineAnnealer
 from optimizer.local.settings import Evaluator
 from optimizer.pareto.dominance import rounded
 from twin.compiled.disturbing import DELAY, RUN
 from twin.compiled.tables import NONE, private
 from twin.plans.front import Point
-from twin.plant.hall import Hall
 
 DAYS_PER_ANNEAL = 20
-NO_FINDS = [(-np.inf, 1.0)]
-"""A front that nothing can beat. A mean over one anneal's days cannot be compared with another's."""
 
 
-class ScenarioAnnealer(Annealer):
+class ScenarioAnnealer(LineAnnealer):
     """Its points are mean figures."""
 
     work_factor = 5.0
 
-    def __init__(self, hall: Hall, evaluator: Evaluator, draws: NDArray[np.float64]) -> None:
-        super().__init__(hall)
+    def __init__(self, encoding: Encoding, evaluator: Evaluator, draws: NDArray[np.float64]) -> None:
+        super().__init__(encoding)
         self._evaluator, t = evaluator, self.tables
         day = t._replace(ops=private(t.ops), moulds=private(t.moulds), bits=private(t.bits))
         outages = np.array([(start, end, machine) for machine, start, end in evaluator.outages], OUTAGE)
         self._sample = Sampled(
-            day, draws, outages, evaluator.at_limit, np.zeros((2, DAYS_PER_ANNEAL)), 0, typical_cost(t)
+            day, draws, outages, evaluator.at_limit, np.zeros((2, DAYS_PER_ANNEAL)), 0, self.typical_cost
         )
-        self._mean_runs = np.append(t.ops["run"][:-1] * draws[:, RUN].mean(axis=0) + draws[:, DELAY].mean(axis=0), 0.0)
+        means = draws.mean(axis=0)[:, : len(t.bits)]
+        self._mean_runs = np.append(t.ops["run"][:-1] * means[RUN] + means[DELAY], 0.0)
         self._largest_wear = np.zeros(len(t.moulds))
         np.maximum.at(self._largest_wear, t.ops["mould"][t.ops["mould"] != NONE], t.ops["wear"][t.ops["mould"] != NONE])
 
     def another(self) -> Annealer:
-        return ScenarioAnnealer(self.hall, self._evaluator, self._sample.draws)
+        return ScenarioAnnealer(self.encoding, self._evaluator, self._sample.draws)
 
     def warm_up(self) -> None:
         may_hold, self.may_hold = self.may_hold, True
@@ -89,10 +88,10 @@ class ScenarioAnnealer(Annealer):
         sample.day.ops["hold"][t.orders["last_op"][~binds]] = 0.0
         return Individual(self._genes(), point, holds=take_holds(sample.day))
 
-    def all_unrepaired(self, chromosomes: Sequence[Chromosome]) -> list[Individual]:
+    def as_in_the_paper(self, chromosomes: Sequence[Chromosome]) -> list[Individual]:
         individuals, binds = [], np.zeros(len(self.tables.orders), bool)
         for genes in chromosomes:
-            (individual,) = super().all_unrepaired([genes])
+            (individual,) = super().as_in_the_paper([genes])
             if individual.violation == 0:
                 individual = replace(
                     individual, point=mean_objectives(self.tables, self._sample, DAYS_PER_ANNEAL, binds)

@@ -37,6 +37,9 @@ class Evaluator(Protocol):
     def expected(self, plans: Sequence[Plan], runs: int) -> list[Expected]:
         """Mean figures in the full model, on days that the search has not seen."""
 
+    def on_search_days(self, plan: Plan, runs: int) -> Expected:
+        """The same on the days of `draws`, in this thread."""
+
     def load(self) -> None:
         """Load or compile whatever the others need."""
 

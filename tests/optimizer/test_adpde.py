@@ -6,9 +6,9 @@ import pytest
 import mouldtwin
 from optimizer.evolution import replays
 from optimizer.evolution.populations import Populations
-from optimizer.local.annealer import Annealer
-from optimizer.local.chromosome import Encoding
+from optimizer.local.encoding import Encoding
 from optimizer.local.goals import Goals
+from optimizer.local.line_annealer import LineAnnealer
 from tests.benchmarks.generated import plant
 from tests.optimizer.test_paper import TINY
 from tests.shops import DATA, every_plan, front_of, random_plan, random_shop
@@ -32,14 +32,14 @@ def test_it_finds_every_point_of_a_front_that_cp_sat_proved(name):
 def test_what_the_incremental_search_sees_is_what_a_full_replay_gives():
     for seed in range(80):
         hall = Hall(random_shop(seed, most_orders=8, waiting=seed % 2 == 0))
-        annealer, encoding = Annealer(hall), Encoding(hall)
+        annealer, encoding = LineAnnealer(Encoding(hall)), Encoding(hall)
         genes = encoding.encode(random_plan(hall, seed), with_start_services=True)
         goal = Goals(annealer, np.random.default_rng(seed)).opening(work=3e5)._replace(split_share=1.0)
         finds = annealer.improve(genes, goal, seed, [], np.zeros(1)).finds
         assert finds
         for find in finds:
             done = annealer.completed(find.genes)
-            verdict = judge_plan(hall, encoding.decode(done.genes, done.holds))
+            verdict = judge_plan(hall, encoding.decode(done))
             assert verdict.valid and (verdict.penalty, verdict.utilisation) == pytest.approx(find.point, abs=1e-6)
 
 

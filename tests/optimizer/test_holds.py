@@ -5,12 +5,13 @@ import pytest
 from scipy.optimize import linprog
 
 import mouldtwin
-from optimizer.local.annealer import Annealer
-from optimizer.local.chromosome import Encoding
+from optimizer.local.encoding import Encoding
+from optimizer.local.line_annealer import LineAnnealer
 from tests.benchmarks.generated import plant
 from tests.shops import random_plan, random_shop
 from twin.checks.plan_rules import judge_plan
 from twin.floor.model import replay
+from twin.plans.runs import operations_of
 from twin.plant.hall import Hall
 
 
@@ -19,7 +20,7 @@ def lowest_penalty(hall, plan):
     activities = replay(hall, plan.model_copy(update={"holds": ()}))
     took = {(row.kind, row.order, row.sublot, row.machine): row.duration for row in activities}
     earliest = {(row.order, row.sublot, row.machine): row.start for row in activities if row.kind == "run"}
-    runs = list(hall.operations(plan.sequence))
+    runs = operations_of(hall, plan)
     width, rows, limits, latest = len(runs) + len(hall.orders), [], [], {}
 
     def at_most(terms, limit):
@@ -31,7 +32,7 @@ def lowest_penalty(hall, plan):
         in_machine = run.mould and run.mould.service_place == "machine"
         needs = [
             (run.key[:2], 0, 0),
-            (run.step.machine, setup, service if in_machine else 0),
+            (run.option.machine, setup, service if in_machine else 0),
             (run.mould, setup, service),
         ]
         for resource, lead, tail in needs:
@@ -63,8 +64,10 @@ def test_the_kernel_claims_optimal_holds_only_when_they_are():
     for seed in range(60):
         hall = Hall(plant(8, 3, seed)) if seed % 2 else Hall(random_shop(seed, most_orders=8))
         encoding = Encoding(hall)
-        done = Annealer(hall).completed(encoding.encode(random_plan(hall, seed), with_start_services=True))
-        best = lowest_penalty(hall, encoding.decode(done.genes))
+        done = LineAnnealer(Encoding(hall)).completed(
+            encoding.encode(random_plan(hall, seed), with_start_services=True)
+        )
+        best = lowest_penalty(hall, encoding.decode(done))
         assert done.point[0] >= best - 1e-6
         if not done.may_hold_better:
             proved += 1

@@ -4,7 +4,8 @@ import pytest
 import mouldtwin
 from optimizer.evolution.populations import Populations
 from optimizer.evolution.variation import crossed, mutants, stage_of
-from optimizer.local.chromosome import Chromosome, Encoding, Individual
+from optimizer.local.chromosome import Chromosome, Individual
+from optimizer.local.encoding import Encoding
 from tests.shops import every_plan, front_of, one_press
 from twin.checks.plan_rules import judge_plan
 from twin.plant.hall import Hall

@@ -5,31 +5,30 @@ from pathlib import Path
 
 import pytest
 
-from tests.shops import random_cases
+from tests.shops import random_cases, random_hall, random_shop
 from twin.compiled import jit
 from twin.compiled.ageing import CARRY_ON, PLAN_AHEAD
-from twin.compiled.replay import load_plan, replay_tables
-from twin.compiled.tables import tables_of
+from twin.compiled.building import Numbering, load_plan, tables_of
+from twin.compiled.replay import replay_tables
 from twin.floor.model import replay
 from twin.plans.figures import measure
 from twin.plans.servicing import with_needed_services
 
 
-def test_it_agrees_with_simpy_on_valid_and_invalid_plans():
-    for hall, plan in random_cases(400, valid=False):
-        tables = tables_of(hall)
-        load_plan(tables, hall, plan)
+@pytest.mark.parametrize("make", [random_shop, random_hall])
+def test_it_agrees_with_simpy_on_valid_and_invalid_plans(make):
+    for hall, plan in random_cases(400, make, valid=False):
+        tables = tables_of(Numbering(hall))
+        load_plan(tables, Numbering(hall), plan)
         for at_limit, replayed in ((CARRY_ON, plan), (PLAN_AHEAD, with_needed_services(hall, plan))):
             activities = replay(hall, replayed)
             figures = measure(hall, activities)
-            assert replay_tables(tables, at_limit) == (figures.penalty, figures.utilisation)
-            assert (tables.moulds["services"].sum(), tables.moulds["overruns"].sum()) == (
-                figures.service_count,
-                figures.overruns,
-            )
+            assert replay_tables(tables, at_limit, at_limit) == (figures.penalty, figures.utilisation)
+            for field, expected in (("services", figures.service_count), ("overruns", figures.overruns)):
+                assert tables.moulds[field].sum() + tables.machines[field].sum() == expected
             for run in activities:
                 if run.kind == "run":
-                    assert tables.ops["end"][hall.number_of(run.order, run.sublot, run.machine)] == run.end
+                    assert tables.ops["end"][hall.number_of(*run.run_key)] == run.end
 
 
 def test_the_cache_moves_on_from_a_folder_that_cannot_be_written(tmp_path, monkeypatch):

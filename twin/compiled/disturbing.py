@@ -4,7 +4,7 @@ from twin.compiled.jit import constant, inlined
 from twin.compiled.tables import NONE, Records, Tables
 
 # The rows of an array of factors. The last is for time lost to stops, which only the robust search folds in.
-RUN, SETUP, SERVICE, DELAY = map(constant, range(4))
+RUN, SETUP, SERVICE, MACHINE_SERVICE, DELAY = map(constant, range(5))
 
 
 @inlined

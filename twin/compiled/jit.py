@@ -22,6 +22,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _njit: Any = partial(cast(Any, numba.njit), nogil=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True)
 
 
+wide: Any = np.int64
+"""For an index that is passed as an argument. numba would compile the callee anew for each width."""
+
+
 def constant(value: int) -> Any:
     """For a constant that is passed as an argument. numba would compile the callee anew for each plain one."""
     return np.bool_(value) if isinstance(value, bool) else np.int64(value)
@@ -32,9 +36,14 @@ def inlined(function: Function) -> Function:
     return _njit(no_cpython_wrapper=True, forceinline=True)(function)
 
 
+def shared(function: Function) -> Function:
+    """For a long loop that only the kernel calls, from several places. Inlining it would only slow the compiler."""
+    return _njit(no_cpython_wrapper=True)(function)
+
+
 def entry_point(function: Function) -> Function:
     """For a function that Python calls. It is kept on disk, together with all that it calls."""
-    folder = _cache_folder(Path(function.__code__.co_filename).parent)
+    folder = _cache_folder(_kernel_of(Path(function.__code__.co_filename)))
     settings: Any = numba.config
     before, settings.CACHE_DIR = settings.CACHE_DIR, str(folder)
     try:
@@ -44,6 +53,10 @@ def entry_point(function: Function) -> Function:
         return dispatcher
     finally:
         settings.CACHE_DIR = before
+
+
+def _kernel_of(source: Path) -> Path:
+    return next((folder for folder in source.parents[:2] if folder.name == "kernel"), source.parent)
 
 
 class _ForgivingCache(FunctionCache):
@@ -65,7 +78,7 @@ class _ForgivingCache(FunctionCache):
 @cache
 def _cache_folder(package: Path) -> Path | None:
     """Outside the install, which may be read-only. Named after the sources, as numba misses an edit to a callee."""
-    sources = sorted({*package.glob("*.py"), *Path(__file__).parent.glob("*.py")})
+    sources = sorted({*package.rglob("*.py"), *Path(__file__).parent.glob("*.py")})
     digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:16]
     user = os.getuid() if hasattr(os, "getuid") else 0
     caches = [os.environ.get(name) for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA")]
@@ -94,7 +107,7 @@ class _Announcer(event.Listener):
         if self.began is None:
             self.began = time.monotonic()
             print(
-                f"Compiling {self.part}. This is needed once, and takes up to half a minute.",
+                f"Compiling {self.part}. This is needed once, and takes up to a minute.",
                 file=sys.stderr,
             )
 

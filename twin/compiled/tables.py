@@ -1,18 +1,13 @@
-"""A shop and one plan as arrays of records, which is all that the kernel reads and writes.
+"""A hall and one plan as arrays of records, which is all that the kernel reads and writes.
 
 `ops` holds the operations by their number in the `Hall`. Then comes a stand-in for each mould, which "ends" when the
 mould is first available, so that a start service is a service like any other. The last row is for "no operation".
 """
 
-from collections import Counter
-from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-
-from twin.plant.hall import Hall
-from twin.plant.wear import highest_age
 
 _CACHE_LINES = 128
 
@@ -36,123 +31,87 @@ def private(array: Records) -> Records:
     return copy
 
 
+# What an operation takes over from its option.
+_SETTING = {"floats": "setup mounting", "integers": "machine mould product group changeover_kinds"}
+OPTION = record(f"unit_time room {_SETTING['floats']}", _SETTING["integers"], "in_machine")
 OPERATION = record(
-    # Given: run, wear, setup, hold, setup_factor. From ageing: service, unplanned, after, serviced, needed, remounts.
-    # From timing: end, setup_taken. The planned_* fields keep what a disturbed run and wear replace.
-    floats="end service run hold unplanned setup setup_factor setup_taken wear planned_wear planned_run",
-    integers="after machine first_changeover stop_changeover mould sublot",
-    flags="remounts in_machine serviced needed always_sets_up",
+    # Given: run, wear, hold, setup_factor. The planned_* fields keep what a disturbed run and wear replace.
+    # From ageing: service, unplanned, age, after and the flags. From timing: end, setup_taken.
+    floats=f"end service run hold unplanned setup_factor setup_taken {_SETTING['floats']} "
+    "wear planned_wear planned_run age",
+    integers=f"after sublot {_SETTING['integers']}",
+    flags="remounts in_machine serviced needed is_brought_forward",
 )
-SUBLOT = record(floats="release cost_so_far", integers="first_op stop_op order product place", flags="is_last")
-ORDER = record(floats="due early_cost late_cost", integers="first_sublot stop_sublot last_op")
+SLOT = record(
+    # The rest of an operation. It stands apart so that the search on a plain line, which needs none of it, stays quick.
+    # `turn` is the setup that it must not start before, until `planned_setup`. `bias` is added to its time of asking.
+    floats="ready setup_start setup_end start machine_service machine_factor planned_setup bias pace",
+    integers="option first_option stop_option rank stage previous position next_on_machine next_use turn setter",
+    flags="sets_up is_timed is_last always_sets_up is_free",
+)
+SUBLOT = record(floats="release cost_so_far size", integers="first_op stop_op order product place", flags="is_last")
+ORDER = record(
+    floats="due early_cost late_cost completion quantity lot_size min_lot max_lot lot_step",
+    integers="first_sublot stop_sublot last_op",
+)
+"""`due` is less the safety time. `lot_step` is 0 where the sizes are fixed."""
+_LIFE = {
+    "floats": "limit highest age service_base service_per_age service_cost used wasted excess",
+    "integers": "services unplanned_services overruns",
+}
 MOULD = record(
-    floats="limit highest age service_base service_per_age service_cost used wasted excess",
-    integers="first_use stop_use services unplanned_services overruns",
-    flags="in_toolroom ages_in_time is_shared",
+    f"cavities {_LIFE['floats']}", f"first_use stop_use stage {_LIFE['integers']}", "in_toolroom ages_in_time is_shared"
 )
-MACHINE = record(floats="available free", integers="mounted product")
-CHANGEOVER = record(floats="time", integers="source")
+MACHINE = record(
+    floats=f"free available last_end setup_cost setup_time first_age first_factor {_LIFE['floats']}",
+    integers=f"product group mould first_product first_group first_mould stage timetable setup_timetable "
+    f"last head {_LIFE['integers']}",
+    flags="skips_next_service awaits_mould awaits_setter",
+)
+STAGE = record(floats="last_setup_start", integers="first stop first_machine stop_machine first_setter stop_setter")
+CHANGEOVER = np.dtype([("key", "i8"), ("time", "f8")])
+TIMETABLE = record(floats="last_end scale", integers="first_bucket first_pause stop_pause")
+PAUSE = record(floats="start end")
+
 NONE = -1
+UNRANKED = 2**30
+TOOLROOM = 0
+"""The index of its timetable."""
 
 
 class Tables(NamedTuple):
     ops: Records
+    slots: Records
     sublots: Records
     orders: Records
     moulds: Records
     machines: Records
+    stages: Records
+    options: Records
     changeovers: Records
+    """A hash table. Its length is a power of two."""
+    timetables: Records
+    pauses: Records
+    buckets: NDArray[np.int32]
+    """For each stretch of a timetable, the first pause that is not over when it begins."""
+    setters: NDArray[np.float64]
+    """When each is free."""
     uses: NDArray[np.int32]
     """For each mould in turn: its stand-in, then its operations in the plan's order."""
+    lists: NDArray[np.int32]
+    """Each stage's operations, in the plan's order."""
+    taken: NDArray[np.int32]
+    """The same, in the order in which they were timed. That differs where setups went out of turn."""
+    to_advance: NDArray[np.int32]
+    """Room for a stack of machines."""
     sequence: NDArray[np.int32]
-    """The sublot at each place. Those of one order stand in their own order."""
+    """The sublot at each place, for the search."""
     bits: NDArray[np.bool_]
     """For each row of `ops` but the last: whether the plan services the mould after it."""
+    machine_bits: NDArray[np.bool_]
+    """The same for the machine. The operations are followed by each machine's start."""
+    machine_serviced: NDArray[np.bool_]
+    """Which of those services took place, with any that the limits forced."""
 
     def copy(self) -> "Tables":
         return Tables._make(map(private, self))
-
-
-def tables_of(hall: Hall) -> Tables:
-    shop, count = hall.shop, hall.operation_count
-    products = {name: index for index, name in enumerate(hall.routes)}
-    routes, changeovers = _routes(hall, products)
-    ops = np.zeros(count + len(shop.moulds) + 1, OPERATION)
-    sublots, orders = np.zeros(hall.sublot_count, SUBLOT), np.zeros(len(shop.orders), ORDER)
-    first_sublots = accumulate((order.sublot_count for order in shop.orders), initial=0)
-    for index, (order, first_sublot) in enumerate(zip(shop.orders, first_sublots, strict=False)):
-        route, first_op, stop_sublot = (
-            routes[order.product],
-            hall.first_operation[order.name],
-            first_sublot + order.sublot_count,
-        )
-        ops[first_op : first_op + order.sublot_count * len(route)] = np.tile(route, order.sublot_count)
-        sublots[first_sublot:stop_sublot] = order.release, 0, 0, len(route), index, products[order.product], 0, False
-        last_op = first_op + order.sublot_count * len(route) - 1
-        orders[index] = order.due, order.early_cost, order.late_cost, first_sublot, stop_sublot, last_op
-    lengths = sublots["stop_op"].copy()
-    sublots["stop_op"] = np.cumsum(lengths)
-    sublots["first_op"] = sublots["stop_op"] - lengths
-    sublots["is_last"][orders["stop_sublot"] - 1] = True
-    ops["sublot"][:count] = np.repeat(np.arange(len(sublots)), lengths)
-    _size_the_runs(hall, ops[:count])
-
-    ops["sublot"][count:], ops["after"] = NONE, len(ops) - 1
-    ops["setup_factor"] = 1.0
-    ops["end"][count:-1] = [mould.available for mould in shop.moulds]
-    ops["mould"][count:] = [*range(len(shop.moulds)), NONE]
-    moulds = _moulds(hall, ops)
-    machines = np.array(
-        [(each.available, 0, products.get(each.mounted or "", NONE), 0) for each in shop.machines], MACHINE
-    )
-    uses = np.zeros(np.count_nonzero(ops["mould"] != NONE), np.int32)
-    sequence, bits = np.arange(len(sublots), dtype=np.int32), np.zeros(len(ops) - 1, bool)
-    return Tables(ops, sublots, orders, moulds, machines, changeovers, uses, sequence, bits).copy()
-
-
-def _routes(hall: Hall, products: dict[str, int]) -> tuple[dict[str, Records], Records]:
-    """Each product's operations for one piece, and the changeovers into each of them, by source."""
-    machines = {name: index for index, name in enumerate(hall.machines)}
-    moulds = {name: index for index, name in enumerate(hall.moulds)}
-    into: dict[tuple[str, str], list[tuple[int, float]]] = {}
-    for (machine, source, target), time in hall.changeovers.items():
-        into.setdefault((machine, target), []).append((products[source], time))
-    rows: list[tuple[Any, ...]] = []
-    changeovers: list[tuple[float, int]] = []
-    for step in (step for route in hall.routes.values() for step in route):
-        first = len(changeovers)
-        changeovers += [(time, source) for source, time in sorted(into.get((step.machine, step.product), ()))]
-        in_machine = step.mould is not None and hall.moulds[step.mould].service_place == "machine"
-        mould = moulds.get(step.mould or "", NONE)
-        rows.append((step.unit_time, step.setup, machines[step.machine], first, len(changeovers), mould, in_machine))
-    steps = np.zeros(len(rows), OPERATION)
-    fields = ("run", "setup", "machine", "first_changeover", "stop_changeover", "mould", "in_machine")
-    for field, column in zip(fields, zip(*rows, strict=True), strict=True):
-        steps[field] = column
-    stops = list(accumulate(map(len, hall.routes.values())))
-    return dict(zip(hall.routes, np.split(steps, stops[:-1]), strict=True)), np.array(changeovers, CHANGEOVER)
-
-
-def _size_the_runs(hall: Hall, ops: Records) -> None:
-    sizes = [order.size_of(sublot + 1) for order in hall.shop.orders for sublot in range(order.sublot_count)]
-    size = np.array(sizes)[ops["sublot"]]
-    cavities = np.array([*(mould.cavities for mould in hall.shop.moulds), 1])[ops["mould"]]
-    in_shots = np.array([*(mould.age_in == "shots" for mould in hall.shop.moulds), False])[ops["mould"]]
-    ops["run"] = ops["planned_run"] = size * ops["run"]
-    ops["wear"] = ops["planned_wear"] = np.where(in_shots, -(-size // cavities), ops["run"])
-
-
-def _moulds(hall: Hall, ops: Records) -> Records:
-    specs = hall.shop.moulds
-    moulds = np.zeros(len(specs), MOULD)
-    for field in ("limit", "age", "service_base", "service_per_age", "service_cost"):
-        moulds[field] = [getattr(mould, field) for mould in specs]
-    moulds["highest"] = [highest_age(mould.limit) for mould in specs]
-    moulds["in_toolroom"] = [mould.service_place == "toolroom" for mould in specs]
-    moulds["ages_in_time"] = [mould.age_in == "time" for mould in specs]
-    orders = Counter(name for order in hall.shop.orders for name in {step.mould for step in hall.routes[order.product]})
-    moulds["is_shared"] = [orders[mould.name] > 1 for mould in specs]
-    counts = np.bincount(ops["mould"][ops["mould"] != NONE], minlength=len(specs))
-    moulds["stop_use"] = np.cumsum(counts)
-    moulds["first_use"] = moulds["stop_use"] - counts
-    return moulds

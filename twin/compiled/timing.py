@@ -1,97 +1,106 @@
-"""The second half of a replay: when each run ends, and what that costs."""
+"""The second half of a replay: when each run of a stage ends. A stage needs only the ends of those before it."""
 
-from numpy import uint32 as unsigned  # an unsigned index spares numba's check for a negative one
+import numpy as np
+from numpy import uint32 as unsigned
 
-from twin.compiled.jit import constant, inlined
-from twin.compiled.tables import Records, Tables
-
-FROM_THE_START = constant(0)
-WITH_EARLINESS = constant(True)
-_UNKNOWN = -2
+from twin.compiled.jit import inlined, shared, wide
+from twin.compiled.pauses import start_at
+from twin.compiled.rules import IN_FULL, arrival, begin_stage, first_free_setter, get_ready, run, set_up
+from twin.compiled.tables import NONE, Records, Tables
 
 
 @inlined
-def time_runs(t: Tables, first: int, limit: float, counts_earliness: bool) -> tuple[float, int]:
-    """Time the sublots from place `first`, trusting those before it. Give up once the cost passes `limit`.
+def time_run(t: Tables, number: int, at_limit: int) -> None:
+    ready, needs_setup = get_ready(t, number, at_limit, IN_FULL)
+    t.slots[unsigned(number)].ready = ready
+    run(t, number, set_up(t, number, ready, needs_setup), arrival(t, number), IN_FULL)
 
-    Return the cost so far, and the first place that has not been timed.
+
+@shared
+def time_in_turn(t: Tables, index: int, at_limit: int) -> None:
+    """As planned: everything keeps to the stage's list."""
+    stage = t.stages[index]
+    begin_stage(t, stage)
+    for position in range(stage.first, stage.stop):
+        t.taken[unsigned(position)] = number = wide(t.lists[unsigned(position)])
+        time_run(t, number, at_limit)
+
+
+@shared
+def time_as_asked(t: Tables, index: int, at_limit: int) -> None:
+    """Machines and moulds keep to the list, but a setter goes to the setup that can start first.
+
+    Of several, he takes the one that asked first, and then the one that is listed first.
     """
-    _restore_machines(t, first)
-    cost = t.sublots[t.sequence[first - 1]].cost_so_far if first else 0.0
-    for place in range(first, len(t.sequence)):
-        sublot = t.sublots[unsigned(t.sequence[unsigned(place)])]
-        ready, product = sublot.release, sublot.product
-        for number in range(sublot.first_op, sublot.stop_op):
-            op = t.ops[unsigned(number)]
-            machine, last_use = t.machines[unsigned(op.machine)], t.ops[unsigned(op.after)]
-            if machine.product != product:
-                setup = _changeover(t, op, machine.product)
-            else:
-                setup = op.setup if op.remounts else 0.0
-            op.setup_taken = setup = setup * op.setup_factor
-            set_up = max(machine.free, last_use.end + last_use.service) + op.unplanned + setup
-            op.end = ready = max(max(set_up, op.hold), ready) + op.run
-            machine.free, machine.product = ready + blocking(op), product
-        if sublot.is_last:
-            order = t.orders[unsigned(sublot.order)]
-            cost += cost_of(order, ready if counts_earliness else max(ready, order.due))
-        sublot.cost_so_far = cost
-        if cost > limit:
-            return cost, place + 1
-    return cost, len(t.sequence)
+    stage = t.stages[index]
+    begin_stage(t, stage)
+    stacked, done, chosen = _link(t, stage), stage.first, NONE
+    while done < stage.stop:
+        asked = 0.0
+        if stacked:
+            stacked -= 1
+            machine, chosen = t.machines[unsigned(t.to_advance[stacked])], NONE
+        else:
+            chosen, asked = _next_setup(t, stage)
+            machine = t.machines[unsigned(t.ops[unsigned(chosen)].machine)]
+            machine.awaits_setter = False
+        while machine.head != NONE:
+            number = wide(machine.head)
+            slot = t.slots[unsigned(number)]
+            if number != chosen:
+                if not t.slots[unsigned(t.ops[unsigned(number)].after)].is_timed:
+                    machine.awaits_mould = True
+                    break
+                slot.ready, machine.awaits_setter = get_ready(t, number, at_limit, IN_FULL)
+                if machine.awaits_setter:
+                    break
+                asked = slot.ready
+            run(t, number, set_up(t, number, asked, number == chosen), arrival(t, number), IN_FULL)
+            t.taken[unsigned(done)], slot.is_timed, machine.head = number, True, slot.next_on_machine
+            done += 1
+            other = t.ops[slot.next_use].machine
+            if slot.next_use != NONE and t.machines[other].awaits_mould:
+                t.machines[other].awaits_mould, t.to_advance[stacked] = False, other
+                stacked += 1
 
 
 @inlined
-def blocking(op: Records) -> float:
-    """How long the machine stays busy after the run."""
-    return op.service if op.in_machine else 0.0
-
-
-@inlined
-def cost_of(order: Records, completion: float) -> float:
-    return order.early_cost * max(0.0, order.due - completion) + order.late_cost * max(0.0, completion - order.due)
-
-
-@inlined
-def objectives(t: Tables) -> tuple[float, float]:
-    """The penalty and the utilisation, added up in the same order as `twin.plans.figures.measure`."""
-    penalty = used = wasted = 0.0
-    for index in range(len(t.orders)):
-        penalty += cost_of(t.orders[index], t.ops[t.orders[index].last_op].end)
-    for index in range(len(t.moulds)):
-        used += t.moulds[index].used
-        wasted += t.moulds[index].wasted
-    return penalty, used / (used + wasted) if wasted > 0 else 1.0
-
-
-@inlined
-def _changeover(t: Tables, op: Records, source: int) -> float:
-    low, high = op.first_changeover, op.stop_changeover
-    while low < high:
-        middle = (low + high) // 2
-        row = t.changeovers[middle]
-        if row.source == source:
-            return row.time
-        low, high = (middle + 1, high) if row.source < source else (low, middle)
-    return op.setup
-
-
-@inlined
-def _restore_machines(t: Tables, first: int) -> None:
-    """Put each machine as its last run before place `first` left it."""
-    for index in range(len(t.machines)):
-        t.machines[index].product = _UNKNOWN
-    unknown, place = len(t.machines), first - 1
-    while unknown and place >= 0:
-        sublot = t.sublots[t.sequence[place]]
-        for number in range(sublot.first_op, sublot.stop_op):
-            op = t.ops[number]
-            machine = t.machines[op.machine]
-            if machine.product == _UNKNOWN:
-                machine.free, machine.product = op.end + blocking(op), sublot.product
-                unknown -= 1
-        place -= 1
-    for index in range(len(t.machines)):
+def _link(t: Tables, stage: Records) -> int:
+    """Chain the runs of each machine and mould, and stack the machines. A stale `next_use` only costs a look."""
+    for index in range(stage.first_machine, stage.stop_machine):
         machine = t.machines[index]
-        if machine.product == _UNKNOWN:
-            machine.free, machine.product = machine.available, machine.mounted
+        machine.head, machine.awaits_mould, machine.awaits_setter = NONE, False, False
+        t.to_advance[index - stage.first_machine] = index
+    for position in range(stage.stop - 1, stage.first - 1, -1):
+        number = t.lists[unsigned(position)]
+        op, slot = t.ops[unsigned(number)], t.slots[unsigned(number)]
+        machine = t.machines[unsigned(op.machine)]
+        slot.next_on_machine, slot.position, slot.is_timed, machine.head = machine.head, position, False, number
+        t.slots[unsigned(op.after)].next_use = number
+    return stage.stop_machine - stage.first_machine
+
+
+@inlined
+def _next_setup(t: Tables, stage: Records) -> tuple[int, float]:
+    """The operation, and when it asked for a setter."""
+    free = max(stage.last_setup_start, t.setters[first_free_setter(t, stage)])
+    best, best_asked, best_start, best_claim = NONE, 0.0, np.inf, np.inf
+    for index in range(stage.first_machine, stage.stop_machine):
+        machine = t.machines[unsigned(index)]
+        if not machine.awaits_setter:
+            continue
+        slot = t.slots[unsigned(machine.head)]
+        asked = slot.ready
+        if slot.turn != NONE:
+            before = t.slots[slot.turn]
+            asked = max(asked, min(slot.planned_setup, before.setup_start if before.is_timed else np.inf))
+        claim = asked + slot.bias
+        if max(asked, claim) > best_start:
+            continue
+        start = max(start_at(t, machine.setup_timetable, max(asked, free)), claim)
+        if start < best_start or (
+            start == best_start
+            and (claim < best_claim or (claim == best_claim and slot.position < t.slots[best].position))
+        ):
+            best, best_asked, best_start, best_claim = machine.head, asked, start, claim
+    return best, best_asked

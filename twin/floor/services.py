@@ -76,11 +76,13 @@ class Maintenance:
             )
         duration = machine.spec.service_time(machine.age) * factor
         start = yield from self._with_a_crew(rank, machine.timetable, duration)
-        key = job.run.key if job else (None, None, machine.name)
+        order, sublot, _ = job.run.key if job else (None, None, None)
         self._activities.append(
             Activity(
                 "machine_service",
-                *key,
+                order,
+                sublot,
+                machine.name,
                 None,
                 start,
                 self._env.now,

@@ -5,7 +5,7 @@ from collections.abc import Generator, Sequence
 from typing import Any
 
 import simpy
-from simpy.resources.resource import Request
+from simpy.resources.resource import PriorityRequest
 
 from twin.floor.waiting import LAST, At, Clockwork, Turn, wait_until_up
 from twin.time.timetable import Timetable
@@ -22,7 +22,7 @@ class Setters(simpy.PriorityResource):
 
     def call(
         self, operation: int, position: int, planned_start: float, timetable: Timetable | None
-    ) -> Generator[simpy.Event, Any, Request]:
+    ) -> Generator[simpy.Event, Any, PriorityRequest]:
         """Ends as the setup starts."""
         env, turn = self._floor, self._turns.get(operation)
         if turn and not turn.triggered and env.now < planned_start:

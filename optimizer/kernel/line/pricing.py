@@ -3,17 +3,18 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.kernel.holds import Chains, hold_for_targets, lowest_penalty, reachable_penalty
-from twin.compiled.ageing import CARRY_ON, PLAN_AHEAD, age_moulds
+from optimizer.kernel.line.holds import Chains, hold_for_targets, lowest_penalty, reachable_penalty
+from optimizer.kernel.line.timing import FROM_THE_START, WITH_EARLINESS, age_sequence, time_runs
+from twin.compiled.ageing import CARRY_ON, PLAN_AHEAD
+from twin.compiled.costs import objectives
 from twin.compiled.jit import entry_point
 from twin.compiled.tables import NONE, Tables
-from twin.compiled.timing import FROM_THE_START, WITH_EARLINESS, objectives, time_runs
 
 
 @entry_point
 def complete(t: Tables, c: Chains, may_hold: bool, has_targets: bool) -> tuple[float, float, float]:
     """Add the services and holds that the plan needs. Return its objectives, and a penalty that no holds can beat."""
-    age_moulds(t, PLAN_AHEAD)
+    age_sequence(t, PLAN_AHEAD)
     bound = time_runs(t, FROM_THE_START, np.inf, not may_hold)[0]
     if may_hold:
         if not has_targets:
@@ -38,11 +39,11 @@ def price_unrepaired(
             t.sequence[place] = sequences[row, place]
         for number in range(len(t.bits)):
             t.bits[number] = number < bits.shape[1] and bits[row, number] and t.ops[number].mould != NONE
-        age_moulds(t, CARRY_ON)
+        age_sequence(t, CARRY_ON)
         if lacks_start_services:
             for number in range(bits.shape[1], len(t.bits)):
                 t.bits[number] = t.ops[number].needed
-            age_moulds(t, CARRY_ON)
+            age_sequence(t, CARRY_ON)
         time_runs(t, FROM_THE_START, np.inf, WITH_EARLINESS)
         scores[row, 0], scores[row, 1] = objectives(t)
         scores[row, 2] = 0.0

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from optimizer.evolution.variation import F
-from optimizer.local.chromosome import Chromosome, Encoding, ranked
+from optimizer.kernel.tuning import TUNING
+from optimizer.local.chromosome import Chromosome, ranked
+from optimizer.local.encoding import Encoding
 
 
 def windowed_trial(
@@ -16,7 +17,7 @@ def windowed_trial(
     inside = (window[0] <= x1.ranks) & (x1.ranks < window[1])
     sequence = encoding.sequence(x1)
     run = np.cumsum(np.diff(sequence, prepend=sequence[0]) != 0)[x1.ranks]
-    values = x1.ranks + inside * rng.uniform(F, 1.2) * (g.ranks - x2.ranks)
+    values = x1.ranks + inside * rng.uniform(*TUNING.mutation_scale) * (g.ranks - x2.ranks)
     ranks = ranked((np.bincount(run, values) / np.bincount(run))[run])
 
     starts = np.full(len(encoding.mould_names), window[0] == 0)

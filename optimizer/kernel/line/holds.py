@@ -12,9 +12,11 @@ import numpy as np
 from numpy import uint32 as unsigned
 from numpy.typing import NDArray
 
+from optimizer.kernel.line.timing import FROM_THE_START, WITH_EARLINESS, time_runs
+from twin.compiled.costs import cost_of, objectives
 from twin.compiled.jit import inlined
+from twin.compiled.rules import blocking
 from twin.compiled.tables import NONE, Records, Tables, record
-from twin.compiled.timing import FROM_THE_START, WITH_EARLINESS, blocking, cost_of, objectives, time_runs
 
 TOLERANCE = 1e-10
 MOST_WORK_TO_PRUNE = 3e8

@@ -2,7 +2,7 @@
 
 import math
 
-from optimizer.kernel.undo import Undo, touch
+from optimizer.kernel.line.undo import Undo, touch
 from twin.compiled.jit import inlined
 from twin.compiled.randomness import below, uniform
 from twin.compiled.tables import NONE, Tables

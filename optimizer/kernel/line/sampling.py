@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.kernel.holds import Chains, lowest_penalty, reachable_penalty
-from twin.compiled.ageing import PLAN_AHEAD, age_mould, age_moulds
+from optimizer.kernel.line.holds import Chains, lowest_penalty, reachable_penalty
+from optimizer.kernel.line.timing import FROM_THE_START, WITH_EARLINESS, age_sequence, time_runs
+from twin.compiled.ageing import PLAN_AHEAD, age_mould
+from twin.compiled.costs import objectives
 from twin.compiled.disturbing import DELAY, RUN, SERVICE, SETUP, stretch_run
 from twin.compiled.jit import entry_point, inlined
 from twin.compiled.tables import NONE, Records, Tables, record
-from twin.compiled.timing import FROM_THE_START, WITH_EARLINESS, objectives, time_runs
 
 OUTAGE = record(floats="start end", integers="machine")
 DAYS_FOR_FIRST_HOLDS = 12
@@ -103,7 +104,7 @@ def fit_holds(
 ) -> None:
     """Set the holds in `s.day` that do best on average: from the mean of a few days' best, by stochastic gradient."""
     u, typical_run = s.day, 0.0
-    age_moulds(t, PLAN_AHEAD)
+    age_sequence(t, PLAN_AHEAD)
     _clear(slopes)
     for step in range(DAYS_FOR_FIRST_HOLDS + steps):
         _live_day(t, s, step % len(s.draws))
@@ -161,7 +162,7 @@ def _clear(values: NDArray[np.float64]) -> None:
 @entry_point
 def mean_objectives(t: Tables, s: Sampled, days: int, binds: NDArray[np.bool_]) -> tuple[float, float]:
     """With the holds in `s.day`. `binds` marks the orders whose hold ever delays them."""
-    age_moulds(t, PLAN_AHEAD)
+    age_sequence(t, PLAN_AHEAD)
     penalty = utilisation = 0.0
     for day in range(days):
         _live_day(t, s, day)

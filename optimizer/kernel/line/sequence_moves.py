@@ -2,8 +2,8 @@
 
 import math
 
+from optimizer.kernel.line.undo import Undo, sort_uses, touch
 from optimizer.kernel.tuning import TUNING
-from optimizer.kernel.undo import Undo, sort_uses, touch
 from twin.compiled.jit import inlined
 from twin.compiled.randomness import Stream, below, uniform
 from twin.compiled.tables import NONE, Records, Tables

@@ -6,18 +6,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.kernel.archive import CHAMPION, Archive, keep, penalty_to_beat, store
-from optimizer.kernel.holds import Chains, lowest_penalty, reachable_penalty
-from optimizer.kernel.sampling import Sampled, adopt_candidate, sampled_cost
-from optimizer.kernel.sequence_moves import block_at, change_sequence
-from optimizer.kernel.service_moves import change_services
+from optimizer.kernel.archive import CHAMPION, Archive, keep, penalty_to_beat
+from optimizer.kernel.goal import Goal, price_of, temperature_at
+from optimizer.kernel.line.holds import Chains, lowest_penalty, reachable_penalty
+from optimizer.kernel.line.sampling import Sampled, adopt_candidate, sampled_cost
+from optimizer.kernel.line.sequence_moves import block_at, change_sequence
+from optimizer.kernel.line.service_moves import change_services
+from optimizer.kernel.line.timing import FROM_THE_START, age_sequence, time_runs
+from optimizer.kernel.line.undo import Undo, age_touched, begin_move
 from optimizer.kernel.tuning import TUNING
-from optimizer.kernel.undo import Undo, age_touched, begin_move
-from twin.compiled.ageing import PLAN_AHEAD, age_moulds
-from twin.compiled.jit import constant, entry_point, inlined
+from twin.compiled.ageing import PLAN_AHEAD
+from twin.compiled.jit import constant, entry_point, inlined, wide
 from twin.compiled.randomness import uniform
-from twin.compiled.tables import Tables
-from twin.compiled.timing import FROM_THE_START, time_runs
+from twin.compiled.tables import NONE, Tables
 
 WORK_PER_MOVE = 140
 """Work is counted in operations timed, so that it is the same on any computer. This is a move's overhead."""
@@ -25,26 +26,11 @@ WORK_PER_DISTURBED_OPERATION = 2.5
 DOING, UNDOING = constant(False), constant(True)
 
 
-class Goal(NamedTuple):
-    """What an anneal minimises, where and for how long: the penalty, plus a price for each mould life wasted.
+class Kept(NamedTuple):
+    """The genes in each slot of the archive."""
 
-    The price is higher above `target_waste`, which lets an anneal settle in a hollow of the front.
-    """
-
-    target_waste: float
-    price_below: float
-    price_above: float
-    hottest: float
-    coldest: float
-    first_place: int
-    stop_place: int
-    service_share: float
-    split_share: float
-    """How freely moves may split an order, from 0 to 1."""
-    work: float
-    deadline: float
-    """On the shared clock. Cooling speeds up, if need be, to end by then."""
-    is_thorough: bool = False
+    sequences: NDArray[np.int32]
+    bits: NDArray[np.bool_]
 
 
 @entry_point
@@ -53,6 +39,7 @@ def anneal(
     c: Chains,
     j: Undo,
     h: Archive,
+    kept: Kept,
     s: Sampled | None,
     goal: Goal,
     may_hold: bool,
@@ -62,7 +49,7 @@ def anneal(
 
     With a sample `s`, the penalty is a mean that includes the priced waste. numba compiles each case on its own.
     """
-    age_moulds(t, PLAN_AHEAD)
+    age_sequence(t, PLAN_AHEAD)
     waste = 0.0
     for index in range(len(t.moulds)):
         waste += t.moulds[index].wasted
@@ -73,10 +60,10 @@ def anneal(
     else:
         penalty, timed = sampled_cost(t, c, s, goal.price_above, np.inf, may_hold)
         adopt_candidate(s)
-    energy = lowest = penalty + _price(goal, waste)
-    store(t, h, CHAMPION)
+    energy = lowest = penalty + price_of(goal, waste)
+    _store(t, kept, wide(CHAMPION))
     if penalty < penalty_to_beat(h, waste):
-        keep(t, h, waste, penalty)
+        _store(t, kept, keep(h, waste, penalty))
 
     late_cost = 1e-12
     for index in range(len(t.orders)):
@@ -85,11 +72,9 @@ def anneal(
     began, work, next_look, place, temperature = clock[0], 0.0, 0.0, 0, goal.hottest
     while True:
         if work >= next_look:
-            progress = max((clock[0] - began) / max(1e-9, goal.deadline - began), work / goal.work)
-            if not progress < 1 or clock[0] == np.inf:
+            temperature, next_look = temperature_at(goal, work, began, clock[0]), work + 5000
+            if temperature < 0:
                 return
-            temperature, next_look = goal.hottest * (goal.coldest / goal.hottest) ** progress, work + 5000
-            temperature *= min(1.0, (1 - progress) * 5) ** 2  # the last stretch is a plain descent
         # Sweeping backwards means that the times which a rejected move spoils are seldom needed by the next.
         place = place - 1 if place > goal.first_place else goal.stop_place - 1
         changed = _move(t, j, goal, place, late_cost)
@@ -98,7 +83,7 @@ def anneal(
             continue
 
         new_waste = waste + j.move[0].added_waste
-        to_accept = energy - temperature * math.log(uniform(j.stream)) - _price(goal, new_waste)
+        to_accept = energy - temperature * math.log(uniform(j.stream)) - price_of(goal, new_waste)
         to_keep = penalty_to_beat(h, new_waste)
         if s is None:
             first = min(timed, changed)
@@ -108,14 +93,14 @@ def anneal(
             penalty, days = sampled_cost(t, c, s, goal.price_above, to_accept, may_hold)
             work += days * WORK_PER_DISTURBED_OPERATION * len(t.bits)
         if penalty < to_keep:
-            keep(t, h, new_waste, penalty)
+            _store(t, kept, keep(h, new_waste, penalty))
         if penalty <= to_accept:
-            waste, energy = new_waste, penalty + _price(goal, new_waste)
+            waste, energy = new_waste, penalty + price_of(goal, new_waste)
             if s is not None:
                 adopt_candidate(s)
             if energy < lowest:
                 lowest = energy
-                store(t, h, CHAMPION)
+                _store(t, kept, wide(CHAMPION))
         else:
             age_touched(t, j, UNDOING)
             timed = min(timed, changed)
@@ -139,8 +124,12 @@ def _move(t: Tables, j: Undo, goal: Goal, place: int, late_cost: float) -> int:
 
 
 @inlined
-def _price(goal: Goal, waste: float) -> float:
-    return (waste - goal.target_waste) * (goal.price_above if waste > goal.target_waste else goal.price_below)
+def _store(t: Tables, kept: Kept, slot: int) -> None:
+    if slot != NONE:
+        for place in range(len(t.sequence)):
+            kept.sequences[slot, place] = t.sequence[place]
+        for number in range(len(t.bits)):
+            kept.bits[slot, number] = t.bits[number]
 
 
 @inlined

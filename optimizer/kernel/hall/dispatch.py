@@ -1,0 +1,115 @@
+"""From genes to a timed plan, one stage at a time."""
+
+import numpy as np
+from numpy import uint32 as unsigned
+
+from optimizer.kernel.hall.workspace import Workspace
+from optimizer.kernel.tuning import TUNING
+from twin.compiled.ageing import PLAN_AHEAD, age_stage
+from twin.compiled.jit import inlined, shared, wide
+from twin.compiled.pauses import stretch
+from twin.compiled.rules import IN_FULL, arrival, begin_stage, mould_back, take_option
+from twin.compiled.setups import setup_time
+from twin.compiled.tables import NONE, Records, Tables
+from twin.compiled.timing import time_as_asked, time_run
+
+
+@shared
+def dispatch(t: Tables, w: Workspace, index: int, moulds_at_limit: int) -> None:
+    """Afterwards, `taken` holds a list that gives the same times as a plan."""
+    stage, policy = t.stages[index], w.policies[index]
+    if policy.is_led:
+        _list_as_led(t, w, index)
+    else:
+        _key_by_arrival(t, w, stage, policy.patience)
+    if policy.has_ranks or not policy.is_led:
+        sort_list(t, w, index, policy.has_ranks)
+    age_stage(t, index, moulds_at_limit)
+    if policy.has_setters:
+        time_as_asked(t, index, PLAN_AHEAD)
+        return
+    begin_stage(t, stage)
+    for position in range(stage.first, stage.stop):
+        t.taken[unsigned(position)] = number = wide(t.lists[unsigned(position)])
+        if t.slots[unsigned(number)].is_free:
+            _choose_machine(t, w, number, policy.has_own_downtime)
+        time_run(t, number, PLAN_AHEAD)
+
+
+@inlined
+def _list_as_led(t: Tables, w: Workspace, index: int) -> None:
+    position = t.stages[index].first
+    for place in range(len(t.sequence)):
+        number = w.op_at[unsigned(index), unsigned(t.sequence[unsigned(place)])]
+        if number != NONE:
+            t.lists[unsigned(position)], w.keys[unsigned(position)] = number, place
+            position += 1
+
+
+@inlined
+def _key_by_arrival(t: Tables, w: Workspace, stage: Records, patience: float) -> None:
+    """Work with time to spare gives way. The run that ends an order waits for its due date, to be held there."""
+    for position in range(stage.first, stage.stop):
+        number = wide(t.lists[unsigned(position)])
+        order = t.orders[unsigned(t.sublots[unsigned(t.ops[unsigned(number)].sublot)].order)]
+        arrives, hint = arrival(t, number), w.hints[unsigned(number)]
+        slack = max(0.0, order.due - hint.remaining - arrives)
+        w.keys[unsigned(position)] = (
+            arrives + (1.0 if hint.is_held else patience) * slack + t.slots[unsigned(number)].bias
+        )
+
+
+@shared
+def sort_list(t: Tables, w: Workspace, index: int, by_rank: bool) -> None:
+    """By rank, key and number. It is mostly in order, so insertion comes first, and Shell's gaps if that is slow."""
+    first, stop = t.stages[index].first, t.stages[index].stop
+    gap, patience = 1, 12 * (stop - first)
+    while gap:
+        for position in range(first + gap, stop):
+            number, key, hole = t.lists[unsigned(position)], w.keys[unsigned(position)], position
+            while hole - gap >= first:
+                other, other_key = t.lists[unsigned(hole - gap)], w.keys[unsigned(hole - gap)]
+                if by_rank and t.slots[other].rank != t.slots[number].rank:
+                    if t.slots[other].rank < t.slots[number].rank:
+                        break
+                elif other_key < key or (other_key == key and other < number):
+                    break
+                t.lists[unsigned(hole)], w.keys[unsigned(hole)] = other, other_key
+                hole, patience = hole - gap, patience - 1
+            t.lists[unsigned(hole)], w.keys[unsigned(hole)] = number, key
+            if patience < 0:
+                gap, patience = stop - first, 2**60
+                break
+        gap = 1 if gap == 2 else gap * 3 // 7
+
+
+@inlined
+def _choose_machine(t: Tables, w: Workspace, number: int, minds_downtime: bool) -> None:
+    """Among the options that wear the mould alike, so that its services stand. Of equals, the one that idles least."""
+    op, slot = t.ops[unsigned(number)], t.slots[unsigned(number)]
+    sublot, last_use, current = (
+        t.sublots[unsigned(op.sublot)],
+        t.ops[unsigned(op.after)],
+        t.options[unsigned(slot.option)],
+    )
+    order, back, arrives = t.orders[unsigned(sublot.order)], mould_back(t, last_use, IN_FULL), arrival(t, number)
+    needed_by, haste = order.due - w.hints[unsigned(number)].remaining + op.run, TUNING.haste * w.move[0].late_cost
+    wears_by_time = op.mould != NONE and t.moulds[op.mould].ages_in_time
+    best, lowest, latest_free = wide(slot.option), np.inf, 0.0
+    for index in range(slot.first_option, slot.stop_option):
+        option = t.options[unsigned(index)]
+        if (
+            option.mould != op.mould
+            or option.room < sublot.size
+            or (wears_by_time and option.unit_time != current.unit_time)
+        ):
+            continue
+        machine = t.machines[unsigned(option.machine)]
+        setup = setup_time(t, option, machine, op.remounts or last_use.machine != option.machine)
+        ready, work = max(max(machine.free, back) + setup, arrives), sublot.size * option.unit_time * slot.pace
+        end = stretch(t, machine.timetable, ready, work)[1] if minds_downtime else ready + work
+        cost = setup * machine.setup_cost + haste * end + order.late_cost * max(0.0, end - needed_by)
+        if cost < lowest or (cost == lowest and machine.free > latest_free):
+            best, lowest, latest_free = index, cost, machine.free
+    if best != slot.option:
+        take_option(t, number, best)

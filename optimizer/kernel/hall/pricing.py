@@ -1,0 +1,53 @@
+"""Price a hall's genes."""
+
+import numpy as np
+
+from optimizer.kernel.hall.dispatch import dispatch
+from optimizer.kernel.hall.holds import push_late
+from optimizer.kernel.hall.workspace import Workspace
+from optimizer.kernel.tuning import TUNING
+from twin.compiled.costs import complete_orders
+from twin.compiled.jit import entry_point, inlined, shared
+from twin.compiled.pauses import stretch
+from twin.compiled.tables import NONE, Tables
+
+
+@shared
+def penalty_of(t: Tables, w: Workspace, limit: float, moulds_at_limit: int) -> tuple[float, float]:
+    """With holds, and the part of it that is earliness. Infinite if it looks like passing `limit`."""
+    move = w.move[0]
+    for stage in range(min(move.clean_stages, move.first_stage), len(t.stages)):
+        dispatch(t, w, stage, moulds_at_limit)
+    move.clean_stages = len(t.stages)
+    complete_orders(t)
+    cost = earliness = 0.0
+    for index in range(len(t.orders)):
+        order = t.orders[index]
+        cost += order.late_cost * max(0.0, order.completion - order.due)
+        earliness += order.early_cost * max(0.0, order.due - order.completion)
+    for index in range(len(t.machines)):
+        cost += t.machines[index].setup_time * t.machines[index].setup_cost
+    if move.may_hold:
+        earliness = np.inf if cost + TUNING.lasting_earliness * move.earliness > limit else push_late(t, w)
+    return cost + earliness, earliness
+
+
+@entry_point
+def price(t: Tables, w: Workspace, moulds_at_limit: int) -> None:
+    """Time new genes, and leave in the tables the holds that they could have."""
+    w.move[0].clean_stages = 0
+    penalty_of(t, w, np.inf, moulds_at_limit)
+    if w.move[0].may_hold:
+        _set_holds(t, w)
+
+
+@inlined
+def _set_holds(t: Tables, w: Workspace) -> None:
+    for index in range(len(t.orders)):
+        number = w.finishes[index].op
+        if number != NONE and t.orders[index].early_cost > 0:
+            op = t.ops[number]
+            op.hold = w.latest_starts[number]
+            for _ in range(4):  # or rounding would make the order late
+                if stretch(t, t.machines[op.machine].timetable, op.hold, op.run)[1] > w.finishes[index].end:
+                    op.hold -= w.finishes[index].end * 2.0**-52

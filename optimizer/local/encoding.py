@@ -1,0 +1,148 @@
+"""A plan as genes, and back."""
+
+from collections.abc import Sequence
+from functools import cache, cached_property, lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimizer.local.chromosome import Chromosome, Individual, Layout, ranked
+from twin.plans.plan import Hold, Lots, MachineService, Plan, Run, Service
+from twin.plans.runs import operations_of
+from twin.plans.servicing import service_bits
+from twin.plant.hall import Hall
+from twin.plant.options import Option
+from twin.plant.wear import highest_age
+
+if TYPE_CHECKING:
+    from twin.compiled.building import Numbering
+
+MOST_RUNS_KEPT = 200_000
+
+
+def is_plain_line(hall: Hall) -> bool:
+    """Whether a sequence and the moulds' services are all that a plan decides, and working time all that passes."""
+    return (
+        hall.is_planned_by_sequence
+        and not hall.shop.downtime
+        and not any(machine.setup_cost or machine.limit for machine in hall.shop.machines)
+        and not any(order.has_free_lots for order in hall.shop.orders)
+        and all(len(machines) == 1 for machines in hall.machines_of_mould.values())
+        and all(hall.home_of(mould) in (None, machine) for machine, mould in hall.mounted_moulds.items())
+    )
+
+
+class Encoding:
+    """The genes of one shop. Sublots and operations have the numbers that `Hall` gives them."""
+
+    def __init__(self, hall: Hall) -> None:
+        self.hall = hall
+        self.order_names = list(hall.orders)
+        self.mould_names = list(hall.moulds)
+        counts = [order.sublot_count for order in hall.shop.orders]
+        self.order_of_sublot = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
+        self.route_lengths = np.repeat([len(hall.routes[order.product]) for order in hall.shop.orders], counts)
+        self.has_mould = np.concatenate(
+            [
+                np.tile(
+                    [visit.options[0].mould is not None for visit in hall.routes[order.product]], order.sublot_count
+                )
+                for order in hall.shop.orders
+            ]
+        )
+        self._first_operations = np.array(list(hall.first_operation.values()))
+        self._run, self._service = lru_cache(MOST_RUNS_KEPT)(self._run_of), cache(self._service_after)
+
+    def __reduce__(self) -> tuple[type["Encoding"], tuple[Hall]]:
+        return Encoding, (self.hall,)
+
+    def random(self, rng: np.random.Generator) -> Chromosome:
+        return Chromosome(ranked(rng.random(self.hall.sublot_count)), rng.random(self.hall.operation_count) < 0.5)
+
+    def sequence(self, genes: Chromosome) -> NDArray[np.int32]:
+        """The index of the order at each place."""
+        sequence = np.empty_like(self.order_of_sublot)
+        sequence[genes.ranks] = self.order_of_sublot
+        return sequence
+
+    def encode(self, plan: Plan, with_start_services: bool) -> Chromosome:
+        """In a hall, this keeps only the order in which the sublots begin, and the services."""
+        bits = np.array(service_bits(self.hall, plan), bool)
+        begun = plan.sequence or [run.order for run in plan.runs if self.hall.visit_of(run.order, run.machine) == 0]
+        numbers = {name: index for index, name in enumerate(self.order_names)}
+        ranks = np.argsort([numbers[name] for name in begun], kind="stable").astype(np.int32)
+        return Chromosome(ranks, bits if with_start_services else bits[: self.hall.operation_count])
+
+    def decode(self, individual: Individual) -> Plan:
+        layout, count = individual.layout, self.hall.operation_count
+        bits = layout.services if layout else individual.genes.bits
+        options = layout.options.tolist() if layout else [None] * count
+        plan = (
+            self._lists(layout)
+            if layout
+            else Plan.model_construct(sequence=self._names(self.sequence(individual.genes)))
+        )
+        if len(bits) > count:
+            start_services = tuple(self.mould_names[mould] for mould in np.flatnonzero(bits[count:]))
+        else:
+            start_services = self._too_old_to_start(plan.sequence)
+        serviced = np.flatnonzero(bits[:count] if layout else bits[:count] & self.has_mould).tolist()
+        services = tuple(self._service(number, options[number]) for number in serviced)
+        holds = tuple(
+            Hold.model_construct(**vars(self._service(number, options[number])), until=until)
+            for number, until in individual.holds
+        )
+        return plan.model_copy(update={"start_services": start_services, "services": services, "holds": holds})
+
+    @cached_property
+    def numbering(self) -> "Numbering":
+        from twin.compiled.building import Numbering
+
+        return Numbering(self.hall)
+
+    def _names(self, orders: NDArray[np.int32]) -> tuple[str, ...]:
+        return tuple(self.order_names[order] for order in orders.tolist())
+
+    def _lists(self, layout: Layout) -> Plan:
+        hall, options, sizes, lots = self.hall, layout.options.tolist(), iter(layout.sizes.astype(int).tolist()), []
+        for order in hall.shop.orders:
+            own = [next(sizes) for _ in range(order.sublot_count)]
+            lots += (
+                [Lots(order=order.name, sizes=tuple(own))] if order.has_free_lots and own != order.equal_sizes else []
+            )
+        after_runs, at_start = np.split(layout.machine_services, [hall.operation_count])
+        machine_services = (
+            *(MachineService(machine=name) for name, is_due in zip(hall.machines, at_start, strict=True) if is_due),
+            *(
+                MachineService(**vars(self._service(number, options[number])))
+                for number in np.flatnonzero(after_runs).tolist()
+            ),
+        )
+        if hall.is_planned_by_sequence:
+            sequence, runs = self._names(self.order_of_sublot[layout.sequence]), []
+        else:
+            sequence, runs = (), [self._run(number, options[number]) for number in layout.lists.tolist()]
+        return Plan.model_construct(
+            sequence=sequence, runs=tuple(runs), machine_services=machine_services, lots=tuple(lots)
+        )
+
+    def _run_of(self, operation: int, option: int | None) -> Run:
+        index = int(np.searchsorted(self._first_operations, operation, side="right")) - 1
+        order = self.hall.shop.orders[index]
+        route = self.hall.routes[order.product]
+        sublot, visit = divmod(operation - int(self._first_operations[index]), len(route))
+        chosen: Option = route[visit].options[0] if option is None else self.numbering.options[option]
+        return Run.model_construct(order=order.name, sublot=sublot + 1, machine=chosen.machine, mould=chosen.mould)
+
+    def _service_after(self, operation: int, option: int | None) -> Service:
+        run = self._run_of(operation, option)
+        return Service.model_construct(order=run.order, sublot=run.sublot, machine=run.machine)
+
+    def _too_old_to_start(self, sequence: Sequence[str]) -> tuple[str, ...]:
+        """The paper has no gene for start services: a mould gets one only if its first sublot needs it."""
+        needs: dict[str, bool] = {}
+        for operation in operations_of(self.hall, Plan.model_construct(sequence=tuple(dict.fromkeys(sequence)))):
+            if (mould := operation.mould) and mould.name not in needs:
+                needs[mould.name] = mould.age + operation.wear > highest_age(mould.limit)
+        return tuple(name for name in self.mould_names if needs.get(name))

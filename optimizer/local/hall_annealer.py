@@ -1,0 +1,181 @@
+"""The anneal of a hall: load its genes, improve them, lay them out as a plan."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimizer.kernel.archive import CHAMPION
+from optimizer.kernel.goal import Goal
+from optimizer.kernel.hall.annealing import GENE, Genes, anneal_hall
+from optimizer.kernel.hall.pricing import price
+from optimizer.kernel.hall.workspace import workspace_of
+from optimizer.kernel.tuning import TUNING
+from optimizer.local.annealer import IDLE_GOAL, Annealer, Outcome, take_holds
+from optimizer.local.chromosome import Chromosome, Individual, Layout, ranked
+from optimizer.local.encoding import Encoding
+from optimizer.local.inheritance import inherited
+from optimizer.pareto.dominance import rounded
+from twin.compiled.ageing import CARRY_ON, PLAN_AHEAD
+from twin.compiled.building import load_plan, take_options
+from twin.compiled.replay import replay_tables
+from twin.compiled.tables import NONE
+from twin.plans.front import Point
+from twin.plans.plan import Plan
+
+
+class HallAnnealer(Annealer):
+    work_factor = 2.0
+
+    def __init__(self, encoding: Encoding) -> None:
+        super().__init__(encoding)
+        t, count = self.tables, self.hall.operation_count
+        self.workspace = w = workspace_of(t, self.hall.is_planned_by_sequence, self.may_hold)
+        w.move["typical_cost"] = self.typical_cost
+        self._slots, self._equal_sizes = t.slots[:count], t.sublots["size"].copy()
+        self._is_lead = np.isin(np.arange(count), w.leads)
+        self._may_be_free = (self._slots["stop_option"] - self._slots["first_option"] > 1) & ~w.policies["has_setters"][
+            self._slots["stage"]
+        ]
+        sets_up = t.options["setup"].any() or t.options["mounting"].any() or t.options["changeover_kinds"].any()
+        self._loose_share = TUNING.loose_anneals * (self._may_be_free[self._is_lead].any() and not sets_up)
+
+    def another(self) -> Annealer:
+        return HallAnnealer(self.encoding)
+
+    def warm_up(self) -> None:
+        genes = self._genes()
+        self.completed(genes)
+        self.improve(genes, IDLE_GOAL, 0, [], np.zeros(1))
+
+    def starting_from(self, plan: Plan, as_it_is: bool) -> Individual:
+        t, w, slots = self.tables, self.workspace, self._slots
+        load_plan(t, self.encoding.numbering, plan)
+        take_holds(t)
+        replay_tables(t, PLAN_AHEAD, PLAN_AHEAD)
+        if plan.sequence and self.hall.is_planned_by_sequence:
+            t.sequence[:] = np.argsort(self.encoding.encode(plan, with_start_services=False).ranks)
+        else:
+            t.sequence[:] = np.argsort(np.argsort(t.lists)[np.where(w.leads == NONE, t.sublots["first_op"], w.leads)])
+        slots["bias"], slots["is_free"] = 0.0, self._may_be_free & ~self._is_lead & (not as_it_is)
+        w.policies["patience"] = TUNING.first_patience
+        if as_it_is:
+            self._keep_the_lists()
+        else:
+            t.bits[:] = t.machine_bits[:] = False
+        return self.completed(self._genes())
+
+    def improve(
+        self, genes: Genes, goal: Goal, seed: int, known: Sequence[Point], clock: NDArray[np.float64]
+    ) -> Outcome:
+        """A loose anneal leaves the choice of machines to the dispatch in the lead stage too."""
+        t, w, archive = self.tables, self.workspace, self._archive(known)
+        self._load(genes)
+        w.stream[0], w.move["mark"], w.now["mark"] = seed, 0, 0
+        w.move["is_loose"] = is_loose = np.random.default_rng(seed).random() < self._loose_share
+        if self._loose_share:
+            self._time(PLAN_AHEAD)
+            self._slots["is_free"][self._is_lead] = self._may_be_free[self._is_lead] & is_loose
+        kept = Genes._make(np.empty((len(archive.is_taken), len(each)), each.dtype) for each in genes)
+        anneal_hall(t, w, archive, kept, goal, self.life_used, clock)
+
+        def genes_in(slot: int) -> Genes:
+            return Genes._make(rows[slot].copy() for rows in kept)
+
+        return Outcome(genes_in(CHAMPION), [Individual(genes_in(slot), point) for slot, point in self._found(archive)])
+
+    def completed(self, genes: Genes) -> Individual:
+        """Holds are kept only if the replay shows that they pay."""
+        t, w = self.tables, self.workspace
+        self._load(genes)
+        price(t, w, PLAN_AHEAD)
+        as_timed, candidates = t.taken.copy(), []
+        if t.ops["hold"].any():
+            moved = w.policies["has_setters"] & w.policies["may_be_held"]  # there, the setups come in a new order
+            stages = self._slots["stage"][as_timed]
+            t.lists[:] = as_timed[np.lexsort((w.latest_setups[as_timed] * moved[stages], stages))]
+            candidates.append(self._replayed(genes, PLAN_AHEAD))
+        t.lists[:] = as_timed
+        return min([self._replayed(genes, PLAN_AHEAD), *candidates], key=lambda each: each.point[0])
+
+    def unrepaired(self, genes: Genes) -> Individual:
+        self._load(genes)
+        self._time(CARRY_ON)
+        self.tables.lists[:] = self.tables.taken
+        return self._replayed(genes, CARRY_ON)
+
+    def as_in_the_paper(self, chromosomes: Sequence[Chromosome]) -> list[Individual]:
+        """The paper has no genes for machines or sizes: machines are serviced just in time, and lots are equal."""
+        from optimizer.kernel.hall.earliest import take_earliest_options
+
+        t, slots, individuals = self.tables, self._slots, []
+        t.sublots["size"], t.machine_bits[:] = self._equal_sizes, False
+        for genes in chromosomes:
+            t.sequence[:] = ranked(self.encoding.sequence(genes))
+            t.bits[: len(slots)] = genes.bits
+            take_earliest_options(t, np.zeros(len(t.moulds), np.int64))
+            places = np.argsort(t.sequence)[t.ops["sublot"][: len(slots)]]
+            t.lists[:] = np.lexsort((places, slots["rank"], slots["stage"]))
+            individuals.append(self._replayed(genes, CARRY_ON))
+        return individuals
+
+    def mutated(self, x1: Genes, g: Genes, x2: Genes, window: tuple[int, int], rng: np.random.Generator) -> Genes:
+        return inherited(self.tables, self.workspace.leads, x1, g, x2, window, rng)
+
+    def _time(self, moulds_at_limit: int) -> None:
+        price(self.tables, self.workspace, moulds_at_limit)
+        take_holds(self.tables)
+
+    def _replayed(self, genes: Genes | Chromosome, moulds_at_limit: int) -> Individual:
+        t = self.tables
+        point = rounded(*replay_tables(t, moulds_at_limit, PLAN_AHEAD))
+        wears = np.append(t.machines["limit"][t.ops["machine"][: len(t.lists)]], t.machines["limit"]) > 0
+        decisions = (
+            t.lists,
+            self._slots["option"],
+            t.sublots["size"],
+            t.ops["serviced"][:-1],
+            t.machine_serviced & wears,
+        )
+        layout = Layout._make(each.copy() for each in (*decisions, t.sequence))
+        return Individual(genes, point, float(t.moulds["excess"].sum()), take_holds(t), layout=layout)
+
+    def _keep_the_lists(self) -> None:
+        """Give each run the bias under which the dispatch takes it where the plan in the tables does."""
+        t, w, slots, count = self.tables, self.workspace, self._slots, len(self._slots)
+        lists, waits, orders = (
+            t.lists.copy(),
+            slots["setup_start"] - slots["ready"],
+            t.sublots["order"][t.ops["sublot"][:count]],
+        )
+        for stage, policy in zip(t.stages, w.policies, strict=True):
+            own = lists[stage["first"] : stage["stop"]]
+            if policy["has_setters"] and policy["is_led"]:
+                slots["bias"][own] = np.where(slots["sets_up"][own], waits[own], 0.0)
+            elif not policy["is_led"] and len(own):
+                self._time(PLAN_AHEAD)
+                previous = slots["previous"][own]
+                arrives = np.where(previous == NONE, t.sublots["release"][t.ops["sublot"][own]], t.ops["end"][previous])
+                slack = np.maximum(0.0, t.orders["due"][orders[own]] - w.hints["remaining"][own] - arrives)
+                keys = arrives + np.where(w.hints["is_held"][own], 1.0, policy["patience"]) * slack
+                slots["bias"][own] = np.maximum.accumulate(keys) + 1e-9 * (1 + keys.max()) * np.arange(len(own)) - keys
+
+    def _genes(self) -> Genes:
+        t, ops = self.tables, np.zeros(len(self._slots), GENE)
+        for field in GENE.names or ():
+            ops[field] = self._slots[field]
+        genes = t.sequence, t.sublots["size"], ops, t.bits, t.machine_bits, self.workspace.policies["patience"]
+        return Genes._make(each.copy() for each in genes)
+
+    def _load(self, genes: Genes) -> None:
+        t = self.tables
+        t.sequence[:], t.sublots["size"], t.bits[:], t.machine_bits[:] = (
+            genes.sequence,
+            genes.sizes,
+            genes.bits,
+            genes.machine_bits,
+        )
+        t.sublots["place"][genes.sequence] = np.arange(len(t.sequence))
+        self._slots["bias"], self._slots["is_free"] = genes.ops["bias"], genes.ops["is_free"]
+        self.workspace.policies["patience"] = genes.patience
+        take_options(t, genes.ops["option"])

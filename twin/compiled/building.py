@@ -1,0 +1,244 @@
+"""Fill the tables from a hall, and from a plan."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twin.compiled import tables as rows
+from twin.compiled.pauses import timetable_tables
+from twin.compiled.setups import ON_MACHINE, changeover_table
+from twin.compiled.tables import NONE, UNRANKED, Records, Tables
+from twin.plans.plan import Plan
+from twin.plans.runs import operations_of
+from twin.plans.servicing import machine_service_bits, service_bits
+from twin.plant.hall import Hall, Operation
+from twin.plant.options import Option
+from twin.plant.wear import highest_age
+
+
+def _indices(names: Iterable[str], first: int = 0) -> dict[Any, int]:
+    return {None: NONE, **{name: index for index, name in enumerate(names, first)}}
+
+
+class Numbering:
+    """The index that the tables give to each name and option. A visit's options stand together, by machine."""
+
+    def __init__(self, hall: Hall) -> None:
+        self.hall = hall
+        self.machines, self.moulds, self.stages = _indices(hall.machines), _indices(hall.moulds), _indices(hall.stages)
+        self.products = _indices(hall.routes)
+        self.groups = _indices(dict.fromkeys(filter(None, hall.groups.values())), len(hall.routes))
+        self.options: list[Option] = []
+        self.first_options: dict[str, list[int]] = {}
+        """For each product that is ordered: where the options of each visit begin, and then where they end."""
+        for product in dict.fromkeys(order.product for order in hall.shop.orders):
+            self.first_options[product] = [len(self.options)]
+            for visit in hall.routes[product]:
+                self.options += sorted(visit.options, key=lambda option: self.machines[option.machine])
+                self.first_options[product].append(len(self.options))
+        self.option_numbers = {option: index for index, option in enumerate(self.options)}
+
+
+def tables_of(numbering: Numbering, horizon: float = 0.0) -> Tables:
+    """Each operation is on its first option. Weekly downtime is laid out up to the `horizon`."""
+    hall, count = numbering.hall, numbering.hall.operation_count
+    changeovers, kinds = _changeovers(numbering)
+    options = _options(numbering, kinds)
+    sublots, orders = _sublots_and_orders(numbering)
+    ops, slots = (
+        np.zeros(count + len(hall.moulds) + 1, rows.OPERATION),
+        np.zeros(count + len(hall.moulds) + 1, rows.SLOT),
+    )
+    _number_operations(numbering, sublots, ops, slots)
+    machines = _machines(numbering)
+    timetables, pauses, buckets = timetable_tables(hall, machines, horizon)
+    moulds = _moulds(numbering)
+    stages = _stages(hall, slots["stage"][:count])
+    lists = np.argsort(slots["stage"][:count], kind="stable").astype(np.int32)
+    t = Tables(
+        *(ops, slots, sublots, orders, moulds, machines, stages, options, changeovers, timetables, pauses, buckets),
+        setters=np.zeros(stages["stop_setter"][-1]),
+        uses=np.zeros(moulds["stop_use"].max(initial=0), np.int32),
+        lists=lists,
+        taken=lists,
+        to_advance=np.zeros(len(machines), np.int32),
+        sequence=np.arange(len(sublots), dtype=np.int32),
+        bits=np.zeros(len(ops) - 1, bool),
+        machine_bits=np.zeros(count + len(machines), bool),
+        machine_serviced=np.zeros(count + len(machines), bool),
+    ).copy()
+    take_options(t, slots["first_option"][:count])
+    return t
+
+
+def take_options(t: Tables, chosen: NDArray[np.int32]) -> None:
+    """Put every operation on an option, at the sizes in the tables. `rules.take_option` does it for one."""
+    ops, slots, options = t.ops[: len(chosen)], t.slots[: len(chosen)], t.options[chosen]
+    slots["option"], ops["after"], size = chosen, len(t.ops) - 1, t.sublots["size"][ops["sublot"]]
+    for field in set(options.dtype.names) & set(ops.dtype.names):
+        ops[field] = options[field]
+    for field in ("remounts", "serviced", "needed", "is_brought_forward", "service", "unplanned"):
+        ops[field] = 0
+    in_shots = np.append(~t.moulds["ages_in_time"], False)[ops["mould"]]
+    ops["run"] = ops["planned_run"] = size * options["unit_time"] * slots["pace"]
+    shots = np.ceil(size / np.append(t.moulds["cavities"], 1)[ops["mould"]])
+    ops["wear"] = ops["planned_wear"] = np.where(in_shots, shots, ops["run"])
+
+
+def load_runs(t: Tables, numbering: Numbering, runs: Sequence[Operation]) -> None:
+    numbers = np.array([run.number for run in runs], np.int32)
+    t.lists[:] = numbers[np.argsort(t.slots["stage"][numbers], kind="stable")]
+    t.sublots["size"][t.ops["sublot"][numbers]] = [run.size for run in runs]
+    take_options(t, np.array([numbering.option_numbers[run.option] for run in runs], np.int32)[np.argsort(numbers)])
+
+
+def load_plan(t: Tables, numbering: Numbering, plan: Plan) -> None:
+    hall = numbering.hall
+    load_runs(t, numbering, operations_of(hall, plan))
+    t.bits[:], t.machine_bits[:] = service_bits(hall, plan), machine_service_bits(hall, plan)
+    t.ops["hold"] = 0.0
+    for hold in plan.holds:
+        t.ops["hold"][hall.number_of(hold.order, hold.sublot, hold.machine)] = hold.until
+
+
+def _changeovers(numbering: Numbering) -> tuple[Records, dict[tuple[str, str | None], int]]:
+    """The hash table, and for each place and target that has a row, the kind of that row."""
+    names, entries, kinds = numbering.products | numbering.groups, [], {}
+    for (place, source, target), time in numbering.hall.changeovers.items():
+        is_stage = place not in numbering.machines
+        number = len(numbering.hall.machines) + numbering.stages[place] if is_stage else numbering.machines[place]
+        entries.append((number, names[source], names[target], time))
+        kinds[place, target] = ON_MACHINE << (is_stage + 2 * (target in numbering.groups))
+    return changeover_table(entries), kinds  # type: ignore[return-value]
+
+
+def _options(numbering: Numbering, kinds: Mapping[tuple[str, str | None], int]) -> Records:
+    hall = numbering.hall
+
+    def row(each: Option) -> tuple[object, ...]:
+        mould = hall.moulds.get(each.mould or "")
+        found = {
+            kinds.get((place, name), 0) for place in (each.machine, each.stage) for name in (each.product, each.group)
+        }
+        return (
+            *(each.unit_time, hall.room(each), each.setup, mould.mounting if mould else 0.0),
+            *(numbering.machines[each.machine], numbering.moulds[each.mould]),
+            *(numbering.products[each.product], numbering.groups[each.group], sum(found)),
+            mould is not None and mould.service_place == "machine",
+        )
+
+    return np.array([row(each) for each in numbering.options], rows.OPTION)
+
+
+def _sublots_and_orders(numbering: Numbering) -> tuple[Records, Records]:
+    hall, specs = numbering.hall, list(numbering.hall.orders.values())
+    counts = np.array([order.sublot_count for order in specs])
+    sublots, orders = np.zeros(hall.sublot_count, rows.SUBLOT), np.zeros(len(specs), rows.ORDER)
+    for field, name in (("due", "target"), ("early_cost", "early_cost"), ("late_cost", "late_cost")):
+        orders[field] = [getattr(order, name) for order in specs]
+    for row, order in zip(orders, specs, strict=True):
+        row["quantity"], row["lot_size"] = order.quantity, order.lot_size
+        if order.has_free_lots and order.sublot_count > 1:
+            row["min_lot"], row["max_lot"] = order.min_lot or 1, order.max_lot or order.quantity
+            row["lot_step"] = order.lot_step or 1
+    orders["stop_sublot"] = np.cumsum(counts)
+    orders["first_sublot"] = orders["stop_sublot"] - counts
+    lengths = np.repeat([len(hall.routes[order.product]) for order in specs], counts)
+    sublots["order"] = np.repeat(np.arange(len(specs)), counts)
+    sublots["release"] = np.repeat([order.release for order in specs], counts)
+    sublots["product"] = np.repeat([numbering.products[order.product] for order in specs], counts)
+    sublots["size"] = [size for order in specs for size in order.equal_sizes]
+    sublots["stop_op"] = np.cumsum(lengths)
+    sublots["first_op"] = sublots["stop_op"] - lengths
+    sublots["is_last"][orders["stop_sublot"] - 1] = True
+    orders["last_op"] = sublots["stop_op"][orders["stop_sublot"] - 1] - 1
+    return sublots, orders
+
+
+def _number_operations(numbering: Numbering, sublots: Records, ops: Records, slots: Records) -> None:
+    hall, count = numbering.hall, numbering.hall.operation_count
+    for order in hall.orders.values():
+        route, firsts = [], numbering.first_options[order.product]
+        for visit, first, stop in zip(hall.routes[order.product], firsts, firsts[1:], strict=False):
+            if pin := hall.pins.get((order.name, visit.stage)):
+                allowed = [index for index in range(first, stop) if numbering.options[index].machine == pin.machine]
+                first, stop = allowed[0], allowed[-1] + 1
+            route.append((first, stop, pin.rank if pin and pin.rank else UNRANKED, numbering.stages[visit.stage]))
+        own = slots[hall.first_operation[order.name] :][: order.sublot_count * len(route)]
+        own["first_option"], own["stop_option"], own["rank"], own["stage"] = np.tile(
+            np.minimum(route, UNRANKED), (order.sublot_count, 1)
+        ).T
+    ops["sublot"][:count] = np.repeat(np.arange(len(sublots)), sublots["stop_op"] - sublots["first_op"])
+    slots["previous"] = np.arange(len(slots)) - 1
+    slots["previous"][sublots["first_op"]] = slots["turn"] = slots["next_use"] = NONE
+    slots["is_last"][sublots["stop_op"] - 1] = slots["is_timed"][count:] = True
+    slots["pace"] = slots["machine_factor"] = ops["setup_factor"] = 1.0
+
+    holders = {mould: numbering.machines[machine] for machine, mould in hall.mounted_moulds.items()}
+    ops["sublot"][count:], ops["after"] = NONE, len(ops) - 1
+    ops["end"][count:-1] = [mould.available for mould in hall.shop.moulds]
+    ops["mould"][count:] = [*range(len(hall.moulds)), NONE]
+    ops["machine"][count:] = [*(holders.get(name, NONE) for name in hall.moulds), NONE]
+
+
+def _with_lives(records: Records, specs: Sequence[Any]) -> Records:
+    for field in ("limit", "age", "service_base", "service_per_age", "service_cost"):
+        records[field] = [getattr(each, field) or 0.0 for each in specs]
+    records["highest"] = [highest_age(each.limit or 0.0) for each in specs]
+    return records
+
+
+def _machines(numbering: Numbering) -> Records:
+    hall, specs = numbering.hall, list(numbering.hall.machines.values())
+    machines = _with_lives(np.zeros(len(specs), rows.MACHINE), specs)
+    machines["first_age"], machines["first_factor"] = machines["age"], 1.0
+    for record, each in zip(machines, specs, strict=True):
+        stage = hall.stage_of[each.name]
+        record["available"], record["setup_cost"], record["stage"] = (
+            each.available,
+            each.setup_cost,
+            numbering.stages[stage],
+        )
+        record["first_product"] = numbering.products[each.mounted]
+        record["first_group"] = numbering.groups[hall.groups.get((each.mounted or "", stage))]
+        record["first_mould"] = numbering.moulds[hall.mounted_moulds[each.name]]
+    return machines
+
+
+def _moulds(numbering: Numbering) -> Records:
+    hall, specs = numbering.hall, numbering.hall.shop.moulds
+    moulds = _with_lives(np.zeros(len(specs), rows.MOULD), specs)
+    moulds["cavities"] = [mould.cavities for mould in specs]
+    moulds["in_toolroom"] = [mould.service_place == "toolroom" for mould in specs]
+    moulds["ages_in_time"] = [mould.age_in == "time" for mould in specs]
+    stages = {mould: numbering.stages[hall.stage_of[names[0]]] for mould, names in hall.machines_of_mould.items()}
+    moulds["stage"] = [stages.get(mould.name, 0) for mould in specs]
+    usable = {
+        product: {option.mould for option in numbering.options[firsts[0] : firsts[-1]]}
+        for product, firsts in numbering.first_options.items()
+    }
+    orders: Counter[str | None] = Counter()
+    uses: Counter[str | None] = Counter()
+    for order in hall.shop.orders:
+        orders.update(usable[order.product])
+        uses.update(dict.fromkeys(usable[order.product], order.sublot_count))
+    moulds["is_shared"] = [orders[mould.name] > 1 for mould in specs]
+    room = np.array([1 + uses[mould.name] for mould in specs], int)
+    moulds["stop_use"] = np.cumsum(room)
+    moulds["first_use"] = moulds["stop_use"] - room
+    return moulds
+
+
+def _stages(hall: Hall, stage_of_op: NDArray[np.int32]) -> Records:
+    stages = np.zeros(len(hall.stages), rows.STAGE)
+    for suffix, counts in (
+        ("", np.bincount(stage_of_op, minlength=len(stages))),
+        ("_machine", [len(machines) for machines in hall.stages.values()]),
+        ("_setter", [min(hall.setters.get(name, 0), len(machines)) for name, machines in hall.stages.items()]),
+    ):
+        stages["stop" + suffix] = np.cumsum(counts)
+        stages["first" + suffix] = stages["stop" + suffix] - counts
+    return stages

@@ -1,0 +1,159 @@
+"""What happens to one operation: it gets ready, is set up, and runs. Every compiled timing is made of these steps.
+
+`is_plain` promises a line with no downtime, setters, setup costs or machine wear. The compiler then drops those parts.
+"""
+
+import numpy as np
+from numpy import uint32 as unsigned  # an unsigned index spares numba's check for a negative one
+
+from twin.compiled.ageing import CARRY_ON, PLAN_AHEAD, add_wear, count_service
+from twin.compiled.jit import constant, inlined
+from twin.compiled.pauses import stretch
+from twin.compiled.setups import setup_time
+from twin.compiled.tables import NONE, TOOLROOM, Records, Tables
+
+PLAIN, IN_FULL = constant(True), constant(False)
+
+
+@inlined
+def take_option(t: Tables, number: int, index: int) -> None:
+    op, option, size = t.ops[number], t.options[index], t.sublots[t.ops[number].sublot].size
+    t.slots[number].option = index
+    op.machine, op.mould, op.in_machine = option.machine, option.mould, option.in_machine
+    op.setup, op.mounting, op.changeover_kinds = option.setup, option.mounting, option.changeover_kinds
+    op.run = op.planned_run = op.wear = op.planned_wear = size * option.unit_time * t.slots[number].pace
+    if op.mould == NONE:
+        op.after, op.serviced, op.remounts, op.service = len(t.ops) - 1, False, False, 0.0
+    elif not t.moulds[op.mould].ages_in_time:
+        op.wear = op.planned_wear = np.ceil(size / t.moulds[op.mould].cavities)
+
+
+@inlined
+def begin_stage(t: Tables, stage: Records) -> None:
+    stage.last_setup_start = 0.0
+    for setter in range(stage.first_setter, stage.stop_setter):
+        t.setters[setter] = 0.0
+    for index in range(stage.first_machine, stage.stop_machine):
+        machine = t.machines[index]
+        as_at_the_start(machine)
+        machine.age, machine.last, machine.last_end = machine.first_age, len(t.lists) + index, machine.available
+        machine.used = machine.wasted = machine.excess = machine.setup_time = 0.0
+        machine.services = machine.unplanned_services = machine.overruns = 0
+        machine.skips_next_service = t.machine_serviced[machine.last] = False
+        if machine.limit > 0 and t.machine_bits[machine.last]:
+            _service_machine(t, machine)
+
+
+@inlined
+def as_at_the_start(machine: Records) -> None:
+    machine.free, machine.mould = machine.available, machine.first_mould
+    machine.product, machine.group = machine.first_product, machine.first_group
+
+
+@inlined
+def mould_back(t: Tables, last_use: Records, is_plain: bool) -> float:
+    """When a mould has ended a run, and any service after it."""
+    if is_plain or not last_use.serviced:
+        return last_use.end + last_use.service
+    timetable = t.machines[last_use.machine].timetable if last_use.in_machine else TOOLROOM
+    return stretch(t, timetable, last_use.end, last_use.service)[1]
+
+
+@inlined
+def get_ready(t: Tables, number: int, at_limit: int, is_plain: bool) -> tuple[float, bool]:
+    """When the machine and the mould are free and fit for the run, and whether it needs a setup."""
+    op = t.ops[unsigned(number)]
+    machine, last_use = t.machines[unsigned(op.machine)], t.ops[unsigned(op.after)]
+    planned = setup_time(t, op, machine, op.remounts or (not is_plain and last_use.machine != op.machine))
+    op.setup_taken = planned * op.setup_factor
+    ready = max(machine.free, mould_back(t, last_use, is_plain))
+    if is_plain:
+        return ready + op.unplanned, planned > 0
+    if op.is_brought_forward:
+        ready = stretch(t, machine.timetable if op.in_machine else TOOLROOM, ready, op.unplanned)[1]
+    if machine.limit > 0 and at_limit != CARRY_ON and machine.age + op.planned_run > machine.highest:
+        if at_limit == PLAN_AHEAD:
+            _service_machine(t, machine)
+        else:
+            duration = count_service(machine, machine.age) * t.slots[number].machine_factor
+            machine.free = stretch(t, machine.timetable, machine.free, duration)[1]
+            machine.age, machine.skips_next_service = 0.0, True
+            machine.unplanned_services += 1
+        ready = max(ready, machine.free)
+    return ready, planned > 0
+
+
+@inlined
+def first_free_setter(t: Tables, stage: Records) -> int:
+    first = stage.first_setter
+    for setter in range(first + 1, stage.stop_setter):
+        first = setter if t.setters[setter] < t.setters[first] else first
+    return first
+
+
+@inlined
+def set_up(t: Tables, number: int, ready: float, is_needed: bool) -> float:
+    """With a setter, if the stage has any. Return when the machine can run."""
+    op, slot = t.ops[unsigned(number)], t.slots[unsigned(number)]
+    slot.sets_up, slot.setup_start, slot.setup_end = is_needed, ready, ready
+    if is_needed:
+        machine, stage = t.machines[unsigned(op.machine)], t.stages[unsigned(slot.stage)]
+        has_setters = stage.first_setter < stage.stop_setter
+        if has_setters:
+            slot.setter = first_free_setter(t, stage)
+            ready = max(max(ready, stage.last_setup_start), t.setters[slot.setter])
+        slot.setup_start, slot.setup_end = stretch(t, machine.setup_timetable, ready, op.setup_taken)
+        if has_setters:
+            stage.last_setup_start, t.setters[slot.setter] = slot.setup_start, slot.setup_end
+        machine.setup_time += op.setup_taken
+    return slot.setup_end
+
+
+@inlined
+def arrival(t: Tables, number: int) -> float:
+    previous = t.slots[unsigned(number)].previous
+    return (
+        t.sublots[unsigned(t.ops[unsigned(number)].sublot)].release
+        if previous == NONE
+        else t.ops[unsigned(previous)].end
+    )
+
+
+@inlined
+def run(t: Tables, number: int, is_set_up: float, arrives: float, is_plain: bool) -> float:
+    """The run, and the services that follow it. Return its end."""
+    op = t.ops[unsigned(number)]
+    machine, ready = t.machines[unsigned(op.machine)], max(max(is_set_up, op.hold), arrives)
+    machine.product, machine.group, machine.mould = op.product, op.group, op.mould
+    if is_plain:
+        op.end = ready + op.run
+        machine.free = op.end + blocking(op)
+        return op.end
+    slot = t.slots[unsigned(number)]
+    slot.start, op.end = stretch(t, machine.timetable, ready, op.run)
+    machine.free = mould_back(t, op, is_plain) if op.in_machine else op.end
+    if machine.limit > 0:
+        machine.last, machine.last_end, t.machine_serviced[number] = number, op.end, False
+        machine.age = add_wear(machine, machine.age, op.run)
+        if t.machine_bits[number] and machine.skips_next_service:
+            machine.skips_next_service = False
+        elif t.machine_bits[number]:
+            _service_machine(t, machine)
+    return op.end
+
+
+@inlined
+def blocking(op: Records) -> float:
+    """How long the mould's service keeps the machine busy after the run."""
+    return op.service if op.in_machine else 0.0
+
+
+@inlined
+def _service_machine(t: Tables, machine: Records) -> None:
+    """After its last run, side by side with the mould's."""
+    duration, is_first = count_service(machine, machine.age), machine.last >= len(t.lists)
+    duration *= machine.first_factor if is_first else t.slots[machine.last].machine_factor
+    if not is_first:
+        t.slots[machine.last].machine_service = duration
+    machine.free = max(machine.free, stretch(t, machine.timetable, machine.last_end, duration)[1])
+    machine.age, t.machine_serviced[machine.last] = 0.0, True
