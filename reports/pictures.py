@@ -8,6 +8,7 @@ from reports.charts.gantt import gantt_chart
 from reports.page.content import Content
 from twin.basics.words import counted
 from twin.plans.front import Front
+from twin.plant.hall import Hall
 
 
 def write_pictures(folder: Path, front: Front, content: Content) -> None:
@@ -17,4 +18,16 @@ def write_pictures(folder: Path, front: Front, content: Content) -> None:
         save(front_chart(points, front.recommended, f"{name}: {counted(len(points), 'plan')}{means}"), folder / "front")
         for plan in content.plans:
             if plan.number == front.recommended and plan.graph:
-                save(gantt_chart(content.hall, plan.graph.activities, f"{name}: plan {plan.number}"), folder / "gantt")
+                figures, clock = plan.figures, content.hall.shop.clock
+                title = (
+                    f"{name}: plan {plan.number}, {counted(figures.late_orders, 'late order')}, "
+                    f"setup time {clock.span(figures.setup_time)}"
+                )
+                save(gantt_chart(content.hall, plan.graph.activities, title), folder / "gantt")
+                if has_mould_picture(content.hall):
+                    save(gantt_chart(content.hall, plan.graph.activities, title, "mould"), folder / "gantt-moulds")
+
+
+def has_mould_picture(hall: Hall) -> bool:
+    """Where no mould can move, the machines' lanes tell all."""
+    return any(len(machines) > 1 for machines in hall.machines_of_mould.values())

@@ -21,7 +21,7 @@ _EVENT_ATTRIBUTES = {"end": "time", "duration": "float", "replication": "integer
 _OBJECT_ATTRIBUTES = {
     "order": {"name": "string", "product": "string", "quantity": "integer"},
     "sublot": {"number": "integer", "size": "integer"},
-    "machine": {"name": "string"},
+    "machine": {"name": "string", "stage": "string", "limit": "float", "age": "float"},
     "mould": {"name": "string", "limit": "float", "age": "float"},
 }
 
@@ -92,20 +92,26 @@ def _objects(hall: Hall, prefix: str, activities: list[Activity]) -> Iterator[It
     def made(kind: str, name: str, attributes: list[Item], *links: Item) -> Item:
         return {"id": f"{prefix}{kind}:{name}", "type": kind, "attributes": attributes, "relationships": links}
 
+    sizes = {each.run_key[:2]: each.size for each in activities if each.size}
     for name, order in hall.orders.items():
         yield made("order", name, at(0, name=name, product=order.product, quantity=order.quantity))
         for sublot in range(1, order.sublot_count + 1):
             yield made(
                 "sublot",
                 f"{name}/{sublot}",
-                at(0, number=sublot, size=order.size_of(sublot)),
+                at(0, number=sublot, size=sizes.get((name, sublot), order.size_of(sublot))),
                 _link(prefix, "order", name),
             )
-    for machine in dict.fromkeys(each.machine for each in activities if each.machine):
-        yield made("machine", machine, at(0, name=machine))
     ages: dict[str, list[Item]] = {}
+    machine_ages: dict[str, list[Item]] = {each.machine: [] for each in activities if each.machine}
     for each in sorted(activities, key=lambda each: each.end):
         if each.mould and each.kind in ("run", "service", "repair"):
             ages.setdefault(each.mould, []).extend(at(each.end, age=each.age if each.kind == "run" else 0.0))
+        if each.machine and each.machine_age is not None:
+            machine_ages[each.machine] += at(each.end, age=each.machine_age if each.kind == "run" else 0.0)
+    for name, changes in machine_ages.items():
+        machine = hall.machines[name]
+        wear = at(0, limit=machine.limit, age=machine.age) if machine.limit else []
+        yield made("machine", name, at(0, name=name, stage=hall.stage_of[name]) + wear + changes)
     for name, changes in ages.items():
         yield made("mould", name, at(0, name=name, limit=hall.moulds[name].limit, age=hall.moulds[name].age) + changes)

@@ -10,7 +10,7 @@ from twin.plant.hall import Hall
 
 
 def log_headers(is_replicated: bool) -> list[str]:
-    return [*COLUMNS, *["replication"] * is_replicated, "age", *["unplanned"] * is_replicated]
+    return [*COLUMNS, *["replication"] * is_replicated, "age", *["unplanned"] * is_replicated, "quantity"]
 
 
 def log_rows(hall: Hall, replications: Replications) -> Iterator[list[object]]:
@@ -28,7 +28,9 @@ def log_rows(hall: Hall, replications: Replications) -> Iterator[list[object]]:
                 each.kind,
                 *hall.shop.clock.period(each.start, each.end),
             ]
-            yield [*row, each.age] if number is None else [*row, number, each.age, "yes" if each.unplanned else None]
+            age = each.machine_age if each.kind == "machine_service" else each.age
+            extras = [age] if number is None else [number, age, "yes" if each.unplanned else None]
+            yield [*row, *extras, each.size]
 
 
 def write_csv_log(path: Path, hall: Hall, replications: Replications, is_replicated: bool) -> None:

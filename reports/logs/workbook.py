@@ -1,16 +1,19 @@
-"""A workbook for the floor: the orders, the toolroom's list, a dispatch list for each machine, and the log."""
+"""A workbook for the floor: the orders, dispatch lists for toolroom, setters and machines, and the log."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
+from reports.lanes import by_machine
 from reports.logs import Replications
 from reports.logs.table import log_headers, log_rows
 from twin.checks.precedence import Precedence
 from twin.files.spreadsheets import spreadsheet
 from twin.files.tables.grids import plain_name
+from twin.plans.activity import Activity
 from twin.plant.hall import Hall
+from twin.plant.tooling import Tooling
 
 Rows = Iterator[list[object]]
 
@@ -27,15 +30,37 @@ def write_workbook(path: Path, plan: Precedence, replications: Replications, is_
         )
         book.add_table(
             "Toolroom",
-            [*times, "Mould", "Machine", "Where", "After order", "Sublot", "Age", "Limit", "Life used (%)"],
+            [
+                *times,
+                "Mould",
+                "Machine",
+                "Where",
+                "After order",
+                "Sublot",
+                "Age",
+                "Limit",
+                "Life used (%)",
+                "Next on",
+                f"Needed{at}",
+            ],
             _services(plan),
         )
-        for machine in hall.machines:
+        if hall.setters or hall.has_choices:
+            headers = [*times, "Setter", "Stage", "Machine", "Mould off", "Mould on", "Mould from", "Last product"]
+            book.add_table("Setters", [*headers, "Product", "Order", "Waits for", f"Slack{unit}"], _setups(plan))
+        if any(machine.limit for machine in hall.machines.values()):
+            headers = [*times, "Machine", "After order", "Sublot", "Age", "Limit", "Life used (%)"]
+            book.add_table("Machine services", headers, _machine_services(plan))
+        lists: dict[str, list[int]] = {name: [] for name in hall.machines}
+        for index, each in enumerate(plan.activities):
+            if each.machine and not each.is_start_service:
+                lists[each.machine].append(index)
+        for machine, indices in lists.items():
             headers = [*times, "Activity", "Order", "Sublot", "Pieces", "Product", "Mould", "Waits for", f"Slack{unit}"]
             book.add_table(
                 f"{machine} (machine)" if plain_name(machine) in ("log", "schedule") else machine,
                 headers,
-                _dispatch_list(plan, machine),
+                _dispatch_list(plan, indices),
             )
         book.add_table("Log", log_headers(is_replicated), log_rows(hall, replications))
 
@@ -72,29 +97,63 @@ def _orders(plan: Precedence) -> Rows:
         ]
 
 
+def _life(age: float | None, limit: float | None) -> list[object]:
+    return [round(age or 0.0, 2), limit, round(100 * (age or 0.0) / limit) if limit else None]
+
+
+def _waiting(plan: Precedence, index: int) -> list[object]:
+    return [plan.cause(index), round(plan.slack[index], 2) if math.isfinite(plan.slack[index]) else None]
+
+
 def _services(plan: Precedence) -> Rows:
-    for each in plan.activities:
-        if each.kind == "service":
-            mould, age = plan.hall.moulds[each.mould or ""], each.age or 0.0
+    hall, rows = plan.hall, []
+    next_use: dict[str, Activity] = {}
+    for each in reversed(plan.activities):
+        if each.mould and each.kind != "service":
+            next_use[each.mould] = each
+        elif each.mould:
+            mould, use = hall.moulds[each.mould], next_use.get(each.mould)
             place = mould.service_place + " (start service)" * each.is_start_service
-            facts = [
-                each.mould,
-                each.machine,
-                place,
-                each.order,
-                each.sublot,
-                round(age, 2),
-                mould.limit,
-                round(100 * age / mould.limit),
-            ]
-            yield [*_period(plan.hall, each.start, each.end), *facts]
+            facts = [each.mould, each.machine, place, each.order, each.sublot, *_life(each.age, mould.limit)]
+            needed = [use.machine, _rounded(hall, hall.shop.clock.value(use.start))] if use else [None, None]
+            rows.append([*_period(hall, each.start, each.end), *facts, *needed])
+    return reversed(rows)
 
 
-def _dispatch_list(plan: Precedence, machine: str) -> Rows:
+def _machine_services(plan: Precedence) -> Rows:
+    for each in plan.activities:
+        if each.kind == "machine_service" and each.machine:
+            life = _life(each.machine_age, plan.hall.machines[each.machine].limit)
+            yield [*_period(plan.hall, each.start, each.end), each.machine, each.order, each.sublot, *life]
+
+
+def _setups(plan: Precedence) -> Rows:
+    """Setters have the numbers that they have in the Gantt chart."""
+    hall, view = plan.hall, by_machine(plan.hall, plan.activities)
+    tooling = Tooling(hall)
+    places = {mould: machine for machine, mould in tooling.moulds.items()}
     for index, each in enumerate(plan.activities):
-        if each.machine == machine and not each.is_start_service:
-            order, slack = plan.hall.orders[each.run_key[0]], plan.slack[index]
-            kind = "mould to toolroom" if each.is_off_the_machine(plan.hall) else each.kind
-            pieces = order.size_of(each.run_key[1]) if each.kind == "run" else None
-            facts = [kind, order.name, each.sublot, pieces, order.product, each.mould, plan.cause(index)]
-            yield [*_period(plan.hall, each.start, each.end), *facts, round(slack, 2) if math.isfinite(slack) else None]
+        if each.kind == "service" and each.mould:
+            tooling.service(each.mould)
+            if hall.moulds[each.mould].service_place == "toolroom":
+                places[each.mould] = "toolroom"
+        elif each.kind in ("setup", "run") and each.order and each.machine:
+            product, old = hall.orders[each.order].product, tooling.moulds[each.machine]
+            if each.kind == "setup":
+                setter = next((view.lanes[lane].name for lane in view.of_activity[index][1:]), None)
+                change = [old, each.mould, each.mould and places.get(each.mould)] if old != each.mould else [None] * 3
+                facts = [setter, hall.stage_of[each.machine], each.machine, *change, tooling.products[each.machine]]
+                yield [*_period(hall, each.start, each.end), *facts, product, each.order, *_waiting(plan, index)]
+            if option := hall.option(product, each.machine, each.mould):
+                tooling.set_up(option)
+            places.pop(old, None)
+            places[each.mould] = each.machine
+
+
+def _dispatch_list(plan: Precedence, indices: Sequence[int]) -> Rows:
+    for index in indices:
+        each = plan.activities[index]
+        kind = "mould to toolroom" if each.is_off_the_machine(plan.hall) else each.kind.replace("_", " ")
+        product = plan.hall.orders[each.order].product if each.order else None
+        facts = [kind, each.order, each.sublot, each.size, product, each.mould]
+        yield [*_period(plan.hall, each.start, each.end), *facts, *_waiting(plan, index)]

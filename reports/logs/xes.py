@@ -58,7 +58,7 @@ def _traces(activities: list[Activity]) -> dict[SublotKey, list[tuple[int, Activ
     traces: dict[SublotKey, list[tuple[int, Activity]]] = {run.run_key[:2]: [] for run in runs}
     for row, each in enumerate(activities, 1):
         owner = each
-        if each.kind == "outage":
+        if each.kind == "outage" or (each.kind == "machine_service" and each.order is None):
             owner = next((run for run in runs if run.machine == each.machine and run.end > each.start), runs[-1])
         elif each.order is None:
             owner = first_use.get(each.mould, runs[0])
@@ -81,6 +81,9 @@ def _trace(hall: Hall, number: int | None, sublot: SublotKey, rows: list[tuple[i
         )
         shared += f'<string key="concept:instance" value="{prefix}{row}"/>'
         shared += f'{_text("mould", each.mould)}<float key="age" value="{each.age}"/>' if each.mould else ""
+        shared += "" if each.machine_age is None else f'<float key="machine_age" value="{each.machine_age}"/>'
+        shared += "" if each.size is None else f'<int key="quantity" value="{each.size}"/>'
+        shared += _text("stage", hall.stage_of[each.machine]) if each.machine else ""
         for time, moment, step in zip(
             (each.start, each.end), hall.shop.clock.dates(each.start, each.end), ("start", "complete"), strict=True
         ):

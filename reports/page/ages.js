@@ -1,12 +1,14 @@
-// A small chart for each mould: its age over the plan, against its limit.
-function drawAges(container, data, clock, bars) {
-  const WIDTH = 240, HEIGHT = 64, RUN = 0, SERVICE = 2;
-  const horizon = bars.reduce((latest, bar) => Math.max(latest, bar.end), 0) || 1;
-  const histories = data.moulds.map(([, , age]) => [[0, age]]);
-  for (const { kind, mould, start, end, age } of bars) {
-    const history = histories[mould];
-    if (kind === RUN) history?.push([start, history.at(-1)[1]], [end, age]);
-    if (kind === SERVICE) history.push([end, age], [end, 0]);
+// A small chart for each mould, and each machine that wears: its age over the plan, against its limit.
+function drawAges(container, data, clock, activities) {
+  const WIDTH = 240, HEIGHT = 64;
+  const horizon = activities.reduce((latest, each) => Math.max(latest, each.end), 0) || 1;
+  const things = [...data.moulds, ...data.machines], histories = things.map(([, , age]) => [[0, age]]);
+  for (const { kind, mould, machine, start, end, age, machineAge } of activities) {
+    const ofMould = mould === null ? null : histories[mould], ofMachine = machineAge === null ? null : histories[data.moulds.length + machine];
+    if (kind === "run") ofMould?.push([start, ofMould.at(-1)[1]], [end, age]);
+    if (kind === "run") ofMachine?.push([start, ofMachine.at(-1)[1]], [end, machineAge]);
+    if (kind === "service") ofMould.push([end, age], [end, 0]);
+    if (kind === "machine_service") ofMachine?.push([end, machineAge], [end, 0]);
   }
 
   function shape(name, attributes, ...children) {
@@ -22,7 +24,8 @@ function drawAges(container, data, clock, bars) {
     return node;
   }
 
-  const charts = data.moulds.map(([name, limit, , unit], index) => {
+  const charts = things.flatMap(([name, limit, , unit], index) => {
+    if (!limit) return [];
     const history = [...histories[index], [horizon, histories[index].at(-1)[1]]];
     const highest = 1.12 * history.reduce((most, [, age]) => Math.max(most, age), limit);
     const y = (age) => (HEIGHT - 1) * (1 - age / highest);

@@ -1,41 +1,53 @@
 """The data behind the page's own charts. Names are sent once, and bars refer to them by index."""
 
 import math
+from collections.abc import Iterable
 from datetime import UTC
 from typing import Any
 
 from reports import palette
-from reports.lanes import Lanes
+from reports.lanes import Lanes, by_machine, by_mould
 from reports.page.content import Content
 from twin.basics.fields import SECONDS_IN
 from twin.checks.precedence import Precedence
 from twin.plans.activity import Activity
 from twin.plant.hall import Hall
 from twin.progress.state import NOT_LOGGED
+from twin.time.timetable import Timetable
 from twin.time.working_time import TooFar
 
-KINDS = ("run", "setup", "service")
+KINDS = ("run", "setup", "service", "machine_service")
 
 
 def chart_data(content: Content) -> dict[str, Any]:
+    """`gantt/scene.js` reads it."""
     hall, graphs = content.hall, {plan.number: plan.graph for plan in content.plans if plan.graph}
-    horizon = max((each.end for graph in graphs.values() for each in graph.activities), default=0.0)
+    last = max((each.end for graph in graphs.values() for each in graph.activities), default=0.0)
+    horizon, clock = 1.1 * max(last, content.actuals.progress.at if content.actuals else 0.0), hall.shop.clock
+    timetables: dict[Timetable, int] = {}
+    plans = {number: _plan(graph, timetables) for number, graph in graphs.items()}
     return {
         "opening": content.opening,
-        "unit": hall.shop.clock.unit,
+        "unit": clock.unit,
         "unitMs": 1000 * SECONDS_IN[hall.shop.time_unit],
-        "stretches": _stretches(hall, 1.1 * max(horizon, content.actuals.progress.at if content.actuals else 0.0)),
-        "colours": {"orders": palette.ORDERS, "service": palette.SERVICE, "late": palette.LATE},
-        "orders": [
-            [order.name, order.product, order.due, hall.shop.clock.moment(order.due, True)]
-            for order in hall.shop.orders
-        ],
+        "stretches": _stretches(hall, horizon),
+        "colours": {
+            "orders": palette.ORDERS,
+            "service": palette.SERVICE,
+            "machine_service": palette.MACHINE_SERVICE,
+            "downtime": palette.DOWNTIME,
+            "late": palette.LATE,
+        },
+        "kinds": KINDS,
+        "orders": [[each.name, each.product, each.due, clock.moment(each.due, True)] for each in hall.orders.values()],
+        "machines": [[each.name, each.limit, each.age, clock.unit] for each in hall.machines.values()],
         "moulds": [
-            [each.name, each.limit, each.age, "shots" if each.age_in == "shots" else hall.shop.clock.unit]
+            [each.name, each.limit, each.age, "shots" if each.age_in == "shots" else clock.unit]
             for each in hall.shop.moulds
         ],
+        "downtime": [[list(map(_short, pause)) for pause in each.pauses(0.0, horizon)] for each in timetables],
         "actual": _actual(content),
-        "plans": {number: _plan(graph) for number, graph in graphs.items()},
+        "plans": plans,
     }
 
 
@@ -49,14 +61,14 @@ def _stretches(hall: Hall, until: float) -> list[tuple[float, int]] | None:
 
 
 def _actual(content: Content) -> dict[str, Any] | None:
-    """A thin bar for each thing that happened on a machine: its lane, its order if it is a run, its times, its name."""
+    """A thin bar for each thing that happened: its machine, its order if it is a run, its times, its name."""
     if not content.actuals:
         return None
     hall, progress = content.hall, content.actuals.progress
-    lanes, orders = ({name: index for index, name in enumerate(names)} for names in (hall.machines, hall.orders))
+    machines, orders = ({name: index for index, name in enumerate(names)} for names in (hall.machines, hall.orders))
     bars = [
         [
-            lanes[each.machine],
+            machines[each.machine],
             orders[each.order] if each.kind == "run" and each.order else None,
             _short(each.start),
             _short(min(each.end, progress.at)),
@@ -69,28 +81,57 @@ def _actual(content: Content) -> dict[str, Any] | None:
     return {"at": progress.at, "bars": bars}
 
 
-def _plan(graph: Precedence) -> dict[str, Any]:
-    hall, lanes = graph.hall, Lanes(graph.hall, graph.activities)
-    orders: dict[str | None, int] = {name: index for index, name in enumerate(hall.orders)}
-    moulds: dict[str | None, int] = {name: index for index, name in enumerate(hall.moulds)}
+def _plan(graph: Precedence, timetables: dict[Timetable, int]) -> dict[str, Any]:
+    """`timetables` gains those that this plan refers to."""
+    hall, activities = graph.hall, graph.activities
+    views = {"machine": by_machine(hall, activities), "mould": by_mould(hall, activities)}
+    orders, machines, moulds = (_indices(names) for names in (hall.orders, hall.machines, hall.moulds))
     causes: dict[str, int] = {}
 
-    def bar(index: int, each: Activity) -> list[float | None]:
-        before, slack = graph.critical[index], graph.slack[index]
-        is_free = before is None or graph.is_held(index)  # otherwise the page words the cause itself
-        cause = causes.setdefault(graph.cause(index), len(causes)) if is_free else None
-        names = [
+    def downtime(timetable: Timetable | None) -> int | None:
+        return timetables.setdefault(timetable, len(timetables)) if timetable else None
+
+    def bar(index: int, each: Activity) -> list[object]:
+        wait, is_plain = graph.waits[index], graph.follows_at_once(index)  # the page words a plain cause itself
+        row: list[object] = [
             KINDS.index(each.kind),
-            lanes.of_activity[index],
+            machines.get(each.machine),
             orders.get(each.order),
             each.sublot,
             moulds.get(each.mould),
+            *map(_short, (each.start, each.end, each.age, graph.slack[index])),
+            wait.before,
+            each.size,
+            None if is_plain else causes.setdefault(graph.cause(index), len(causes)),
+            downtime(each.timetable(hall)),
+            wait.blocker,
+            _short(each.machine_age),
         ]
-        return [*names, *map(_short, (each.start, each.end, each.age, slack)), before, cause]
+        while row[-1] is None:
+            row.pop()
+        return row
 
-    bars = [bar(index, each) for index, each in enumerate(graph.activities)]
-    late, last_runs = [orders[each.order] for each in graph.late], [graph.last_run[name] for name in hall.orders]
-    return {"lanes": lanes.names, "bars": bars, "causes": list(causes), "late": late, "lastRuns": last_runs}
+    def lanes(view: Lanes) -> list[list[object]]:
+        bars: list[list[int]] = [[] for _ in view.lanes]
+        for index, rows in enumerate(view.of_activity):
+            for row in rows:
+                bars[row].append(index)
+        return [
+            [lane.kind, lane.name, lane.group, downtime(lane.downtime), indices]
+            for lane, indices in zip(view.lanes, bars, strict=True)
+        ]
+
+    return {
+        "views": {name: lanes(view) for name, view in views.items()},
+        "activities": [bar(index, each) for index, each in enumerate(activities)],
+        "causes": list(causes),
+        "late": [orders[each.order] for each in graph.late],
+        "lastRuns": [graph.last_run[name] for name in hall.orders],
+    }
+
+
+def _indices(names: Iterable[str]) -> dict[str | None, int]:
+    return {name: index for index, name in enumerate(names)}
 
 
 def _short(value: float | None) -> float | None:

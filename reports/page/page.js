@@ -3,14 +3,30 @@ const byId = (id) => document.getElementById(id);
 const all = (selector) => [...document.querySelectorAll(selector)];
 const data = JSON.parse(byId("data").textContent);
 const clock = makeClock(data);
-const gantt = byId("gantt") && makeGantt(byId("gantt"), data, clock, pickOrder);
+const gantt = byId("gantt") && makeGantt(byId("gantt"), {
+  clock,
+  colours: data.colours,
+  describe: (bar) => describeBar(data, clock, plan, bar),
+  onPick: (bar) => pickOrder(bar?.order === chosenOrder() ? null : bar?.order),
+  onDraw: ({ from, to }) => (byId("range").value = `${clock.moment(from)} to ${clock.moment(to, true)}`),
+});
+const chosenOrder = () => (byId("order").value === "" ? null : Number(byId("order").value));
+let plan;
 
 function highlight() {
-  gantt.highlight(byId("order").value === "" ? null : Number(byId("order").value), byId("path").checked);
+  const order = chosenOrder(), path = byId("path").checked && order !== null ? criticalPath(plan, order) : null;
+  const isLit = (bar) => (path && !bar.isActual ? path.has(bar.activity) : bar.order === order);
+  byId("gantt").dataset.lit = plan.activities.filter((activity) => order === null || isLit({ activity, order: activity.order })).length;
+  gantt.highlight(order === null ? null : isLit, order);
 }
 
 function pickOrder(index) {
   byId("order").value = index ?? "";
+  highlight();
+}
+
+function showView(keepRange) {
+  gantt.show(sceneOf(data, plan, byId("view")?.value ?? "machine"), { keepRange });
   highlight();
 }
 
@@ -19,12 +35,9 @@ function showPlan(number) {
   for (const choice of all("[data-choose]")) choice.classList.toggle("chosen", choice.dataset.choose === number);
   if (byId("plan")) byId("plan").value = number;
   if (!gantt) return;
-  const bars = data.plans[number].bars.map(([kind, lane, order, sublot, mould, start, end, age, slack, before, cause]) => (
-    { kind, lane, order, sublot, mould, start, end, age, slack, before, cause }
-  ));
-  gantt.showPlan(data.plans[number], bars);
-  highlight();
-  if (byId("ages")) drawAges(byId("ages"), data, clock, bars);
+  plan = unpackPlan(data, data.plans[number]);
+  showView(false);
+  if (byId("ages")) drawAges(byId("ages"), data, clock, plan.activities);
 }
 
 function sortBy(header) {
@@ -47,6 +60,7 @@ addEventListener("beforeprint", () => all("details").forEach((details) => (detai
 
 if (gantt) {
   byId("order").onchange = byId("path").onchange = highlight;
+  byId("view")?.addEventListener("change", () => showView(true));
   byId("zoom-in").onclick = () => gantt.zoom(2);
   byId("zoom-out").onclick = () => gantt.zoom(0.5);
   byId("zoom-all").onclick = gantt.showAll;

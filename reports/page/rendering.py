@@ -16,6 +16,8 @@ from twin.basics import words
 from twin.plans.figures import late_orders
 
 FILES = Path(__file__).parent
+GANTT_SCRIPTS = [f"gantt/{name}.js" for name in ("clock", "geometry", "paint", "gestures", "chart", "scene", "words")]
+"""The Gantt chart needs these and `gantt/gantt.css`, and nothing else of the page."""
 
 
 def render(content: Content) -> str:
@@ -45,6 +47,8 @@ def render(content: Content) -> str:
             hall=content.hall,
             clock=content.hall.shop.clock,
             late_orders=late_orders,
+            machines_wear=sum(bool(each.limit) for each in content.hall.machines.values()),
+            scripts=[*GANTT_SCRIPTS, "ages.js", "page.js"],
             front=Markup(front[front.index("<svg") :]),
             data=chart_data(content),
             inline=lambda name: Markup((FILES / name).read_text(encoding="utf-8")),

@@ -20,6 +20,7 @@ def show_front(hall: Hall, front: Front) -> None:
     thinned = f" ({len(shown)} shown; plans.json has them all)" if len(shown) < len(front.plans) else ""
     say(f"{front.shop}: {counted(len(front.plans), 'plan')}{thinned}\n", "bold")
     means = ["Mean penalty", "Mean utilisation"] if front.recommended_plan.expected else []
+    setups = ["Setup time"] * _setups_matter(hall)
     rows = []
     for index in shown:
         plan = front.plans[index]
@@ -29,13 +30,17 @@ def show_front(hall: Hall, front: Front) -> None:
             f"{plan.utilisation:.1%}",
             str(plan.late_orders),
             str(plan.service_count),
+            *(hall.shop.clock.span(plan.setup_time) for _ in setups),
             hall.shop.clock.moment(plan.makespan, True),
         ]
         rows.append([str(index + 1), *expected, *figures, "<- recommended" if index + 1 == front.recommended else ""])
-    show_table(
-        ["Plan", *means, "Penalty", "Utilisation", "Late", "Services", "Ends", ""], rows, "r" * (6 + len(means)) + "l"
-    )
+    headers = ["Plan", *means, "Penalty", "Utilisation", "Late", "Services", *setups, "Ends"]
+    show_table([*headers, ""], rows, "r" * len(headers) + "l")
     say(f"\nPlan {front.recommended} is recommended because {front.reason}.")
+
+
+def _setups_matter(hall: Hall) -> bool:
+    return bool(hall.setters) or any(machine.setup_cost for machine in hall.machines.values())
 
 
 def show_late_orders(hall: Hall, completion: Mapping[str, float | None], plan: str) -> None:
@@ -70,7 +75,7 @@ def show_reasons(graph: Precedence) -> None:
     say(f"\nThe bottleneck is {machine}, which is busy {share:.0%} of the time.")
 
 
-def show_verdict(verdict: Verdict, name: str) -> None:
+def show_verdict(verdict: Verdict, name: str, hall: Hall | None = None) -> None:
     figures = []
     if verdict.penalty is not None:
         figures.append(f"penalty {number(verdict.penalty)}")
@@ -80,6 +85,8 @@ def show_verdict(verdict: Verdict, name: str) -> None:
         figures.append(counted(verdict.service_count, "service"))
     if verdict.makespan is not None:
         figures.append(f"makespan {number(verdict.makespan)}")
+    if verdict.setup_time is not None and hall and _setups_matter(hall):
+        figures.append(f"setup time {number(verdict.setup_time)}")
     state = "valid" if verdict.valid else f"invalid ({counted(len(verdict.violations), 'violation')})"
     say(
         f"{name[0].upper()}{name[1:]} is {state}{': ' if figures else ''}{', '.join(figures)}",

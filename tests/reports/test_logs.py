@@ -11,8 +11,7 @@ import openpyxl
 import pytest
 
 import mouldtwin
-from scenarios.bundled import DEMO_SHOP
-from tests.shops import AWKWARD, WORKED_PLAN, WORKED_SHOP, awkward_shop
+from tests.shops import AWKWARD, WORKED_PLAN, WORKED_SHOP, awkward_shop, one_press
 from twin.plans.due_date_rule import due_date_plan
 from twin.plant.hall import Hall
 
@@ -75,16 +74,16 @@ def test_pm4py_reads_every_ocel_event_and_a_moulds_changing_age(tmp_path, pm4py)
 
 
 def test_the_workbook_has_dispatch_lists_with_real_dates(tmp_path):
-    shop = mouldtwin.check(DEMO_SHOP)
+    shop = one_press(order={"quantity": 10, "lot_size": 10}, calendar={"start": "2027-03-01T06:00"})
     book = openpyxl.load_workbook(mouldtwin.log(shop, due_date_plan(Hall(shop)), out=tmp_path / "floor.xlsx"))
-    assert book.sheetnames == ["Orders", "Toolroom", "Press 250t", "Trim", "Pad print", "Pack", "Log"]
-    assert [cell.value for cell in book["Press 250t"][2]][:6] == [
+    assert book.sheetnames == ["Orders", "Toolroom", "press", "Log"]
+    assert [cell.value for cell in book["press"][2]][:6] == [
         datetime(2027, 3, 1, 6),
         datetime(2027, 3, 1, 7, 40),
         "run",
-        "SO-101",
+        "A",
         1,
-        8000,
+        10,
     ]
     assert all(sheet.freeze_panes == "A2" for sheet in book)
 

@@ -8,7 +8,17 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import mouldtwin
-from tests.shops import AWKWARD, DATA, WORKED_PLAN, WORKED_SHOP, awkward_shop
+from tests.shops import (
+    AWKWARD,
+    DATA,
+    WORKED_HALL,
+    WORKED_HALL_PLAN,
+    WORKED_PLAN,
+    WORKED_SHOP,
+    awkward_shop,
+    random_cases,
+    random_hall,
+)
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
@@ -45,6 +55,14 @@ def worked(show, tmp_path):
     return show(mouldtwin.report(WORKED_SHOP, WORKED_PLAN, out=tmp_path / "report.html"))
 
 
+def hover(page, lane, time, down=0):
+    """Point at a time in the lane of this name."""
+    index = page.evaluate("gantt.scene.lanes.map((lane) => lane.name)").index(lane)
+    x, y = page.evaluate(f"[gantt.geometry.x({time}), gantt.geometry.y({index})]")
+    page.locator(".gantt-lanes").hover(position={"x": x, "y": y + down})
+    return page.locator(".gantt-tip")
+
+
 def test_the_first_screen_makes_the_point(show, tmp_path):
     page = show(mouldtwin.report(WORKED_SHOP, WORKED_PLAN, out=tmp_path / "report.html", scenarios="normal-week"))
     for words in ("1 of 2 orders is late", "3 mould services", "B is 20 min late", "Under normal-week, expect"):
@@ -62,9 +80,9 @@ def test_choosing_a_point_switches_the_plan(show, tmp_path):
 
 
 def test_the_gantt_chart_zooms_pans_and_explains(worked):
-    worked.locator("#gantt").hover(position={"x": 150, "y": 52})
-    expect(worked.locator("#tip")).to_contain_text("Run: A sublot 1")
-    expect(worked.locator("#tip")).to_contain_text("age 45 of 60 shots")
+    hover(worked, "press", 15)
+    expect(worked.locator(".gantt-tip")).to_contain_text("Run: A sublot 1")
+    expect(worked.locator(".gantt-tip")).to_contain_text("age 45 of 60 shots")
     worked.click("#zoom-in")
     expect(worked.locator("#range")).to_have_text("56.1 min to 168.3 min")
     worked.locator("#gantt").drag_to(
@@ -109,5 +127,51 @@ def test_the_floors_record_is_laid_over_the_plan(show, tmp_path):
     page = show(mouldtwin.report(WORKED_SHOP, WORKED_PLAN, out=tmp_path / "report.html", actual=tmp_path / "log.csv"))
     expect(page.locator("#summary")).to_contain_text("1 service skipped")
     expect(page.locator("#actual tr", has_text="press")).to_contain_text("29 min behind")
-    page.locator("#gantt").hover(position={"x": 150, "y": 73})
-    expect(page.locator("#tip")).to_contain_text("Happened: A sublot 1")
+    hover(page, "press", 15, down=20)
+    expect(page.locator(".gantt-tip")).to_contain_text("Happened: A sublot 1")
+
+
+def test_a_hall_has_lanes_for_setters_the_toolroom_and_moulds(show, tmp_path):
+    page = show(mouldtwin.report(WORKED_HALL, WORKED_HALL_PLAN, out=tmp_path / "report.html"))
+    expect(page.locator("#summary .figures")).to_contain_text("Setup time23 min")
+    expect(hover(page, "setter", 90)).to_contain_text("Waited for a setter, after the setup on P2")
+    expect(hover(page, "toolroom", 50)).to_contain_text("16 min, and a pause of 15 min")
+    lanes = page.evaluate("gantt.scene.lanes.map((lane) => [lane.group, lane.name, lane.downtime])")
+    assert lanes == [
+        *(["moulding", name, []] for name in ("P1", "P2", "setter")),
+        ["", "pack", [[115, 125]]],
+        ["", "toolroom", [[45, 60]]],
+    ]
+    page.select_option("#view", "mould")
+    expect(hover(page, "cap-mould", 20)).to_contain_text("A sublot 1 on P1")
+    expect(hover(page, "cap-mould", 100)).to_contain_text("B sublot 1 on P2")
+
+
+def test_every_bar_of_random_halls_is_found_and_described(show, tmp_path):
+    check = """gantt.scene.lanes.flatMap((lane, index) => lane.bars.filter((bar) => {
+      const { geometry } = gantt, hit = geometry.hit(geometry.x((bar.start + bar.end) / 2), geometry.y(index));
+      return hit.lane !== index || !hit.bar || /undefined|null|NaN/.test(describeBar(data, clock, plan, bar));
+    }))"""
+    for hall, plan in random_cases(8, random_hall):
+        page = show(mouldtwin.report(hall.shop, plan, out=tmp_path / "report.html"))
+        for view in ("mould", "machine"):
+            page.select_option("#view", view)
+            assert page.evaluate(check) == []
+
+
+def test_a_second_chart_can_hand_a_drag_to_its_owner(show, tmp_path):
+    page = show(mouldtwin.report(WORKED_HALL, WORKED_HALL_PLAN, out=tmp_path / "report.html"))
+    points = page.evaluate("""() => {
+      const box = Object.assign(document.createElement("div"), { id: "board" });
+      document.body.prepend(box);
+      const onGrab = ({ bar }) => ({
+        move() {},
+        drop: ({ lane, time }) => (box.title = [bar.start, lane, Math.round(time)]),
+      });
+      const board = makeGantt(box, { clock, colours: data.colours, onGrab });
+      board.show(sceneOf(data, plan, "machine"));
+      return [[110, 0], [30, 1]].map(([time, lane]) => ({ x: board.geometry.x(time), y: board.geometry.y(lane) }));
+    }""")
+    lanes = page.locator("#board .gantt-lanes")
+    lanes.drag_to(lanes, source_position=points[0], target_position=points[1])
+    expect(page.locator("#board")).to_have_attribute("title", "94,1,30")

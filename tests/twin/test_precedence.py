@@ -32,9 +32,9 @@ def worked():
 
 def test_why_the_worked_halls_orders_are_late(worked):
     c, b = worked[0].late
-    assert shares(c) == {"other orders' runs": 40, "setter": 46, "setups": 8, "own runs": 40}
+    assert shares(c) == {"other orders' runs": 40, "turn": 31, "setter": 15, "setups": 8, "own runs": 40}
     assert c.sentence.startswith("C is 34 min late. It waits behind A on P1.")
-    assert "waiting for a setter 46 min" in c.sentence
+    assert "waiting for a setter 15 min" in c.sentence
     # B's last run follows both its moulding and the paused packing before it, so either path is right.
     shared = {"mould": 40, "services": 16, "setups": 15}
     assert shares(b) in ({**shared, "downtime": 15, "own runs": 50}, {**shared, "downtime": 25, "own runs": 40})
@@ -86,7 +86,7 @@ def test_breakdowns_add_up_and_only_holds_are_called_holds(holds):
         assert len(needed) == len(held)
         assert set(replay(hall, plan.model_copy(update={"holds": needed}))) == set(graph.activities)
         assert 0 <= graph.bottleneck[1] <= 1 + 1e-9
-    assert met >= {"setter", "mould", "downtime", "services"} and ("holds" in met) == holds
+    assert met >= {"setter", "turn", "mould", "downtime", "services"} and ("holds" in met) == holds
 
 
 def test_slack_is_what_a_run_can_slip():

@@ -43,7 +43,7 @@ class Precedence:
             return "a hold"
         if wait.blocker is not None:
             other = self.activities[wait.blocker]
-            if wait.setter > 0:
+            if wait.setter + wait.turn > 0:
                 return f"a setter, after the setup on {other.machine}"
             if other.kind != "service":
                 return f"{other.mould}, in use on {other.machine}"

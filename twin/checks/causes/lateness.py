@@ -16,11 +16,12 @@ PARTS = {
     "services": "services",
     "holds": "holds",
     "setter": "waiting for a setter",
+    "turn": "waiting its turn in the setters' list",
     "mould": "waiting for a mould on another machine",
     "downtime": "downtime",
 }
 """With their words in a sentence."""
-_RELEASE, _OWN, _RUNS, _SETUPS, _SERVICES, _HOLDS, _SETTER, _MOULD, _DOWNTIME = range(len(PARTS))
+_RELEASE, _OWN, _RUNS, _SETUPS, _SERVICES, _HOLDS, _SETTER, _TURN, _MOULD, _DOWNTIME = range(len(PARTS))
 _PART_OF = {"run": _RUNS, "setup": _SETUPS, "service": _SERVICES, "machine_service": _SERVICES}
 
 
@@ -47,6 +48,7 @@ def lateness_of(needs: Needs, waits: Sequence[Wait]) -> list[Lateness]:
         total[_MOULD] += wait.mould
         total[_SERVICES] += wait.service
         total[_SETTER] += wait.setter
+        total[_TURN] += wait.turn
         total[_HOLDS] += wait.held
         total[_DOWNTIME] += wait.downtime + activity.duration - needs.work[index]
         total[_PART_OF[activity.kind]] += needs.work[index]

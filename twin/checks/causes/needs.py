@@ -6,6 +6,7 @@ from itertools import groupby
 
 from twin.plans.activity import Activity
 from twin.plant.hall import Hall
+from twin.time.timetable import Span, Timetable
 
 WORK = ("run", "setup", "service", "machine_service")
 
@@ -33,13 +34,15 @@ class Needs:
         """The setup that a setup's setter comes from."""
         self.turn_after: dict[int, int] = {}
         """The setup that had to start before a setup could."""
+        self.all_setting: dict[str, Timetable] = {}
+        """For a stage with setters, the times at which none is free, as pauses."""
         self._link()
         setups: dict[str, list[int]] = {stage: [] for stage in hall.setters}
         for index, each in enumerate(self.activities):
             if each.kind == "setup" and (stage := hall.stage_of[each.machine or ""]) in setups:
                 setups[stage].append(index)
         for stage, indices in setups.items():
-            self._link_setters(indices, hall.setters[stage])
+            self.all_setting[stage] = Timetable(self._link_setters(indices, hall.setters[stage]))
 
     def earliest(self, index: int) -> tuple[float, str]:
         """The latest of the dates that an activity must wait for, and its name."""
@@ -77,7 +80,8 @@ class Needs:
         if each.kind == "run":
             yield "sublot", each.order, each.sublot
 
-    def _link_setters(self, setups: list[int], count: int) -> None:
+    def _link_setters(self, setups: list[int], count: int) -> list[Span]:
+        full: list[Span] = []
         busy: list[tuple[float, int]] = []
         last: int | None = None
         for _, tied in groupby(setups, key=lambda index: self.activities[index].start):
@@ -91,6 +95,9 @@ class Needs:
                     self.turn_after[index] = last
                 heapq.heappush(busy, (self.activities[index].end, index))
                 last = index
+                if len(busy) == count:
+                    full.append((self.activities[index].start, busy[0][0]))
+        return full
 
     def _could_start(self, index: int, time: float) -> float:
         ends = (self.activities[other].end for other in self.before[index])

@@ -20,6 +20,9 @@ class Wait(NamedTuple):
     service: float = 0.0
     """While that mould was serviced on its way here."""
     setter: float = 0.0
+    """While every setter was at work."""
+    turn: float = 0.0
+    """While a setter was free, but a setup that is earlier in the list could not start."""
     downtime: float = 0.0
     held: float = 0.0
     """With nothing in its way."""
@@ -57,7 +60,7 @@ def _run_elsewhere(needs: Needs, index: int) -> Activity | None:
 def _wait(needs: Needs, index: int, before: int | None, ready: float, elsewhere: Activity | None) -> Wait:
     activities, timetable, start = needs.activities, needs.timetables[index], needs.activities[index].start
     time, blocker = ready, None
-    mould = service = setter = 0.0
+    mould = service = setter = turn = 0.0
     if elsewhere and activities[last := needs.mould_from[index]].end > timetable.start_at(time):
         mould, blocker = max(0.0, elsewhere.end - time), last
         service = needs.timetables[last].working(time + mould, activities[last].end)
@@ -65,8 +68,11 @@ def _wait(needs: Needs, index: int, before: int | None, ready: float, elsewhere:
     turns = [(activities[other].start, other) for other in [needs.turn_after.get(index)] if other is not None]
     turns += [(activities[other].end, other) for other in [needs.setter_from.get(index)] if other is not None]
     if turns and (free := min(start, max(turns)[0])) > timetable.start_at(time):
-        setter, blocker, time = timetable.working(time, free), max(turns)[1], free
+        spans = needs.all_setting[needs.hall.stage_of[activities[index].machine or ""]].pauses(time, free)
+        setter = sum(timetable.working(max(time, begin), min(free, end)) for begin, end in spans)
+        turn, blocker, time = max(0.0, timetable.working(time, free) - setter), max(turns)[1], free
     held = timetable.working(time, start) if timetable else start - time
     if timetable and time <= start <= timetable.start_at(time):
         held = 0.0
-    return Wait(before, blocker, mould, service, setter, start - ready - mould - service - setter - held, held)
+    downtime = start - ready - mould - service - setter - turn - held
+    return Wait(before, blocker, mould, service, setter, turn, downtime, held)

@@ -1,0 +1,86 @@
+// A Gantt chart that fills `container`. It knows nothing of shops, or of the page around it.
+//
+// It shows a scene: { lanes, marks, now? }, such as `sceneOf` makes.
+//   lane: { name, group, isMinor, downtime: [[start, end]], bars, under?: thin bars below them }
+//   bar:  { start, end, look, colour?, labels?: longest first, pauses?: [[start, end]] }, and whatever else the caller likes
+//   mark: { key, name, time, isMissed }, in time order
+// Options: clock, colours, and optionally describe(bar) for the tip, onPick(bar), onGrab (see gestures.js), and
+// onDraw(geometry, pen), which may paint over the lanes.
+function makeGantt(container, { clock, colours, describe, onPick, onGrab, onDraw }) {
+  const FONT = "12px system-ui, sans-serif", HEAD = clock.unit ? 52 : 66, RIGHT = 12, MOST_PIXELS = 16000;
+  const made = (name, className) => Object.assign(document.createElement(name), { className });
+  const head = made("canvas", "gantt-head"), body = made("canvas", "gantt-lanes"), tip = made("div", "gantt-tip");
+  const state = { clock, colours, scene: null, geometry: null, isLit: null, markKey: null };
+  Object.assign(tip, { role: "tooltip", hidden: true });
+  Object.assign(container, { tabIndex: 0, role: "img", ariaLabel: "Gantt chart. Arrow keys pan, and plus and minus zoom." });
+  container.classList.add("gantt");
+  container.replaceChildren(head, body, tip);
+
+  function penOf(canvas, width, height) {
+    const scale = Math.min(Math.max(2, devicePixelRatio), MOST_PIXELS / height), pen = canvas.getContext("2d");
+    Object.assign(canvas, { width: width * scale, height: height * scale });
+    canvas.style.height = `${height}px`;
+    pen.scale(scale, scale);
+    return Object.assign(pen, { font: FONT, textBaseline: "middle", strokeStyle: GANTT_INK });
+  }
+
+  function draw() {
+    if (!state.scene) return;
+    const { scene, geometry } = state, width = container.clientWidth;
+    const headPen = penOf(head, width, HEAD), pen = penOf(body, width, geometry.height);
+    const widest = scene.lanes.reduce((most, lane) => Math.max(most, pen.measureText(lane.name).width), pen.measureText("due dates").width);
+    Object.assign(geometry, { left: Math.min(190, 16 + widest), right: width - RIGHT });
+    paintGanttLanes(pen, state, paintGanttHead(headPen, state, HEAD));
+    pen.font = FONT;
+    onDraw?.(geometry, pen);
+  }
+
+  function showTip(event) {
+    const bar = event && chart.hit(event).bar;
+    tip.textContent = (bar && describe?.(bar)) || "";
+    tip.hidden = !tip.textContent;
+    if (tip.hidden) return;
+    tip.style.left = `${Math.max(0, Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20))}px`;
+    tip.style.top = `${Math.min(event.clientY + 16, innerHeight - tip.offsetHeight - 4)}px`;
+  }
+
+  const chart = {
+    draw,
+    get scene() {
+      return state.scene;
+    },
+    // x(time), timeAt(x), y(lane), laneAt(y) and hit(x, y), in pixels of the lanes' canvas.
+    get geometry() {
+      return state.geometry;
+    },
+    // { time, lane, bar } under a pointer event. Lanes that have scrolled under the head are not hit.
+    hit({ clientX, clientY }) {
+      const { left, top } = body.getBoundingClientRect(), isOnHead = clientY < head.getBoundingClientRect().bottom;
+      return state.geometry.hit(clientX - left, isOnHead ? -1 : clientY - top);
+    },
+    show(scene, { keepRange = false } = {}) {
+      const old = state.geometry;
+      Object.assign(state, { scene, geometry: makeGanttGeometry(scene) });
+      if (keepRange && old && old.to - old.from < old.horizon) state.geometry.look(old.from, old.to - old.from);
+      draw();
+    },
+    // Fade the bars that fail `isLit`, and show only the mark with this key. Null undoes either.
+    highlight(isLit, markKey = null) {
+      Object.assign(state, { isLit, markKey });
+      draw();
+    },
+    look(start, length) {
+      state.geometry.look(start, length);
+      tip.hidden = true;
+      draw();
+    },
+    zoom(factor, around = (state.geometry.from + state.geometry.to) / 2) {
+      const { from, to } = state.geometry;
+      chart.look(around - (around - from) / factor, (to - from) / factor);
+    },
+    showAll: () => chart.look(0, Infinity),
+  };
+  wireGanttGestures(container, chart, { onPick, onGrab, onHover: showTip });
+  addEventListener("resize", draw);
+  return chart;
+}
