@@ -27,7 +27,7 @@ def validate(
         from twin.checks.precedence import Precedence
 
         for name, verdict in verdicts.items():
-            show_verdict(verdict, name)
+            show_verdict(verdict, name, file.hall)
             if len(verdicts) == 1:
                 show_late_orders(file.hall, verdict.completion, name)
                 if verdict.valid:
