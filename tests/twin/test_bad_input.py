@@ -82,7 +82,7 @@ def test_all_mistakes_come_at_once(run):
         ({"services": [{"order": "A", "sublot": 1, "machine": "press"}] * 2}, "repeated"),
         ({"services.0.machine": "print"}, "uses no mould"),
         ({"services.0.sublot": 4}, "has 3 sublots"),
-        ({"holds.0.order": "B"}, 'no step on "print"'),
+        ({"holds.0.order": "B", "holds.0.sublot": 1}, 'no step on "print"'),
         ({"holds.0.until": -1}, "negative"),
     ],
 )
