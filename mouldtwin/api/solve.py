@@ -21,10 +21,11 @@ from twin.files.staging import together
 from twin.plans.front import Front
 from twin.plant.hall import Hall
 
-GANTT_PICTURES = ("gantt.png", "gantt.svg")
+GANTT_PICTURES = ("gantt.png", "gantt.svg", "gantt-moulds.png", "gantt-moulds.svg")
 OUTPUTS = ("plans.json", "report.html", "front.png", "front.svg", *GANTT_PICTURES)
 BRIEF_STUDY = 0.02
 SECONDS_FOR_A_BARE_REPORT = 1.45
+SECONDS_FOR_THE_MOULDS_CHART = 0.5
 SECONDS_PER_CHARTED_OPERATION = 1.1e-4
 ALWAYS_CHARTED = 5000
 LONGEST_REPORT = 15.0
@@ -76,7 +77,7 @@ def search_and_write(hall: Hall, settings: Settings, scenarios: Sequence[Scenari
     if out is not None:
         warn_of_leftovers(
             (out / name for name in GANTT_PICTURES if out / name not in written),
-            "This run drew no Gantt chart, as the shop is too large or the time limit too short",
+            "This run drew no such chart: the shop has no need of it or is too large, or the time limit was too short",
         )
     return solution
 
@@ -100,6 +101,7 @@ def _affordable_detail(hall: Hall, scenarios: Sequence[Scenario], settings: Sett
     limit, operations = settings.budget.seconds or math.inf, hall.operation_count
     grace = max(1.0, 0.05 * (settings.budget.seconds or 0.0))
     seconds = SECONDS_FOR_A_BARE_REPORT + 7e-5 * operations
+    seconds += SECONDS_FOR_THE_MOULDS_CHART * hall.has_choices
     each_plan = SECONDS_PER_CHARTED_OPERATION * (operations + 2 * len(hall.orders))
     charted = int(
         min(

@@ -7,9 +7,10 @@ import timeit
 import simpy
 
 from tests.benchmarks.generated import plant
+from tests.benchmarks.instances import instance
 from twin.compiled.ageing import CARRY_ON
-from twin.compiled.replay import load_plan, replay_tables
-from twin.compiled.tables import tables_of
+from twin.compiled.building import Numbering, load_plan, tables_of
+from twin.compiled.replay import replay_tables
 from twin.floor.model import replay
 from twin.plans.due_date_rule import due_date_plan
 from twin.plant.hall import Hall
@@ -40,23 +41,21 @@ def at_the_size_limit():
 
 
 def main():
-    at_the_size_limit()
-    print(
-        "| Sublots | Replay, µs per operation | Bare loop | Ratio | Compiled, ns | Times faster |\n" + "|---" * 6 + "|"
-    )
-    for sublots in (100, 1_000, 10_000):
-        hall = Hall(plant(sublots // 4, machines=5, sublots=(4, 4), products=10))
+    print("| Shop | Replay, µs per operation | Bare loop | Ratio | Compiled, ns | Times faster |\n" + "|---" * 6 + "|")
+    lines = {f"{count:,} sublots": plant(count // 4, 5, sublots=(4, 4), products=10) for count in (100, 1000, 10_000)}
+    for name, shop in (lines | {"hall-150": instance("hall-150")}).items():
+        hall = Hall(shop)
         plan, count = due_date_plan(hall), hall.operation_count
         ours = microseconds(lambda hall=hall, plan=plan: replay(hall, plan), count)
         bare = microseconds(lambda count=count: bare_loop(count), count)
-        tables = tables_of(hall)
-        load_plan(tables, hall, plan)
-        compiled = microseconds(lambda tables=tables: replay_tables(tables, CARRY_ON), count)
+        tables = tables_of(Numbering(hall))
+        load_plan(tables, Numbering(hall), plan)
+        compiled = microseconds(lambda tables=tables: replay_tables(tables, CARRY_ON, CARRY_ON), count)
         print(
-            f"| {sublots:,} | {ours:.1f} | {bare:.1f} | {ours / bare:.1f} | {1000 * compiled:.0f} | "
-            f"{ours / compiled:.0f} |"
+            f"| {name} | {ours:.1f} | {bare:.1f} | {ours / bare:.1f} | {1000 * compiled:.0f} | {ours / compiled:.0f} |"
         )
 
 
 if __name__ == "__main__":
     main()
+    at_the_size_limit()

@@ -1,12 +1,11 @@
-"""What-if speed, memory and robust plans. Run: python -m tests.benchmarks.whatif DATA"""
+"""What-if speed, memory and robust plans. Run: python -m tests.benchmarks.whatif"""
 
 import resource
-import sys
 import timeit
-from pathlib import Path
 
 import mouldtwin
 from scenarios.samples import Case, Study
+from tests.benchmarks.instances import instance
 from twin.plant.hall import Hall
 
 SCENARIO = mouldtwin.Scenario(variation=[{"distribution": "lognormal", "cv": 0.25}])
@@ -20,9 +19,9 @@ def stress(shop, plans, **options):
     return mouldtwin.whatif(shop, plans, SCENARIO, drivers=False, **options)
 
 
-def main(data):
-    for name, limit in (("plant-12", 10), ("plant-30", 30)):
-        shop = mouldtwin.check(data / "shops" / f"{name}.json")
+def main():
+    for name, limit in (("plant-12", 10), ("plant-30", 30), ("hall-40", 20)):
+        shop = instance(name)
         front = mouldtwin.solve(shop, time_limit=limit)
         stress(shop, front, runs=1)
         study, case = Study(Hall(shop), front.plans, 0), Case(0, SCENARIO)
@@ -54,4 +53,4 @@ def main(data):
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main()

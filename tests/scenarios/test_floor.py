@@ -24,7 +24,7 @@ SPREADS = [
 
 
 def disturbed(hall, plan, replication=0, **scenario):
-    return replay(hall, plan, Disturbances(hall, Scenario(**scenario), 0).replication(replication))
+    return replay(hall, plan, Disturbances(hall, plan, Scenario(**scenario), 0).replication(replication))
 
 
 def timeline(shop, sequence="A", services=(), start_services=(), **scenario):
@@ -141,7 +141,9 @@ def test_a_small_buffer_never_deadlocks_and_never_overflows(places):
                 step.machine
                 for done in runs.values()
                 if done.machine == run.machine and done.end <= run.start and done.start < run.start
-                for step in hall.routes[hall.orders[done.order].product][hall.stage(done.order, done.machine) + 1 :][:1]
+                for step in hall.routes[hall.orders[done.order].product][hall.visit_of(done.order, done.machine) + 1 :][
+                    :1
+                ]
                 if runs[done.order, done.sublot, step.machine].start > run.start
             ]
             assert all(waiting.count(machine) <= places for machine in waiting)

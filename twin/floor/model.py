@@ -101,7 +101,8 @@ class Floor:
         if first_service is not None:
             yield from self.maintenance.service_machine(machine, None, rank=first_service)
         for job in machine.dispatch_list:
-            yield from self._get_ready(job)
+            if job.claim or self.conditions.services_at_limit:
+                yield from self._get_ready(job)
             setup_time = yield from self._set_up(job)
             yield from self._take_sublot(job)
             yield from self._run(job, setup_time)
@@ -164,8 +165,8 @@ class Floor:
     def _run(self, job: Job, setup_time: float) -> Story:
         env, run, machine, mould, start = self.env, job.run, job.machine, job.mould, self.env.now
         factor = self.conditions.factor("run", run.number)
-        run_time = run.run_time * factor
-        wear = run_time if mould and mould.spec.age_in == "time" else run.wear
+        run_time = run.size * run.option.unit_time * factor
+        wear = (run_time if mould.spec.age_in == "time" else run.wear) if mould else 0.0
         done = 0.0
         for stop in self.conditions.stops(
             run.number, machine.name, run_time, run.mould, mould.age if mould else 0.0, wear
@@ -182,24 +183,10 @@ class Floor:
         if mould:
             mould.age += wear * (1 - done)
         machine.age += run_time
-        ages = mould.age if mould else None, machine.age if machine.spec.limit else None
         job.row = len(self.activities)
-        self.activities.append(
-            Activity(
-                "run",
-                *run.key,
-                run.option.mould,
-                start,
-                env.now,
-                ages[0],
-                wear,
-                False,
-                run.size,
-                run_time,
-                setup_time,
-                ages[1],
-            )
-        )
+        what = "run", run.order.name, run.sublot, machine.name, run.option.mould, start, env.now
+        wearing = mould.age if mould else None, wear, False, run.size, run_time, setup_time
+        self.activities.append(Activity._make((*what, *wearing, machine.age if machine.wears else None, False)))
 
     def _after_the_run(self, job: Job) -> Story:
         """The planned services go on side by side. One that the floor has just had to bring forward is dropped."""

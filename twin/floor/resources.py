@@ -26,7 +26,7 @@ class MachineOnFloor:
     def __init__(
         self, env: simpy.Environment, hall: Hall, spec: Machine, places: int | None, outages: Sequence[Span]
     ) -> None:
-        self.spec, self.name, self.age = spec, spec.name, spec.age
+        self.spec, self.name, self.age, self.wears = spec, spec.name, spec.age, bool(spec.limit)
         self.buffer = Buffer(env, places)
         self.timetable = hall.timetables.machine[spec.name].plus(outages) or None
         self.setup_timetable = hall.timetables.setup[spec.name].plus(outages) or None

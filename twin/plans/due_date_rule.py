@@ -12,7 +12,10 @@ from twin.plant.tooling import Tooling
 
 
 def due_date_plan(hall: Hall) -> Plan:
-    """Whole orders by due date, each where it looks like ending first, with services just in time."""
+    """Whole orders by due date, each where it looks like ending first, with services just in time.
+
+    Its setters keep to a guessed order, which can hold the hall up. The search dispatches them afresh.
+    """
     orders = sorted(hall.orders.values(), key=lambda order: order.target)
     if hall.is_planned_by_sequence:
         plan = Plan.model_construct(sequence=tuple(order.name for order in orders for _ in range(order.sublot_count)))

@@ -24,7 +24,7 @@ def operations_of(hall: Hall, plan: Plan) -> list[Operation]:
         first = hall.first_operation[name] + (sublot - 1) * len(route)
         for visit, (_, (option,)) in enumerate(route):
             mould = hall.moulds[option.mould] if option.mould else None
-            found.append(Operation(order, sublot, option, mould, size, visit, first + visit))
+            found.append(Operation._make((order, sublot, option, mould, size, visit, first + visit)))
     by_stage: dict[str, list[Operation]] = {stage: [] for stage in hall.stages}
     for run in plan.runs:
         order = hall.orders[run.order]

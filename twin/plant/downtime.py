@@ -60,5 +60,7 @@ class Timetables:
     def _timetable(self, indices: Sequence[int]) -> Timetable:
         rows = [self._rows[index] for index in indices]
         once = [(row.start, row.end) for row in rows if row.start is not None and row.end is not None]
-        weekly = [Shift(days=row.days, from_=row.from_ or "", to=row.to or "") for row in rows if row.days]
+        weekly = [
+            Shift.model_construct(days=row.days, from_=row.from_ or "", to=row.to or "") for row in rows if row.days
+        ]
         return Timetable(once, weekly, self._working_time)

@@ -26,8 +26,10 @@ class Tooling:
 
     def set_up(self, option: Option) -> float:
         """Set the machine up for a run, and return the planned time for that."""
-        time, machine = self.setup_time(option), option.machine
-        self.products[machine] = option.product
+        machine = option.machine
+        if self.products[machine] == option.product and self.moulds[machine] == option.mould:
+            return 0.0
+        time, self.products[machine] = self.setup_time(option), option.product
         if self.moulds[machine] != option.mould:
             self._take_off(self.moulds[machine])
             self._take_off(option.mould)

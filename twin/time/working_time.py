@@ -32,6 +32,7 @@ class WorkingTime:
         self._origin, self._first_day = calendar.start.replace(tzinfo=self.zone).astimezone(UTC), calendar.start.date()
         self._shifts = [each for each in calendar.shifts or _ALL_DAY if each.days]
         self._one_off_shifts = [(each, each.date) for each in calendar.shifts or () if each.date]
+        self._periods: dict[tuple[Shift, int], list[tuple[float, float]]] = {}
         self._holidays = set(calendar.holidays)
         self._lay_out(-10, 60)
 
@@ -60,9 +61,15 @@ class WorkingTime:
 
     def repeated(self, shifts: Sequence[Shift], days: int) -> list[tuple[float, float]]:
         """The working time at which these weekly periods start and end, over so many days, holidays included."""
-        dates = [self._first_day + timedelta(days=count) for count in range(-1, days + 1)]
-        periods = (each.on(day) for each, day in weekly(shifts, dates))
-        return [(self.time_of(start), self.time_of(end)) for start, end in periods]
+        return [span for shift in dict.fromkeys(shifts) for span in self._repeated(shift, days)]
+
+    def _repeated(self, shift: Shift, days: int) -> list[tuple[float, float]]:
+        """Kept, because every machine of a stage asks for the same."""
+        if (shift, days) not in self._periods:
+            dates = [self._first_day + timedelta(days=count) for count in range(-1, days + 1)]
+            periods = (shift.on(day) for _, day in weekly([shift], dates))
+            self._periods[shift, days] = [(self.time_of(start), self.time_of(end)) for start, end in periods]
+        return self._periods[shift, days]
 
     def after_days(self, days: int) -> float:
         return self.time_of(self._first_day + timedelta(days=days))

@@ -42,7 +42,9 @@ class Layout:
     def meant_by(self, name: str, known: Collection[str], absent: Collection[str]) -> str | None:
         """The column that a header narrowly misses. "State" and "Safety stock" are no slips for later columns."""
         first = [[key for key in keys if key not in self.later] for keys in (known, absent)]
-        return near_miss(name, *first) or near_miss(name, [key for key in known if key in self.later], likeness=0.85)
+        return near_miss(name, first[0], first[1]) or near_miss(
+            name, [key for key in known if key in self.later], likeness=0.85
+        )
 
     @cached_property
     def words(self) -> dict[str, str]:
