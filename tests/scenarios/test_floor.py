@@ -138,12 +138,12 @@ def test_a_small_buffer_never_deadlocks_and_never_overflows(places):
         assert len(runs) == hall.operation_count
         for run in runs.values():  # all that this machine has finished must have found room by the time it starts again
             waiting = [
-                step.machine
+                step.stage
                 for done in runs.values()
                 if done.machine == run.machine and done.end <= run.start and done.start < run.start
                 for step in hall.routes[hall.orders[done.order].product][hall.visit_of(done.order, done.machine) + 1 :][
                     :1
                 ]
-                if runs[done.order, done.sublot, step.machine].start > run.start
+                if runs[done.order, done.sublot, step.stage].start > run.start
             ]
             assert all(waiting.count(machine) <= places for machine in waiting)

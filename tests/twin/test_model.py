@@ -8,6 +8,7 @@ from twin.checks.plan_rules import judge_plan
 from twin.floor.model import replay
 from twin.plans.figures import measure
 from twin.plans.plan import Plan
+from twin.plans.runs import operations_of
 from twin.plant.hall import Hall
 from twin.plant.shop import Shop
 
@@ -109,7 +110,7 @@ def test_invariants_hold_on_random_shops():
 
         ready, ages = {}, {name: 0 if name in plan.start_services else mould.age for name, mould in hall.moulds.items()}
         serviced = {(row.order, row.sublot, row.machine) for row in plan.services}
-        for operation in hall.operations(plan.sequence):
+        for operation in operations_of(hall, plan):
             run = runs[operation.key]
             assert run.start >= ready.get(operation.key[:2], operation.order.release)
             assert run.duration == pytest.approx(operation.run_time)
