@@ -5,6 +5,7 @@ The data is not in this project.
 
 import csv
 import math
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -18,11 +19,16 @@ class Case(NamedTuple):
     seconds: float
 
 
-def flow_shop(times, dues, early, late):
-    """`times` has a row for each job."""
+def flow_shop(times, dues, early, late, widths=()):
+    """`times` has a row for each job. `widths` counts the equal machines of each stage."""
     machines = [f"M{n}" for n in range(len(times[0]))]
     return Shop(
-        machines=[{"name": name} for name in machines],
+        machines=[
+            {"name": f"{name}.{k}", "stage": name}
+            for name, width in zip(machines, widths, strict=False)
+            for k in range(width)
+        ]
+        or [{"name": name} for name in machines],
         steps=[
             {"product": f"J{job}", "machine": machine, "unit_time": time}
             for job, row in enumerate(times)
@@ -76,9 +82,41 @@ def vallada(folder) -> Iterator[Case]:
         yield Case(row["name"], shop, float(row["best_known"]), 10)
 
 
+def setup_tardiness(folder) -> Iterator[Case]:
+    for row in _rows(folder):
+        sections = re.split(r"^[A-Za-z ]+:\s*$", (folder / row["file"]).read_text(encoding="utf-8"), flags=re.M)[1:]
+        times, weights, dues, setups = ([int(word) for word in re.findall(r"-?\d+", text)] for text in sections)
+        shop = flow_shop([[time] for time in times], dues, [0] * len(times), weights).to_dict()
+        for source, target, time in zip(setups[::3], setups[1::3], setups[2::3], strict=True):
+            if source < 0:
+                shop["steps"][target]["setup"] = time
+            else:
+                shop["changeovers"].append({"machine": "M0", "from": f"J{source}", "to": f"J{target}", "time": time})
+        yield Case(row["instance"], Shop(**shop), float(row["value"]), 10)
+
+
+def parallel_tardiness(folder) -> Iterator[Case]:
+    for row in _rows(folder):
+        (n, *jobs), m = _numbers(folder / row["file"]), int(row["machines"])
+        shop = flow_shop([[time] for time in jobs[::3]], [due // m for due in jobs[1::3]], [0] * n, jobs[2::3], [m])
+        yield Case(row["instance"], shop, float(row["value"]), 5)
+
+
+def hybrid_flow(folder) -> Iterator[Case]:
+    """Everything is due at the better published makespan, so a penalty of 0 matches it."""
+    for row in _rows(folder):
+        n, m, *data = _numbers(folder / row["file"])
+        due = min(int(row["cp_sat_900s"]), int(row["cp_optimizer_900s"]))
+        shop = flow_shop([data[m + job * m :][:m] for job in range(n)], [due] * n, [0] * n, [1] * n, data[:m])
+        yield Case(row["instance"], shop, 0.0, 30)
+
+
 SETS = {
     "common-due-date": common_due_date,
     "weighted-tardiness": weighted_tardiness,
     "taillard": taillard,
     "vallada": vallada,
+    "setup-tardiness": setup_tardiness,
+    "parallel-tardiness": parallel_tardiness,
+    "hybrid-flow": hybrid_flow,
 }
