@@ -97,20 +97,21 @@ class Adpde:
             count / self.settings.workers
         )
         work = self.goals.thorough_work * math.sqrt(1 + self._thorough_count / TUNING.generations_to_lengthen)
+        work *= TUNING.hall_thorough_factor if is_timed and self.annealer.is_for_halls else 1.0
         work = max(least_work, min(work, seconds * TUNING.work_per_second if is_timed else TUNING.longest_untimed_work))
         self._thorough_count += 1
         self._quick_work_owed += TUNING.quick_per_thorough_work * count * work
-        trials = [self._trial(front, work, thorough=True) for _ in range(count)]
+        trials = [self._trial(front, work, thorough=True, turn=turn) for turn in range(count)]
         now = time.monotonic()
         deadlines = (now + seconds * (1 + index // self.settings.workers) for index in range(count))
         return [
             trial._replace(goal=trial.goal._replace(deadline=end)) for trial, end in zip(trials, deadlines, strict=True)
         ]
 
-    def _trial(self, front: list[Point], work: float, thorough: bool) -> Trial:
+    def _trial(self, front: list[Point], work: float, thorough: bool, turn: int = 0) -> Trial:
         populations, seed = self.populations, int(self.rng.integers(2**63))
         if self.generation == 0:
-            return Trial(populations.best[0].genes, self.goals.opening(work), seed)
+            return Trial(populations.best[0].genes, self.goals.opening(work, turn), seed)
         pool = sorted(dict.fromkeys(populations.best + populations.feasible), key=lambda each: each.point[0])
         x1 = self.goals.pick_parent(pool if self.rng.random() < TUNING.dominated_parent else populations.best)
         window = self.goals.pick_window()

@@ -20,7 +20,7 @@ class Tuning(NamedTuple):
     longest_untimed_work: float = 3e8
     quick_work_per_operation: float = 10_500  # keeps SimPy's replays to a quarter of the time
     thorough_moves_per_sublot: float = 1000  # enough to settle from any start
-    quick_per_thorough_work: float = 0.6  # long anneals find new kinds of plan; quick ones only fill in
+    quick_per_thorough_work: float = 0.75  # long anneals find new kinds of plan; quick ones only fill in
     opening_time_share: float = 0.4  # of the time left: the first anneals decide the most
     thorough_time_share: float = 0.3
     generations_to_lengthen: float = 6  # later anneals must be longer to find anything new
@@ -38,6 +38,12 @@ class Tuning(NamedTuple):
     opening_price: tuple[float, float] = (0.02, 0.5)  # due dates first: waste is nearly free
     opening_heat_per_root_order: float = 0.6  # enough to rearrange whole orders
     opening_split_share: float = 0.3  # whole orders decide the most on a large shop
+    hall_opening_prices: tuple[tuple[float, float], ...] = (
+        (0.2, 0.6),
+        (2.0, 4.0),
+    )  # one for each end that planners use
+    hall_opening_heat: tuple[float, float] = (0.8, 0.04)  # from, to: the due-date rule is a fair start
+    hall_thorough_factor: float = 6.0  # a hall's anneal settles more slowly; only where there is a time limit
     quick_heat: tuple[float, float] = (0.01, 1.5)
     thorough_heat: tuple[float, float] = (0.25, 2.0)
     final_heat: tuple[float, float] = (0.01, 0.08)
@@ -61,12 +67,17 @@ class Tuning(NamedTuple):
     patience_moves: float = 0.02  # one of them reorders a whole stage
     first_patience: float = 0.3
     loose_anneals: float = 0.7  # without setups, a list that fills the machines in turn is the better search
+    rough_work: float = 0.75  # of a thorough anneal: the lead stage alone is timed several times as fast
+    rough_queue: float = 0.5  # what a later run loses to queues and setups, as a share of its time
+    heat_after_rough: float = 0.1  # enough to mend the later stages, and not to undo the lead
+    late_focus: float = 0.65  # of moves, those that look for a late order first: the rest of a plan is mostly slack
+    further_ahead: float = 0.7  # the cause of lateness is often a few runs earlier
     burst: int = 8
     moves_to_kin: float = 0.3  # beside the same mould, which spares a mounting
     moves_to_due_date: float = 0.2
     same_machine: float = 0.3
     other_moulds: float = 0.1
-    exchanges: float = 0.35  # between full machines, only an exchange keeps both on time
+    exchanges: float = 0.25  # between full machines, only an exchange keeps both on time
     campaigns: float = 0.45  # rather than one order's batch
     split_batches: float = 0.3
     strings: float = 0.2  # several batches in a row keep the changeovers between them

@@ -35,6 +35,7 @@ class Outcome(NamedTuple):
 class Annealer(ABC):
     """The kernel's tables for one shop. Each thread needs its own."""
 
+    is_for_halls = False
     work_factor = 1.0
     """How much dearer than on an undisturbed line a move is to price."""
 

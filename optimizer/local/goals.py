@@ -62,26 +62,19 @@ class Goals:
         hottest = self.typical_cost * self._between(*TUNING.thorough_heat)
         return self._goal(point, front, hottest, (0, self.places), work)._replace(is_thorough=True)
 
-    def opening(self, work: float) -> Goal:
-        """Due dates first: waste is nearly free, and the heat is enough to rearrange whole orders."""
-        price = self.typical_cost * self._between(*TUNING.opening_price)
-        hottest = self.typical_cost * max(
-            2.0, math.sqrt(len(self.annealer.tables.orders)) * TUNING.opening_heat_per_root_order
+    def opening(self, work: float, turn: int = 0) -> Goal:
+        """Due dates first. On a line, waste is nearly free, and the heat is enough to rearrange whole orders."""
+        if self.annealer.is_for_halls:
+            prices, split_share = TUNING.hall_opening_prices[turn % len(TUNING.hall_opening_prices)], 1.0
+            hottest, coldest = TUNING.hall_opening_heat
+        else:
+            prices, split_share, coldest = TUNING.opening_price, TUNING.opening_split_share, 0.1
+            hottest = max(2.0, math.sqrt(len(self.annealer.tables.orders)) * TUNING.opening_heat_per_root_order)
+        price, heat = (
+            self.typical_cost * self._between(*prices),
+            (self.typical_cost * hottest, self.typical_cost * coldest),
         )
-        return Goal(
-            0.0,
-            price,
-            price,
-            hottest,
-            self.typical_cost / 10,
-            0,
-            self.places,
-            self.service_share / 2,
-            TUNING.opening_split_share,
-            work,
-            np.inf,
-            True,
-        )
+        return Goal(0.0, price, price, *heat, 0, self.places, self.service_share / 2, split_share, work, np.inf, True)
 
     def _goal(self, point: Point, front: Sequence[Point], hottest: float, window: tuple[int, int], work: float) -> Goal:
         waste, price = (

@@ -11,7 +11,7 @@ from optimizer.kernel.hall.annealing import GENE, Genes, anneal_hall
 from optimizer.kernel.hall.pricing import price
 from optimizer.kernel.hall.workspace import workspace_of
 from optimizer.kernel.tuning import TUNING
-from optimizer.local.annealer import IDLE_GOAL, Annealer, Outcome, take_holds
+from optimizer.local.annealer import IDLE_GOAL, NO_FINDS, Annealer, Outcome, take_holds
 from optimizer.local.chromosome import Chromosome, Individual, Layout, ranked
 from optimizer.local.encoding import Encoding
 from optimizer.local.inheritance import inherited
@@ -25,6 +25,7 @@ from twin.plans.plan import Plan
 
 
 class HallAnnealer(Annealer):
+    is_for_halls = True
     work_factor = 2.0
 
     def __init__(self, encoding: Encoding) -> None:
@@ -77,6 +78,8 @@ class HallAnnealer(Annealer):
             self._time(PLAN_AHEAD)
             self._slots["is_free"][self._is_lead] = self._may_be_free[self._is_lead] & is_loose
         kept = Genes._make(np.empty((len(archive.is_taken), len(each)), each.dtype) for each in genes)
+        if goal.is_thorough and not is_loose and w.move["has_dispatch"]:
+            goal = self._roughly(kept, goal, clock)
         anneal_hall(t, w, archive, kept, goal, self.life_used, clock)
 
         def genes_in(slot: int) -> Genes:
@@ -121,6 +124,26 @@ class HallAnnealer(Annealer):
 
     def mutated(self, x1: Genes, g: Genes, x2: Genes, window: tuple[int, int], rng: np.random.Generator) -> Genes:
         return inherited(self.tables, self.workspace.leads, x1, g, x2, window, rng)
+
+    def _roughly(self, kept: Genes, goal: Goal, clock: NDArray[np.float64]) -> Goal:
+        """Do the hot part of an anneal on the led stages alone, and return the goal for the rest."""
+        w, share = self.workspace, TUNING.rough_work
+        warm = min(goal.hottest, self.typical_cost * TUNING.heat_after_rough)
+        deadline = (1 - share) * clock[0] + share * goal.deadline
+        self._time(PLAN_AHEAD)
+        w.move["is_rough"] = True
+        anneal_hall(
+            self.tables,
+            w,
+            self._archive(NO_FINDS),
+            kept,
+            goal._replace(work=share * goal.work, deadline=deadline),
+            self.life_used,
+            clock,
+        )
+        w.move["is_rough"] = False
+        self._load(Genes._make(rows[CHAMPION] for rows in kept))
+        return goal._replace(work=(1 - share) * goal.work, hottest=warm, coldest=min(goal.coldest, warm / 4))
 
     def _time(self, moulds_at_limit: int) -> None:
         price(self.tables, self.workspace, moulds_at_limit)

@@ -10,7 +10,7 @@ from optimizer.kernel.archive import CHAMPION, Archive, keep, penalty_to_beat
 from optimizer.kernel.goal import Goal, price_of, temperature_at
 from optimizer.kernel.hall.adjustments import change_dispatch, change_lots, change_services
 from optimizer.kernel.hall.current import guessed_change, look_at_plan
-from optimizer.kernel.hall.pricing import penalty_of
+from optimizer.kernel.hall.pricing import penalty_of, stages_timed
 from optimizer.kernel.hall.sequence import change_machines, change_places, choose_places
 from optimizer.kernel.hall.transfers import choose_transfers
 from optimizer.kernel.hall.undo import begin_move, take_back
@@ -22,9 +22,10 @@ from twin.compiled.jit import entry_point, inlined, shared, wide
 from twin.compiled.randomness import below, uniform
 from twin.compiled.tables import NONE, Records, Tables, record
 
-WORK_PER_MOVE = 150
-WORK_PER_OPERATION = 6
+WORK_PER_MOVE = 250
+WORK_PER_OPERATION = 10
 """In the units of a line's anneal, which are about 5 ns."""
+LOOKS_FOR_LATE = 12
 GENE = record(floats="bias", integers="option", flags="is_free")
 TRANSFER, DISPATCH, SERVICE, LOTS = range(4)
 
@@ -51,7 +52,7 @@ def anneal_hall(
     penalty = waste = energy = lowest = to_accept = np.inf
     began, work, next_look, temperature, kind, burst = clock[0], 0.0, 0.0, goal.hottest, TRANSFER, 0
     while True:
-        for stage in range(min(move.clean_stages, move.first_stage), len(t.stages)):
+        for stage in range(min(move.clean_stages, move.first_stage), stages_timed(t, w)):
             work += WORK_PER_OPERATION * (t.stages[stage].stop - t.stages[stage].first)
         gain = goal.price_above * min(waste, TUNING.most_waste_saved)
         new_penalty, earliness = penalty_of(
@@ -92,7 +93,9 @@ def anneal_hall(
 @inlined
 def _pick_kind(w: Workspace, goal: Goal) -> int:
     move, choice = w.move[0], uniform(w.stream)
-    choice -= TUNING.dispatch_moves * goal.split_share if move.has_dispatch else TUNING.setter_moves
+    choice -= (
+        TUNING.dispatch_moves * goal.split_share if move.has_dispatch and not move.is_rough else TUNING.setter_moves
+    )
     if choice < 0:
         return DISPATCH
     choice -= TUNING.hall_service_moves * goal.service_share * move.has_wear
@@ -101,15 +104,30 @@ def _pick_kind(w: Workspace, goal: Goal) -> int:
     return LOTS if choice < TUNING.lot_moves * move.has_lots else TRANSFER
 
 
+@inlined
+def _pick_place(t: Tables, w: Workspace, goal: Goal) -> int:
+    """Often a late run, or one that is ahead of it on its machine: most of the gain is there."""
+    for _ in range(LOOKS_FOR_LATE if uniform(w.stream) < TUNING.late_focus else 0):
+        lead = w.leads[t.sequence[goal.first_place + below(w.stream, goal.stop_place - goal.first_place)]]
+        if lead != NONE and w.now[lead].is_late:
+            while uniform(w.stream) < TUNING.further_ahead and w.now[lead].before != NONE:
+                lead = w.now[lead].before
+            return t.sublots[t.ops[lead].sublot].place
+    return goal.first_place + below(w.stream, goal.stop_place - goal.first_place)
+
+
 @shared
 def _propose(t: Tables, w: Workspace, goal: Goal, kind: int, allowed: float) -> bool:
     """Change the genes, and return whether they are worth timing. `allowed` is how much dearer they may be."""
     begin_move(t, w)
     stream, move = w.stream, w.move[0]
-    place = goal.first_place + below(stream, goal.stop_place - goal.first_place)
+    place = _pick_place(t, w, goal)
     index = wide(t.sequence[place])
     sublot, lead = t.sublots[index], wide(w.leads[index])
     other = sublot.first_op + below(stream, sublot.stop_op - sublot.first_op)
+    if move.is_rough and lead == NONE:
+        return False
+    other = lead if move.is_rough else other
     if kind == LOTS:
         return change_lots(t, w, index) and move.edit_count > 0
     if kind == SERVICE:
@@ -117,7 +135,8 @@ def _propose(t: Tables, w: Workspace, goal: Goal, kind: int, allowed: float) -> 
         return move.edit_count > 0
     if kind == DISPATCH or lead == NONE:
         if other == lead and (
-            not w.policies[t.slots[lead].stage].has_setters or (move.has_dispatch and uniform(stream) < 0.8)
+            not w.policies[t.slots[lead].stage].has_setters
+            or (move.has_dispatch and not move.is_rough and uniform(stream) < 0.8)
         ):
             return False
         if not move.in_sequence:

@@ -31,7 +31,8 @@ def look_at_plan(t: Tables, w: Workspace) -> None:
                 t.orders[unsigned(t.sublots[unsigned(op.sublot)].order)],
                 w.hints[unsigned(number)].remaining - op.run,
             )
-            if order.completion > order.due:
+            now.is_late = order.completion > order.due
+            if now.is_late and not w.move[0].is_rough:
                 now.lag = t.ops[t.sublots[op.sublot].stop_op - 1].end - op.end
             now.before, now.after = lane.tail, NONE
             if lane.tail == NONE:

@@ -1,6 +1,7 @@
 """Price a hall's genes."""
 
 import numpy as np
+from numpy import uint32 as unsigned
 
 from optimizer.kernel.hall.dispatch import dispatch
 from optimizer.kernel.hall.holds import push_late
@@ -16,10 +17,14 @@ from twin.compiled.tables import NONE, Tables
 def penalty_of(t: Tables, w: Workspace, limit: float, moulds_at_limit: int) -> tuple[float, float]:
     """With holds, and the part of it that is earliness. Infinite if it looks like passing `limit`."""
     move = w.move[0]
-    for stage in range(min(move.clean_stages, move.first_stage), len(t.stages)):
+    stop = stages_timed(t, w)
+    for stage in range(min(move.clean_stages, move.first_stage), stop):
         dispatch(t, w, stage, moulds_at_limit)
-    move.clean_stages = len(t.stages)
-    complete_orders(t)
+    move.clean_stages = stop
+    if move.is_rough:
+        _complete_roughly(t, w)
+    else:
+        complete_orders(t)
     cost = earliness = 0.0
     for index in range(len(t.orders)):
         order = t.orders[index]
@@ -27,9 +32,34 @@ def penalty_of(t: Tables, w: Workspace, limit: float, moulds_at_limit: int) -> t
         earliness += order.early_cost * max(0.0, order.due - order.completion)
     for index in range(len(t.machines)):
         cost += t.machines[index].setup_time * t.machines[index].setup_cost
-    if move.may_hold:
+    if move.may_hold and move.is_rough:
+        earliness = 0.0
+    elif move.may_hold:
         earliness = np.inf if cost + TUNING.lasting_earliness * move.earliness > limit else push_late(t, w)
     return cost + earliness, earliness
+
+
+@inlined
+def stages_timed(t: Tables, w: Workspace) -> int:
+    return w.move[0].last_led_stage + 1 if w.move[0].is_rough else len(t.stages)
+
+
+@inlined
+def _complete_roughly(t: Tables, w: Workspace) -> None:
+    """Follow the sublot that looks like ending last through the downtime of the stages ahead of it."""
+    for index in range(len(t.orders)):
+        order, latest, last = t.orders[index], -np.inf, NONE
+        for sublot in range(order.first_sublot, order.stop_sublot):
+            lead = w.leads[unsigned(sublot)]
+            if lead != NONE:
+                op = t.ops[unsigned(lead)]
+                end = op.end - op.run + w.hints[unsigned(lead)].remaining
+                latest, last = (end, lead) if end > latest else (latest, last)
+        order.completion = order.due if last == NONE else t.ops[last].end
+        for number in range(last + 1, t.sublots[t.ops[last].sublot].stop_op if last != NONE else 0):
+            op = t.ops[unsigned(number)]
+            work = op.run * (1 + TUNING.rough_queue)
+            order.completion = stretch(t, t.machines[unsigned(op.machine)].timetable, order.completion, work)[1]
 
 
 @entry_point

@@ -24,10 +24,35 @@ def choose_transfers(t: Tables, w: Workspace, number: int, split_share: float) -
     if going.machine == NONE or not _find_options(t, w, wide(0), wide(mould)):
         return 0
     if going.before == NONE or w.now[going.before].mark == w.move[0].mark or uniform(stream) >= TUNING.exchanges:
-        return 1
+        return 0 if _stays(t, w) and uniform(stream) >= TUNING.any_place else 1
     coming.first, coming.stop = going.stop, _pick_block(t, w, wide(going.before), wide(going.stop), may_split)
+    if coming.stop == 2 * going.stop and _is_one_order(t, w, wide(coming.stop)):
+        return 0
     coming.machine, coming.before, going.before = source, w.block[0], w.block[coming.first]
     return 2 if _find_options(t, w, wide(1), wide(t.ops[going.before].mould)) else 0
+
+
+@inlined
+def _is_one_order(t: Tables, w: Workspace, count: int) -> bool:
+    """Whether the block holds only sublots of one size and order, which are as good as each other."""
+    first = t.sublots[t.ops[w.block[0]].sublot]
+    for item in range(1, count):
+        sublot = t.sublots[t.ops[w.block[item]].sublot]
+        if sublot.order != first.order or sublot.size != first.size:
+            return False
+    return True
+
+
+@inlined
+def _stays(t: Tables, w: Workspace) -> bool:
+    """Whether an insertion would leave every machine as it is."""
+    going = w.transfers[0]
+    for item in range(going.stop):
+        number = w.block[item]
+        if w.block_options[item] != t.slots[number].option or (item and w.now[number].before != w.block[item - 1]):
+            return False
+    is_inside = going.before != NONE and w.now[going.before].mark == w.move[0].mark
+    return is_inside or going.before == w.now[w.block[going.stop - 1]].after
 
 
 @inlined

@@ -16,7 +16,7 @@ POLICY = record(floats="patience typical_run", flags="is_led has_setters has_ran
 """For a stage. `patience`, a gene, is the share of its slack by which a dispatched run falls back in the list."""
 HINT = record(floats="remaining", flags="is_held")
 """For an operation: the least time from its start to its sublot's end, and whether its order's hold belongs here."""
-NOW = record(floats="begin end wait lag", integers="before after machine mark", flags="sets_up")
+NOW = record(floats="begin end wait lag", integers="before after machine mark", flags="sets_up is_late")
 """For a led operation in the current plan: its neighbours on its machine, and what others made it `wait`."""
 LANE = record(floats="cost latest", integers="head tail")
 FINISH = record(floats="deadline end", integers="op")
@@ -25,9 +25,11 @@ EDIT = record(floats="value", integers="kind index option", flags="is_free bit m
 MOVE = record(
     floats="earliness late_cost typical_cost",
     integers="edit_count first_stage first_place stop_place mark clean_stages last_led_stage",
-    flags="in_sequence may_sort may_hold has_dispatch has_lots has_wear is_loose",
+    flags="in_sequence may_sort may_hold has_dispatch has_lots has_wear is_loose is_rough",
 )
-"""`clean_stages` counts the stages whose times in the tables are those of the genes."""
+"""`clean_stages` counts the stages whose times in the tables are those of the genes.
+A *rough* anneal times only the led stages, and lets the rest of each route pass with no queues.
+"""
 TRANSFER = record(integers="first stop machine before place")
 """The operations from `first` to `stop` of the block go to `machine`, in front of the operation `before`."""
 
