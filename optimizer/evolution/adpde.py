@@ -21,6 +21,8 @@ from twin.plans.due_date_rule import due_date_plan
 from twin.plans.front import Point
 from twin.runtime.threads import Threads
 
+PERFECT = (0.0, 1.0)
+
 
 class Trial(NamedTuple):
     genes: Any
@@ -53,7 +55,7 @@ class Adpde:
         """Return gbest and the finds that still wait, with those that the front would miss most first."""
         first = self._thinned(self.given)
         self._admit([self.replays.ranked(first[0])], first[1:])
-        while self.budget.allows(self.generation):
+        while self.budget.allows(self.generation) and self.populations.best[0].point != PERFECT:
             self._run_generation()
             self.generation += 1
         front = self._thinned([*self.populations.best, *self.finds])

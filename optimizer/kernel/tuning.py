@@ -46,6 +46,7 @@ class Tuning(NamedTuple):
     hall_thorough_factor: float = 6.0  # a hall's anneal settles more slowly; only where there is a time limit
     quick_heat: tuple[float, float] = (0.01, 1.5)
     thorough_heat: tuple[float, float] = (0.25, 2.0)
+    heat_per_penalty: tuple[float, float] = (0.02, 0.15)
     final_heat: tuple[float, float] = (0.01, 0.08)
     price_around_slope: tuple[float, float] = (0.4, 2.5)  # the front's slope is only a rough guide
     hollow: tuple[float, float] = (1.0, 8.0)  # a kinked price reaches plans that no straight one prefers
@@ -58,6 +59,8 @@ class Tuning(NamedTuple):
     services_follow_move: float = 0.8  # a moved batch often needs other services to pay off
     insertions: float = 0.7  # the rest are swaps, which disturb more
     gatherings: float = 0.06  # undo the splitting of an order in one step
+    guided_moves: float = 0.75  # where there are changeovers
+    most_looks: float = 40.0  # for each cut of a guided move: more would keep finding the same few
 
     # Moves in a hall.
     dispatch_moves: float = 0.25  # the later stages are mostly right as dispatched
@@ -65,8 +68,9 @@ class Tuning(NamedTuple):
     hall_service_moves: float = 0.35  # of `service_moves`: the limits force most services into place
     lot_moves: float = 0.12
     patience_moves: float = 0.02  # one of them reorders a whole stage
-    first_patience: float = 0.3
-    loose_anneals: float = 0.7  # without setups, a list that fills the machines in turn is the better search
+    patiences: tuple[float, ...] = (0.0, 0.3, 0.7)  # tried at the start; moves do the rest
+    short_queues: float = 0.8  # the load up to which a later stage may be left untimed while the anneal is hot
+    loose_anneals: float = 0.8  # without setups, a list that fills the machines in turn is the better search
     rough_work: float = 0.75  # of a thorough anneal: the lead stage alone is timed several times as fast
     rough_queue: float = 0.5  # what a later run loses to queues and setups, as a share of its time
     heat_after_rough: float = 0.1  # enough to mend the later stages, and not to undo the lead

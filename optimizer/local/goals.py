@@ -55,11 +55,11 @@ class Goals:
         return first, first + length
 
     def quick(self, point: Point, front: Sequence[Point], window: tuple[int, int], work: float) -> Goal:
-        hottest = self.typical_cost * self._between(*TUNING.quick_heat)
+        hottest = self._heat_scale(point) * self._between(*TUNING.quick_heat)
         return self._goal(point, front, hottest, window, work)
 
     def thorough(self, point: Point, front: Sequence[Point], work: float) -> Goal:
-        hottest = self.typical_cost * self._between(*TUNING.thorough_heat)
+        hottest = self._heat_scale(point) * self._between(*TUNING.thorough_heat)
         return self._goal(point, front, hottest, (0, self.places), work)._replace(is_thorough=True)
 
     def opening(self, work: float, turn: int = 0) -> Goal:
@@ -75,6 +75,12 @@ class Goals:
             (self.typical_cost * hottest, self.typical_cost * coldest),
         )
         return Goal(0.0, price, price, *heat, 0, self.places, self.service_share / 2, split_share, work, np.inf, True)
+
+    def _heat_scale(self, point: Point) -> float:
+        """Where only due dates count and few are missed, the typical cost would melt all that decides the penalty."""
+        if self.service_share:
+            return self.typical_cost
+        return min(self.typical_cost, max(point[0], self.typical_cost / 10) * self._between(*TUNING.heat_per_penalty))
 
     def _goal(self, point: Point, front: Sequence[Point], hottest: float, window: tuple[int, int], work: float) -> Goal:
         waste, price = (

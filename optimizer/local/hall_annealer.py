@@ -59,7 +59,7 @@ class HallAnnealer(Annealer):
         else:
             t.sequence[:] = np.argsort(np.argsort(t.lists)[np.where(w.leads == NONE, t.sublots["first_op"], w.leads)])
         slots["bias"], slots["is_free"] = 0.0, self._may_be_free & ~self._is_lead & (not as_it_is)
-        w.policies["patience"] = TUNING.first_patience
+        w.policies["patience"] = TUNING.patiences[1]
         if as_it_is:
             self._keep_the_lists()
         else:
@@ -78,8 +78,9 @@ class HallAnnealer(Annealer):
             self._time(PLAN_AHEAD)
             self._slots["is_free"][self._is_lead] = self._may_be_free[self._is_lead] & is_loose
         kept = Genes._make(np.empty((len(archive.is_taken), len(each)), each.dtype) for each in genes)
-        if goal.is_thorough and not is_loose and w.move["has_dispatch"]:
-            goal = self._roughly(kept, goal, clock)
+        if goal.is_thorough and w.move["has_dispatch"]:
+            goal = self._lead_first(kept, goal, clock)
+        w.move["refines"] = True
         anneal_hall(t, w, archive, kept, goal, self.life_used, clock)
 
         def genes_in(slot: int) -> Genes:
@@ -125,13 +126,16 @@ class HallAnnealer(Annealer):
     def mutated(self, x1: Genes, g: Genes, x2: Genes, window: tuple[int, int], rng: np.random.Generator) -> Genes:
         return inherited(self.tables, self.workspace.leads, x1, g, x2, window, rng)
 
-    def _roughly(self, kept: Genes, goal: Goal, clock: NDArray[np.float64]) -> Goal:
-        """Do the hot part of an anneal on the led stages alone, and return the goal for the rest."""
+    def _lead_first(self, kept: Genes, goal: Goal, clock: NDArray[np.float64]) -> Goal:
+        """Do the hot part of an anneal with the later stages left to the dispatch. Return the goal for the rest.
+
+        Where their queues matter little, they are not even timed.
+        """
         w, share = self.workspace, TUNING.rough_work
         warm = min(goal.hottest, self.typical_cost * TUNING.heat_after_rough)
         deadline = (1 - share) * clock[0] + share * goal.deadline
-        self._time(PLAN_AHEAD)
-        w.move["is_rough"] = True
+        self._dispatch_afresh()
+        w.move["is_rough"], w.move["refines"] = not w.move["is_loose"] and self._has_short_queues(), False
         anneal_hall(
             self.tables,
             w,
@@ -145,9 +149,34 @@ class HallAnnealer(Annealer):
         self._load(Genes._make(rows[CHAMPION] for rows in kept))
         return goal._replace(work=(1 - share) * goal.work, hottest=warm, coldest=min(goal.coldest, warm / 4))
 
-    def _time(self, moulds_at_limit: int) -> None:
-        price(self.tables, self.workspace, moulds_at_limit)
+    def _dispatch_afresh(self) -> None:
+        """Forget how the later stages were refined, and take the patience that does best."""
+        w, later, penalties = self.workspace, ~self._is_lead, {}
+        self._slots["bias"][later], self._slots["is_free"][later] = 0.0, self._may_be_free[later]
+        for patience in TUNING.patiences:
+            w.policies["patience"] = patience
+            penalties[patience] = self._time(PLAN_AHEAD)
+        w.policies["patience"] = min(penalties, key=penalties.__getitem__)
+
+    def _has_short_queues(self) -> bool:
+        """Whether no later stage is busy for most of the time in which it can work."""
+        t, w, count = self.tables, self.workspace, len(self._slots)
+        self._time(PLAN_AHEAD)
+        end = float(np.median(t.orders["completion"]))
+        done = t.ops["end"][:count] <= end
+        work = np.bincount(
+            self._slots["stage"][done], (t.ops["run"] + t.ops["setup_taken"])[:count][done], len(t.stages)
+        )
+        time = np.bincount(
+            t.machines["stage"],
+            [each.working(0.0, end) for each in map(self.hall.timetables.machine.__getitem__, self.hall.machines)],
+        )
+        return bool((work <= TUNING.short_queues * time)[~w.policies["is_led"]].all())
+
+    def _time(self, moulds_at_limit: int) -> float:
+        penalty = price(self.tables, self.workspace, moulds_at_limit)
         take_holds(self.tables)
+        return penalty
 
     def _replayed(self, genes: Genes | Chromosome, moulds_at_limit: int) -> Individual:
         t = self.tables

@@ -23,6 +23,9 @@ from twin.compiled.tables import NONE, private
 from twin.plans.front import Point
 from twin.plans.plan import Plan
 from twin.plant.hall import Hall
+from twin.plant.tooling import Tooling
+
+MOST_PRODUCTS_GUIDED = 250
 
 
 class LineAnnealer(Annealer):
@@ -33,7 +36,7 @@ class LineAnnealer(Annealer):
         self._group_of_sublot = _groups(hall)[t.sublots["order"]]
         groups = np.sort(self._group_of_sublot)
         spans = np.column_stack([np.searchsorted(groups, groups, side) for side in ("left", "right")])  # type: ignore[call-overload]
-        self.undo = Undo._make(map(private, undo_of(t, spans.astype(np.int32))))
+        self.undo = Undo._make(map(private, undo_of(t, spans.astype(np.int32), _changeovers(hall))))
 
     def another(self) -> Annealer:
         return LineAnnealer(self.encoding)
@@ -123,6 +126,15 @@ class LineAnnealer(Annealer):
         by_place = np.lexsort((genes.ranks, self._group_of_sublot))
         t.sequence[:] = ranked(t.sublots["order"][by_place])
         t.bits[:] = genes.bits & (t.ops["mould"][:-1] != NONE)
+
+
+def _changeovers(hall: Hall) -> NDArray[np.float32]:
+    count = len(hall.routes) if hall.changeovers and len(hall.routes) <= MOST_PRODUCTS_GUIDED else 0
+    times, tooling = np.zeros((count + bool(count), count), np.float32), Tooling(hall)
+    for source, product in enumerate([*hall.routes, None] if count else []):
+        tooling.products = {name: product or machine.mounted for name, machine in hall.machines.items()}
+        times[source] = [sum(tooling.setup_time(visit.options[0]) for visit in route) for route in hall.routes.values()]
+    return times
 
 
 def _groups(hall: Hall) -> NDArray[np.int64]:

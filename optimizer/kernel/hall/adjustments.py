@@ -20,7 +20,7 @@ def _signed(stream: Stream, low: float, high: float) -> float:
 def change_dispatch(t: Tables, w: Workspace, number: int) -> None:
     stream, stage = w.stream, wide(t.slots[number].stage)
     policy, kind, sublot = w.policies[stage], uniform(stream), wide(t.ops[number].sublot)
-    if not policy.is_led and kind < TUNING.patience_moves:
+    if not policy.is_led and (kind < TUNING.patience_moves or not w.move[0].refines):
         remember(t, w, PATIENCE, stage, stage)
         policy.patience = min(1.0, max(0.0, policy.patience + _signed(stream, 0.01, 0.5)))
         return

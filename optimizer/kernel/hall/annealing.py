@@ -93,9 +93,7 @@ def anneal_hall(
 @inlined
 def _pick_kind(w: Workspace, goal: Goal) -> int:
     move, choice = w.move[0], uniform(w.stream)
-    choice -= (
-        TUNING.dispatch_moves * goal.split_share if move.has_dispatch and not move.is_rough else TUNING.setter_moves
-    )
+    choice -= TUNING.dispatch_moves * goal.split_share if move.has_dispatch and move.refines else TUNING.setter_moves
     if choice < 0:
         return DISPATCH
     choice -= TUNING.hall_service_moves * goal.service_share * move.has_wear

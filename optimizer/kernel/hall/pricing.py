@@ -63,12 +63,13 @@ def _complete_roughly(t: Tables, w: Workspace) -> None:
 
 
 @entry_point
-def price(t: Tables, w: Workspace, moulds_at_limit: int) -> None:
+def price(t: Tables, w: Workspace, moulds_at_limit: int) -> float:
     """Time new genes, and leave in the tables the holds that they could have."""
     w.move[0].clean_stages = 0
-    penalty_of(t, w, np.inf, moulds_at_limit)
+    penalty = penalty_of(t, w, np.inf, moulds_at_limit)[0]
     if w.move[0].may_hold:
         _set_holds(t, w)
+    return penalty
 
 
 @inlined

@@ -2,6 +2,7 @@
 
 import math
 
+from optimizer.kernel.line.changeover_moves import cheap_cuts
 from optimizer.kernel.line.undo import Undo, sort_uses, touch
 from optimizer.kernel.tuning import TUNING
 from twin.compiled.jit import inlined
@@ -12,12 +13,16 @@ from twin.compiled.tables import NONE, Records, Tables
 @inlined
 def change_sequence(t: Tables, j: Undo, place: int, split_share: float) -> None:
     stream, low, high = j.stream, j.spans[place, 0], j.spans[place, 1]
-    target, choice = _pick_target(t.sublots, t.sequence, stream, place, low, high), uniform(stream)
-    may_split = uniform(stream) < split_share
-    a, b = _pick_block(t.sublots, t.sequence, stream, place, low, high, may_split)
-    c, d = _pick_block(t.sublots, t.sequence, stream, target, low, high, may_split)
-    if choice < TUNING.insertions:  # an insertion is a swap with an empty block
-        c = d = d if target > place else c
+    if len(j.changeovers) and uniform(stream) < TUNING.guided_moves:
+        a, b, d = cheap_cuts(t, j, place + (uniform(stream) < 0.1), low, high)
+        c, choice = b, 1.0
+    else:
+        target, choice = _pick_target(t.sublots, t.sequence, stream, place, low, high), uniform(stream)
+        may_split = uniform(stream) < split_share
+        a, b = _pick_block(t.sublots, t.sequence, stream, place, low, high, may_split)
+        c, d = _pick_block(t.sublots, t.sequence, stream, target, low, high, may_split)
+        if choice < TUNING.insertions:  # an insertion is a swap with an empty block
+            c = d = d if target > place else c
     if choice < TUNING.gatherings:
         _gather(t, j, t.sublots[t.sequence[place]].order, c)
         a, b, d = place, place + 1, c

@@ -26,10 +26,12 @@ class Undo(NamedTuple):
     """Room for the dynamic programme over one mould's services."""
     spans: NDArray[np.int32]
     """For each place, the first and the stop place of the sublots that share machines with it, at any remove."""
+    changeovers: NDArray[np.float32]
+    """The setup time down the line, by the product before and after. Empty unless it depends on the one before."""
     stream: Stream
 
 
-def undo_of(t: Tables, spans: NDArray[np.int32]) -> Undo:
+def undo_of(t: Tables, spans: NDArray[np.int32], changeovers: NDArray[np.float32]) -> Undo:
     return Undo(
         move=np.zeros(1, _MOVE),
         old_sequence=t.sequence.copy(),
@@ -39,6 +41,7 @@ def undo_of(t: Tables, spans: NDArray[np.int32]) -> Undo:
         next_sublot=np.zeros(len(t.orders), np.int32),
         steps=np.zeros(len(t.sequence) + 2, _STEP),
         spans=spans,
+        changeovers=changeovers,
         stream=np.zeros(1, np.uint64),
     )
 
