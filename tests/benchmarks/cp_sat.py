@@ -22,18 +22,22 @@ class Model:
     def __init__(self, shop):
         self.hall, self.model = Hall(shop), cp_model.CpModel()
         runs = list(self.hall.operations())
+        self.runs = {run.key: run for run in runs}
         self.horizon = (
-            TICKS * int(sum(2 * run.run_time + run.step.setup + run.mould.limit / 4 for run in runs)) + TICKS * 10_000
+            TICKS * int(sum(2 * run.run_time + run.option.setup + run.mould.limit / 4 for run in runs)) + TICKS * 10_000
         )
         self.sublots = list(dict.fromkeys(run.key[:2] for run in runs))
         self.start = {run.key: self.integer() for run in runs}
         self.serviced = {key: self.model.new_bool_var("") for key in [*self.start, *self.hall.moulds]}
         self.service_time, self.wastes = {}, []
         for order in shop.orders:
-            for step in self.hall.routes[order.product]:
+            for step in self.steps(order):
                 self.age_mould(order, step)
         self.sequence_sublots()
         self.penalty = sum(self.cost(order) for order in shop.orders)
+
+    def steps(self, order):
+        return [visit.options[0] for visit in self.hall.routes[order.product]]
 
     def integer(self):
         return self.model.new_int_var(0, self.horizon, "")
@@ -48,7 +52,7 @@ class Model:
         mould = self.hall.moulds[step.mould]
         age, key = int(mould.age), mould.name
         for sublot in range(1, order.sublot_count + 1):
-            serviced, run = self.serviced[key], self.hall.operation(order.name, sublot, step.machine)
+            serviced, run = self.serviced[key], self.runs[order.name, sublot, step.machine]
             self.service_time[key] = self.when(
                 serviced, round(TICKS * mould.service_base) + round(TICKS * mould.service_per_age) * age
             )
@@ -59,7 +63,7 @@ class Model:
         self.service_time[key] = 0
 
     def end(self, key):
-        return self.start[key] + round(TICKS * self.hall.operation(*key).run_time)
+        return self.start[key] + round(TICKS * self.runs[key].run_time)
 
     def sequence_sublots(self):
         nodes = [None, *self.sublots]
@@ -71,7 +75,7 @@ class Model:
         self.model.add_circuit([(nodes.index(a), nodes.index(b), arc) for (a, b), arc in self.arcs.items()])
         for name, number in self.sublots:
             ready = 0
-            for step in self.hall.routes[self.hall.orders[name].product]:
+            for step in self.steps(self.hall.orders[name]):
                 key, in_toolroom = (
                     (name, number, step.machine),
                     self.hall.moulds[step.mould].service_place == "toolroom",
@@ -95,7 +99,7 @@ class Model:
                 ready = self.end(key)
 
     def free_after(self, key):
-        return self.end(key) + self.service_time[key] * (self.hall.operation(*key).mould.service_place == "machine")
+        return self.end(key) + self.service_time[key] * (self.runs[key].mould.service_place == "machine")
 
     def cost(self, order):
         lateness = self.end((order.name, order.sublot_count, self.hall.shop.machines[-1].name)) - round(

@@ -1,8 +1,9 @@
 """Reading and writing large files, each beside the plainest way to move the same bytes.
 
-Run: python -m tests.benchmarks.files DATA
+Run: python -m tests.benchmarks.files [--public DIR]
 """
 
+import argparse
 import csv
 import subprocess
 import sys
@@ -14,6 +15,7 @@ import openpyxl
 
 import mouldtwin
 from tests.benchmarks.generated import plant
+from tests.benchmarks.instances import instance
 from twin.plans.due_date_rule import due_date_plan
 from twin.plant.hall import Hall
 
@@ -62,20 +64,23 @@ def workbook(folder):
     print(f"a workbook of 20,000 orders: {ours:.1f} s, {ours / bare:.1f} times openpyxl alone")
 
 
-def reports(data, folder):
-    for path in (data / "public" / "moulding-plant.json", data / "shops" / "plant-100.json"):
-        front, page = mouldtwin.solve(path, time_limit=10), folder / f"{path.stem}.html"
+def reports(public, folder):
+    for shop in [*([mouldtwin.check(public / "moulding-plant.json")] if public else []), instance("plant-100")]:
+        front, page = mouldtwin.solve(shop, time_limit=10), folder / "report.html"
         took = seconds(
-            lambda path=path, front=front, page=page: mouldtwin.report(path, front, out=page, scenarios="normal-week")
+            lambda shop=shop, front=front, page=page: mouldtwin.report(shop, front, out=page, scenarios="normal-week")
         )
         print(
-            f"report on {path.stem}, {len(front.plans)} plans, one scenario: {took:.1f} s, "
+            f"report on {shop.name}, {len(front.plans)} plans, one scenario: {took:.1f} s, "
             f"{page.stat().st_size / 1e6:.1f} MB"
         )
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--public", type=Path, metavar="DIR", help="the public sets; without it they are skipped")
+    options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         logs(Path(scratch))
         workbook(Path(scratch))
-        reports(Path(sys.argv[1]), Path(scratch))
+        reports(options.public, Path(scratch))

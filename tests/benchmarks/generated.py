@@ -6,7 +6,7 @@ import random
 from twin.plant.shop import Shop
 
 COLOURS = ("clear", "white", "red", "black")
-PRESS_LOAD = 0.83
+PRESS_LOAD = 0.82
 SUBLOTS = (1, 2, 2, 2, 3, 3, 3, 3, 4, 4, 5, 6, 7, 8)
 
 
@@ -62,7 +62,7 @@ def plant(orders, machines, seed=0, sublots=(2, 6), waiting=True, products=None)
 def hall(orders, presses, seed=0):
     """Presses work day and night. Setters, toolroom, printing and packing stop for eight hours in 24.
 
-    The due dates are spread so that runs, a setup for each order and services fill about 83% of the presses' time.
+    The due dates are spread so that the runs and a setup for each order fill 82% of the presses' time.
     """
     rng = random.Random(seed)
     press_names = [f"P{n + 1:02}" for n in range(presses)]
@@ -79,8 +79,7 @@ def hall(orders, presses, seed=0):
         products, mould, unit_time = rng.choice(parts)
         lot_size = 500 * mould["cavities"] * rng.choice([1, 2, 2, 3])
         quantity = lot_size * rng.choice(SUBLOTS) - 100 * rng.randrange(4)
-        services = quantity / mould["cavities"] / mould["limit"]
-        work += quantity * unit_time + 0.75 + mould["mounting"] + 8 * services
+        work += quantity * unit_time + 0.75 + mould["mounting"]
         rows.append(
             {"name": f"SO{number + 1}", "product": rng.choice(products), "quantity": quantity, "lot_size": lot_size}
         )
@@ -98,6 +97,7 @@ def hall(orders, presses, seed=0):
     for stage, prefix, share in (("printing", "print", 3 / 16), ("packing", "pack", 1 / 4)):
         count = math.ceil(share * presses)
         machines += [{"name": f"{prefix}{n + 1}", "stage": stage, "setup_cost": 1} for n in range(count)]
+    colours = {step.get("group") for step in steps}
     return Shop(
         name=f"generated-hall-{orders}",
         time_unit="h",
@@ -110,6 +110,7 @@ def hall(orders, presses, seed=0):
             {"machine": "moulding", "from": source, "to": target, "time": 0.25 + 0.5 * max(0, darker - lighter)}
             for darker, source in enumerate(COLOURS)
             for lighter, target in enumerate(COLOURS)
+            if {source, target} <= colours
         ],
         downtime=[
             {"of": name, "start": 24 * day + 16, "end": 24 * day + 24}

@@ -5,8 +5,9 @@ from unittest import mock
 import mouldtwin
 from optimizer.evolution import nsga2
 from optimizer.evolution.adpde import Adpde, Trial
-from optimizer.local.annealer import ready_annealer
-from optimizer.local.chromosome import Chromosome, Encoding
+from optimizer.local.annealers import annealer_for
+from optimizer.local.chromosome import Chromosome
+from optimizer.local.encoding import Encoding
 from optimizer.local.settings import Settings
 from twin.plans.due_date_rule import due_date_plan
 from twin.plant.hall import Hall
@@ -51,7 +52,8 @@ def repaired_nsga2(shop, seconds, seed):
 
 def _one_nsga2(shop, task):
     hall = Hall(shop)
-    encoding, annealer = Encoding(hall), ready_annealer(hall, Budget())
+    encoding = Encoding(hall)
+    annealer = annealer_for(encoding, Budget())
     settings = Settings(Budget(task[0]), seed=task[1])
 
     def first_population(_encoding, _settings, rng):
