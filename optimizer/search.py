@@ -16,6 +16,7 @@ from optimizer.local.settings import Settings
 from optimizer.pareto.dominance import dominates, non_dominated, rounded
 from twin.basics.errors import NoValidPlanError
 from twin.checks.plan_rules import priced_if_valid
+from twin.plans.figures import Figures
 from twin.plans.front import Front, PricedPlan
 from twin.plant.hall import Hall
 from twin.runtime.workers import Workers
@@ -28,6 +29,11 @@ LEAST_SECONDS_TO_REPORT = 0.5
 
 def search(given: Hall, settings: Settings) -> Front:
     """Every plan that is returned has been replayed in SimPy, whatever the engine."""
+    return search_with_figures(given, settings)[0]
+
+
+def search_with_figures(given: Hall, settings: Settings) -> tuple[Front, dict[int, Figures]]:
+    """With the figures of those replays by plan number, where they can spare the report another."""
     hall, scale = in_ordinary_costs(given)
     encoding, settings = Encoding(hall), replace(settings, cost_scale=scale)
     replays = Replays(encoding, settings)
@@ -56,8 +62,10 @@ def search(given: Hall, settings: Settings) -> Front:
         best = _as_published(encoding, annealer, settings)
     if settings.evaluator:
         best = robust.shortlist(best)
-    plans = [PricedPlan.of(encoding.decode(each), replays.figures(each)) for each in best]
-    plans = [plan.model_copy(update={"penalty": plan.penalty / scale}) for plan in plans]
+    figures = [replays.figures(each) for each in best]
+    figures = [replace(each, penalty=each.penalty / scale) for each in figures]
+    plans = [PricedPlan.of(encoding.decode(each), own) for each, own in zip(best, figures, strict=True)]
+    measured = list(zip(plans, figures, strict=True))
     if (
         settings.algorithm != "adpde" or settings.evaluator or not is_plain_line(hall)
     ):  # these may not match a given plan
@@ -69,7 +77,9 @@ def search(given: Hall, settings: Settings) -> Front:
             "No valid plan was found. Allow more time, or use --algorithm adpde, which always finds one."
         )
     points = [rounded(plan.point[0] * scale, plan.point[1]) for plan in plans]
-    return Front.of(given.shop, [plans[index] for index in non_dominated(points)])
+    front = Front.of(given.shop, [plans[index] for index in non_dominated(points)])
+    numbers = {id(plan): number for number, plan in enumerate(front.plans, 1)}
+    return front, {numbers[id(plan)]: own for plan, own in measured if id(plan) in numbers}
 
 
 def _improved(encoding: Encoding, annealer: "Annealer", replays: Replays, settings: Settings) -> list[Individual]:
@@ -81,15 +91,17 @@ def _improved(encoding: Encoding, annealer: "Annealer", replays: Replays, settin
         return front + adpde.populations.feasible  # its anneals leave no finds
 
     # Each given plan is matched or beaten, whatever the time. The others are reported for as long as time allows.
-    owed = [next((each for each in front if _is_no_worse(each, given)), given) for given in adpde.given]
+    promised = adpde.given[: len(settings.start_from)] if replays.are_dear else adpde.given
+    owed = [next((each for each in front if _is_no_worse(each, given)), given) for given in promised]
     left = settings.budget.seconds_left + settings.budget.reserved - settings.seconds_to_finish
     deadline = time.monotonic() + max(left, LEAST_SECONDS_TO_REPORT)
     reported: list[Individual] = []
     for each in dict.fromkeys([min(front, key=lambda each: each.point[0]), *owed, *front]):
-        seconds, is_ready = deadline - time.monotonic(), each.figures and not each.may_hold_better
+        seconds = deadline - time.monotonic() - replays.seconds_each
+        is_ready = each.figures and not each.may_hold_better
         if seconds > 0 or is_ready or each in owed or not reported:
             done = annealer.completed(each.genes) if each in adpde.finds else each
-            if done.may_hold_better:
+            if done.may_hold_better and (each in owed or not replays.are_dear or seconds > replays.seconds_each):
                 done = annealer.with_best_holds(done, max(seconds, LEAST_SECONDS_TO_REPORT))
             reported.append(replace(done, figures=replays.figures(done)))
     return reported

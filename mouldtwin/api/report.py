@@ -91,10 +91,8 @@ def content_of(
     hall, shown, numbers = choice.hall, [], list(points)
     kept = [numbers.index(number) for number in (opening, choice.recommended) if number in points]
     for index in spread(list(points.values()), max(1, detail.charted), kept):
-        verdict = choice.verdict(numbers[index])
-        assert verdict.figures
-        graph = Precedence(hall, verdict.activities) if detail.charted else None
-        shown.append(ShownPlan(numbers[index], verdict.figures, verdict.violations, graph))
+        graph = Precedence(hall, choice.verdict(numbers[index]).activities) if detail.charted else None
+        shown.append(ShownPlan(numbers[index], *choice.outcome(numbers[index]), graph))
     study = None
     if detail.scenarios:
         from mouldtwin.api.whatif import stress

@@ -11,7 +11,7 @@ from mouldtwin.api.inputs import PathLike, ShopSource
 from mouldtwin.api.report import Detail, content_of, most_plans_charted, write_page
 from mouldtwin.api.search_options import SearchOptions, one_scenario, search_settings, with_search_options
 from optimizer.local.settings import Settings
-from optimizer.search import search
+from optimizer.search import search_with_figures
 from reports.page.content import Content
 from scenarios.scenario import Scenario
 from twin.checks.judged_plans import JudgedPlans
@@ -20,12 +20,17 @@ from twin.files.plans import write_plans
 from twin.files.staging import together
 from twin.plans.front import Front
 from twin.plant.hall import Hall
+from twin.runtime.collection import collecting_seldom
+from twin.runtime.pace import slowness
 
 GANTT_PICTURES = ("gantt.png", "gantt.svg", "gantt-moulds.png", "gantt-moulds.svg")
 OUTPUTS = ("plans.json", "report.html", "front.png", "front.svg", *GANTT_PICTURES)
 BRIEF_STUDY = 0.02
 SECONDS_FOR_A_BARE_REPORT = 1.45
 SECONDS_FOR_THE_MOULDS_CHART = 0.5
+SECONDS_PER_WRITTEN_OPERATION = 2e-5
+SECONDS_PER_DRAWN_OPERATION = 5e-5
+"""For the pictures of the recommended plan."""
 SECONDS_PER_CHARTED_OPERATION = 1.1e-4
 ALWAYS_CHARTED = 5000
 LONGEST_REPORT = 15.0
@@ -48,6 +53,7 @@ def solve(shop: ShopSource, *, out: PathLike | None = None, **options: Unpack[Se
     return run_solve(shop, out, options).front
 
 
+@collecting_seldom()
 def run_solve(shop: ShopSource, out: PathLike | None, options: SearchOptions, began: float | None = None) -> Solution:
     settings, loaded = search_settings(options, began), inputs.load_shop(shop)
     if (start_from := options.get("start_from")) is not None:
@@ -59,6 +65,7 @@ def run_solve(shop: ShopSource, out: PathLike | None, options: SearchOptions, be
     return search_and_write(loaded.hall, settings, scenarios, None if out is None else Path(out))
 
 
+@collecting_seldom()
 def search_and_write(hall: Hall, settings: Settings, scenarios: Sequence[Scenario], out: Path | None) -> Solution:
     for scenario in scenarios:
         from scenarios.evaluator import ScenarioEvaluator
@@ -69,8 +76,13 @@ def search_and_write(hall: Hall, settings: Settings, scenarios: Sequence[Scenari
         settings = replace(settings, seconds_to_finish=seconds)
     # A signal during the report lets it finish, since the plans appear only together with it.
     with settings.budget.ended_by_signals(), together([out / "plans.json"] if out else []) as written:
-        front = search(hall, settings)
-        solution = Solution(front, JudgedPlans(hall, "the front", front.plans, front.recommended))
+        front, figures = search_with_figures(hall, settings)
+        solution = Solution(
+            front,
+            JudgedPlans(
+                hall, "the front", front.plans, front.recommended, stated_reason=front.reason, known_figures=figures
+            ),
+        )
         if out is not None:
             write_plans(out / "plans.json", front)
             write_report(out, solution, detail._replace(scenarios=()) if settings.budget.interrupted else detail)
@@ -97,23 +109,24 @@ def _affordable_detail(hall: Hall, scenarios: Sequence[Scenario], settings: Sett
     """As full a report as the time limit allows, and the seconds that the search must leave for it.
 
     The report may take a quarter of the limit, and half of the 2 s or 10% by which a command may overrun.
+    What it shows does not depend on the computer. The seconds do.
     """
     limit, operations = settings.budget.seconds or math.inf, hall.operation_count
     grace = max(1.0, 0.05 * (settings.budget.seconds or 0.0))
-    seconds = SECONDS_FOR_A_BARE_REPORT + 7e-5 * operations
-    seconds += SECONDS_FOR_THE_MOULDS_CHART * hall.has_choices
+    seconds = SECONDS_FOR_A_BARE_REPORT + SECONDS_PER_WRITTEN_OPERATION * operations
+    pictures = SECONDS_PER_DRAWN_OPERATION * operations + SECONDS_FOR_THE_MOULDS_CHART * hall.has_choices
     each_plan = SECONDS_PER_CHARTED_OPERATION * (operations + 2 * len(hall.orders))
     charted = int(
         min(
             most_plans_charted(hall),
-            max(operations <= ALWAYS_CHARTED, (grace + limit / 4 - seconds) / each_plan - 0.5),
+            max(operations <= ALWAYS_CHARTED, (grace + limit / 4 - seconds - pictures) / each_plan - 0.5),
         )
     )
-    seconds += each_plan * (charted + 0.5) if charted else 0.0
+    seconds += pictures + each_plan * (charted + 0.5) if charted else 0.0
     study = sum(2.0 if each.has_variation_only else 3.0 + 8e-3 * operations for each in scenarios)
     is_studied = seconds + study < min(grace + limit / 4, LONGEST_REPORT)
     workers = (
         settings.workers if all(each.has_variation_only for each in scenarios) else 1
     )  # processes are slow to start
     detail = Detail(charted, scenarios if is_studied else (), settings.seed, BRIEF_STUDY, workers)
-    return detail, max(0.0, seconds + study * is_studied - grace)
+    return detail, max(0.0, slowness() * (seconds + study * is_studied) - grace)

@@ -29,7 +29,8 @@ def show_solution(solution: "Solution") -> None:
 
     front, judged = solution
     show_front(judged.hall, front)
-    show_late_orders(judged.hall, judged.verdict(front.recommended).completion, f"plan {front.recommended}")
+    figures, _ = judged.outcome(front.recommended)
+    show_late_orders(judged.hall, figures.completion, f"plan {front.recommended}")
 
 
 def say_where(shop: Path, out: Path, scenario: Path | str) -> None:

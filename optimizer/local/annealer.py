@@ -12,12 +12,10 @@ from optimizer.kernel.goal import Goal
 from optimizer.local.chromosome import Chromosome, Individual
 from optimizer.local.encoding import Encoding
 from optimizer.pareto.dominance import rounded
-from twin.compiled.building import tables_of
 from twin.compiled.jit import announcing_compilation
 from twin.compiled.tables import NONE, Tables
 from twin.plans.front import Point
 from twin.plans.plan import Plan
-from twin.plant.hall import Hall
 from twin.runtime.budget import Budget
 
 MOST_ARCHIVED_GENES = 2_000_000
@@ -41,7 +39,7 @@ class Annealer(ABC):
 
     def __init__(self, encoding: Encoding) -> None:
         self.encoding, self.hall = encoding, (hall := encoding.hall)
-        self.tables = t = tables_of(encoding.numbering, _horizon(hall))
+        self.tables = t = encoding.blank_tables.copy()
         self.may_hold = hall.shop.waiting and any(order.early_cost > 0 for order in hall.shop.orders)
         ops = t.ops[: hall.operation_count]
         limits = (
@@ -120,16 +118,3 @@ def _typical_cost(t: Tables) -> float:
     """Of one order being one run late. Temperatures and prices are multiples of it, so units do not matter."""
     cost, runs = np.maximum(t.orders["late_cost"], t.orders["early_cost"] / 2).mean(), t.ops[: len(t.lists)]
     return float(cost * (runs["run"].mean() or runs["setup"].mean())) or 1.0
-
-
-def _horizon(hall: Hall) -> float:
-    """How far weekly downtime is laid out: well past where all the work would end, done one run after another."""
-    hours = hall.shop.clock.working_time
-    if hours is None or not any(row.days for row in hall.shop.downtime):
-        return 0.0
-    dates = [
-        *(max(each.due, each.release) for each in hall.shop.orders),
-        *(each.available for each in hall.shop.machines),
-    ]
-    work = sum(each.run_time + each.option.setup for each in hall.operations())
-    return min(hours.after_days(3650), hours.after_days(28) + 2 * max(dates) + 8 * work)

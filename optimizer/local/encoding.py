@@ -1,5 +1,6 @@
 """A plan as genes, and back."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from functools import cache, cached_property, lru_cache
 from typing import TYPE_CHECKING
@@ -17,6 +18,7 @@ from twin.plant.wear import highest_age
 
 if TYPE_CHECKING:
     from twin.compiled.building import Numbering
+    from twin.compiled.tables import Tables
 
 MOST_RUNS_KEPT = 200_000
 
@@ -51,7 +53,7 @@ class Encoding:
                 for order in hall.shop.orders
             ]
         )
-        self._first_operations = np.array(list(hall.first_operation.values()))
+        self._first_operations = list(hall.first_operation.values())
         self._run, self._service = lru_cache(MOST_RUNS_KEPT)(self._run_of), cache(self._service_after)
 
     def __reduce__(self) -> tuple[type["Encoding"], tuple[Hall]]:
@@ -90,7 +92,7 @@ class Encoding:
         serviced = np.flatnonzero(bits[:count] if layout else bits[:count] & self.has_mould).tolist()
         services = tuple(self._service(number, options[number]) for number in serviced)
         holds = tuple(
-            Hold.model_construct(**vars(self._service(number, options[number])), until=until)
+            Hold.trusted(**vars(self._service(number, options[number])), until=until)
             for number, until in individual.holds
         )
         return plan.model_copy(update={"start_services": start_services, "services": services, "holds": holds})
@@ -100,6 +102,13 @@ class Encoding:
         from twin.compiled.building import Numbering
 
         return Numbering(self.hall)
+
+    @cached_property
+    def blank_tables(self) -> "Tables":
+        """To be copied, which is far quicker than building them for each thread."""
+        from twin.compiled.building import tables_of
+
+        return tables_of(self.numbering, _horizon(self.hall))
 
     def _names(self, orders: NDArray[np.int32]) -> tuple[str, ...]:
         return tuple(self.order_names[order] for order in orders.tolist())
@@ -128,16 +137,16 @@ class Encoding:
         )
 
     def _run_of(self, operation: int, option: int | None) -> Run:
-        index = int(np.searchsorted(self._first_operations, operation, side="right")) - 1
+        index = bisect_right(self._first_operations, operation) - 1
         order = self.hall.shop.orders[index]
         route = self.hall.routes[order.product]
-        sublot, visit = divmod(operation - int(self._first_operations[index]), len(route))
+        sublot, visit = divmod(operation - self._first_operations[index], len(route))
         chosen: Option = route[visit].options[0] if option is None else self.numbering.options[option]
-        return Run.model_construct(order=order.name, sublot=sublot + 1, machine=chosen.machine, mould=chosen.mould)
+        return Run.trusted(order=order.name, sublot=sublot + 1, machine=chosen.machine, mould=chosen.mould)
 
     def _service_after(self, operation: int, option: int | None) -> Service:
         run = self._run_of(operation, option)
-        return Service.model_construct(order=run.order, sublot=run.sublot, machine=run.machine)
+        return Service.trusted(order=run.order, sublot=run.sublot, machine=run.machine)
 
     def _too_old_to_start(self, sequence: Sequence[str]) -> tuple[str, ...]:
         """The paper has no gene for start services: a mould gets one only if its first sublot needs it."""
@@ -146,3 +155,16 @@ class Encoding:
             if (mould := operation.mould) and mould.name not in needs:
                 needs[mould.name] = mould.age + operation.wear > highest_age(mould.limit)
         return tuple(name for name in self.mould_names if needs.get(name))
+
+
+def _horizon(hall: Hall) -> float:
+    """How far weekly downtime is laid out: well past where all the work would end, done one run after another."""
+    hours = hall.shop.clock.working_time
+    if hours is None or not any(row.days for row in hall.shop.downtime):
+        return 0.0
+    dates = [
+        *(max(each.due, each.release) for each in hall.shop.orders),
+        *(each.available for each in hall.shop.machines),
+    ]
+    work = sum(each.run_time + each.option.setup for each in hall.operations())
+    return min(hours.after_days(3650), hours.after_days(28) + 2 * max(dates) + 8 * work)

@@ -15,6 +15,8 @@ from twin.runtime.workers import core_count
 TICKS = 1000
 """Per unit of time. Durations are rounded up, so the replay can keep every start."""
 COST_UNITS = 200
+LEAST_WORKERS = 8
+"""They share the cores. With fewer, CP-SAT leaves out most of its heuristics."""
 MOST_ARCS = 500_000
 """The model has a variable for each two runs that may share a machine. More would take gigabytes."""
 
@@ -64,7 +66,9 @@ def is_too_large(shop):
 def cp_sat_penalty(shop, seconds, seed):
     """As `validate` prices its schedule, or infinity if it finds none. Building the model is not charged to it."""
     model = _Model(Hall(shop))
-    result = model.model.solve(time_limit=seconds, display=False, num_workers=core_count(), random_seed=seed)
+    result = model.model.solve(
+        time_limit=seconds, display=False, num_workers=max(LEAST_WORKERS, core_count()), random_seed=seed
+    )
     if not result.best.tasks:
         return math.inf
     verdict = mouldtwin.validate(shop, model.plan(result.best))

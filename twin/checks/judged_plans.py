@@ -1,11 +1,11 @@
 """Plans with their verdicts. Each is replayed when it is first asked for, and only once."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from twin.checks.plan_rules import judge_plan
-from twin.checks.verdict import Verdict
+from twin.checks.verdict import Verdict, Violation
 from twin.plans.choice import chosen_numbers
 from twin.plans.figures import Figures
 from twin.plans.front import Point, nearest_to_ideal
@@ -25,12 +25,22 @@ class JudgedPlans:
     is_ranked: bool = False
     """Whether to take the first plan for the cheapest, as for plans that were ranked under a scenario."""
     stated_reason: str = ""
+    known_figures: Mapping[int, Figures] = field(default_factory=dict)
+    """Of valid plans that have been replayed before, by number."""
     _verdicts: dict[int, Verdict] = field(default_factory=dict, init=False, repr=False)
 
     def verdict(self, number: int) -> Verdict:
         if number not in self._verdicts:
             self._verdicts[number] = judge_plan(self.hall, self.plans[number - 1])
         return self._verdicts[number]
+
+    def outcome(self, number: int) -> tuple[Figures, Sequence[Violation]]:
+        """Of a plan that can be run, for those who do not need its activities."""
+        if number in self.known_figures:
+            return self.known_figures[number], ()
+        verdict = self.verdict(number)
+        assert verdict.figures
+        return verdict.figures, verdict.violations
 
     def numbers(self, choice: int | str, allow_all: bool = False) -> list[int]:
         named = {"recommended": lambda: self.recommended, "cheapest": lambda: self.cheapest, "balanced": self._balanced}

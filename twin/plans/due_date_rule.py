@@ -41,8 +41,7 @@ class _Loads:
             here = [order for order in orders if (order.product, stage) in hall.visits]
             for order in sorted(here, key=lambda each: (ranks.get(each.name, math.inf), self._arrival(each, stage))):
                 visit = hall.routes[order.product][hall.visits[order.product, stage]]
-                options = hall.usable_options(order, visit, order.size_of(1))
-                end, option = min(((self._end(order, each), each) for each in options), key=lambda pair: pair[0])
+                end, option = self._first_to_end(order, hall.usable_options(order, visit, order.size_of(1)))
                 batches.append((self._free(option), order, option))
                 self._tooling.set_up(option)
                 self._machines[option.machine] = self._ready[order.name] = end
@@ -55,9 +54,15 @@ class _Loads:
     def _arrival(self, order: Order, stage: str) -> float:
         return self._ready[order.name] if self._hall.visits[order.product, stage] else 0.0
 
-    def _end(self, order: Order, option: Option) -> float:
-        set_up = self._free(option) + self._tooling.setup_time(option)
-        return max(set_up, self._ready[order.name]) + order.quantity * option.unit_time
+    def _first_to_end(self, order: Order, options: list[Option]) -> tuple[float, Option]:
+        ready, quantity, first_end, first = self._ready[order.name], order.quantity, math.inf, options[0]
+        for option in options:
+            work = quantity * option.unit_time
+            if self._machines[option.machine] + work < first_end and ready + work < first_end:  # spares most look-ups
+                end = max(self._free(option) + self._tooling.setup_time(option), ready) + work
+                if end < first_end:
+                    first_end, first = end, option
+        return first_end, first
 
     def _free(self, option: Option) -> float:
         return max(self._machines[option.machine], self._moulds.get(option.mould, 0.0))

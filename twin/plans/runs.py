@@ -47,7 +47,7 @@ def plan_from(hall: Hall, operations: Sequence[Operation], as_sequence: bool = F
     if as_sequence:
         return Plan.model_construct(sequence=tuple(each.order.name for each in operations if not each.visit), lots=lots)
     runs = (
-        Run(order=each.order.name, sublot=each.sublot, machine=each.option.machine, mould=each.option.mould)
+        Run.trusted(order=each.order.name, sublot=each.sublot, machine=each.option.machine, mould=each.option.mould)
         for each in operations
     )
     return Plan.model_construct(runs=tuple(runs), lots=lots)

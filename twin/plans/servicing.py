@@ -17,7 +17,7 @@ def with_needed_services(hall: Hall, plan: Plan) -> Plan:
     planned = {(row.order, row.sublot, row.machine) for row in plan.services}
     for_moulds = _needed(
         ((run.mould.name, run.mould.age, run.mould.limit, run.wear, run.key) for run in runs if run.mould),
-        {(run.mould.name, run.key) for run in runs if run.mould and run.key in planned}
+        {(run.mould.name, run.key) for run in runs if planned and run.mould and run.key in planned}
         | {(name, None) for name in plan.start_services},
     )
     wearing = {name: (each.age, each.limit) for name, each in hall.machines.items() if each.limit}
@@ -33,7 +33,7 @@ def with_needed_services(hall: Hall, plan: Plan) -> Plan:
         start_services=(*plan.start_services, *(name for name, key in for_moulds if key is None)),
         services=(
             *plan.services,
-            *(Service(order=key[0], sublot=key[1], machine=key[2]) for _, key in for_moulds if key),
+            *(Service.trusted(order=key[0], sublot=key[1], machine=key[2]) for _, key in for_moulds if key),
         ),
         machine_services=(
             *plan.machine_services,

@@ -78,6 +78,8 @@ class Hall:
         self.first_operation = dict(zip(self.orders, accumulate(counts, initial=0), strict=False))
         self.operation_count = sum(counts)
         self.sublot_count = sum(order.sublot_count for order in shop.orders)
+        self._options: dict[tuple[str, str, str | None], Option | None] = {}
+        self._rooms: dict[tuple[str | None, float, float | None], float] = {}
 
     @cached_property
     def timetables(self) -> Timetables:
@@ -135,10 +137,11 @@ class Hall:
 
     def option(self, product: str, machine: str, mould: str | None) -> Option | None:
         """No mould means the machine's only option, or else the one without a mould."""
-        options = self.options_on(product, machine)
-        if mould is None and len(options) == 1:
-            return options[0]
-        return next((each for each in options if each.mould == mould), None)
+        if (key := (product, machine, mould)) not in self._options:
+            options = self.options_on(product, machine)
+            is_meant = mould is None and len(options) == 1
+            self._options[key] = next((each for each in options if is_meant or each.mould == mould), None)
+        return self._options[key]
 
     def usable_options(self, order: Order, visit: Visit, size: int) -> list[Option]:
         """Those that keep the order's pin, and that a sublot of this size would not wear out."""
@@ -147,11 +150,14 @@ class Hall:
 
     def room(self, option: Option) -> float:
         """The largest sublot that an option can take."""
-        mould, limit = self.moulds.get(option.mould or ""), self.machines[option.machine].limit
-        return min(
-            largest_size(mould.limit, option.unit_time, mould.age_in, mould.cavities) if mould else float("inf"),
-            largest_size(limit, option.unit_time) if limit else float("inf"),
-        )
+        limit = self.machines[option.machine].limit
+        if (room := self._rooms.get(key := (option.mould, option.unit_time, limit))) is None:
+            mould = self.moulds.get(option.mould or "")
+            self._rooms[key] = room = min(
+                largest_size(mould.limit, option.unit_time, mould.age_in, mould.cavities) if mould else float("inf"),
+                largest_size(limit, option.unit_time) if limit else float("inf"),
+            )
+        return room
 
     def operation(self, order: Order, sublot: int, option: Option, size: int | None = None) -> Operation:
         visit = self.visits[order.product, option.stage]

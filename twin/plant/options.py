@@ -63,9 +63,12 @@ def routes_of(stages: Mapping[str, list[str]], moulds: Rows, steps: Rows) -> dic
             continue
         options = found.setdefault(product, {}).setdefault(stage, {})
         times = step.get("unit_time") or 0.0, step.get("setup", 0.0)
-        for machine in [place] if place in stage_of else stages[stage]:
-            if place in stage_of or ((machine, mould) not in options and (mould not in fits or machine in fits[mould])):
-                options[machine, mould] = Option(product, stage, machine, mould, *times, text_of(step, "group"))
+        rest, fitting = (mould, *times, text_of(step, "group")), fits.get(mould)
+        if place in stage_of:
+            options[place, mould] = Option._make((product, stage, place, *rest))
+            continue
+        for machine in stages[stage] if fitting is None else filter(fitting.__contains__, stages[stage]):
+            options.setdefault((machine, mould), Option._make((product, stage, machine, *rest)))
     rank = {stage: index for index, stage in enumerate(stages)}
     return {
         product: [Visit(stage, list(visits[stage].values())) for stage in sorted(visits, key=rank.__getitem__)]
