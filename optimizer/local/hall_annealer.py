@@ -14,6 +14,7 @@ from optimizer.kernel.tuning import TUNING
 from optimizer.local.annealer import IDLE_GOAL, NO_FINDS, Annealer, Outcome, take_holds
 from optimizer.local.chromosome import Chromosome, Individual, Layout, ranked
 from optimizer.local.encoding import Encoding
+from optimizer.local.hall_holds import may_gain, with_exact_holds
 from optimizer.local.inheritance import inherited
 from optimizer.pareto.dominance import rounded
 from twin.compiled.ageing import CARRY_ON, PLAN_AHEAD
@@ -101,6 +102,9 @@ class HallAnnealer(Annealer):
             candidates.append(self._replayed(genes, PLAN_AHEAD))
         t.lists[:] = as_timed
         return min([self._replayed(genes, PLAN_AHEAD), *candidates], key=lambda each: each.point[0])
+
+    def with_best_holds(self, individual: Individual, seconds: float) -> Individual:
+        return with_exact_holds(self.tables, individual, seconds)
 
     def unrepaired(self, genes: Genes) -> Individual:
         self._load(genes)
@@ -190,7 +194,8 @@ class HallAnnealer(Annealer):
             t.machine_serviced & wears,
         )
         layout = Layout._make(each.copy() for each in (*decisions, t.sequence))
-        return Individual(genes, point, float(t.moulds["excess"].sum()), take_holds(t), layout=layout)
+        is_open = self.may_hold and moulds_at_limit == PLAN_AHEAD and not self.hall.shop.downtime and may_gain(t)
+        return Individual(genes, point, float(t.moulds["excess"].sum()), take_holds(t), is_open, layout)
 
     def _keep_the_lists(self) -> None:
         """Give each run the bias under which the dispatch takes it where the plan in the tables does."""
