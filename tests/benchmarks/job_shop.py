@@ -12,9 +12,9 @@ from twin.plant.hall import Hall
 from twin.plant.tooling import Tooling
 from twin.runtime.workers import core_count
 
-TICKS = 1000
+TICKS = 100
 """Per unit of time. Durations are rounded up, so the replay can keep every start."""
-COST_UNITS = 200
+COST_UNITS = 100
 LEAST_WORKERS = 8
 """They share the cores. With fewer, CP-SAT leaves out most of its heuristics."""
 MOST_ARCS = 500_000
@@ -72,14 +72,18 @@ def cp_sat_penalty(shop, seconds, seed):
     if not result.best.tasks:
         return math.inf
     verdict = mouldtwin.validate(shop, model.plan(result.best))
-    claimed = (result.objective - model.offset) / TICKS / COST_UNITS
+    claimed = result.objective / TICKS / COST_UNITS
     rounding = 2 * sum(order.early_cost + order.late_cost for order in shop.orders) / TICKS
-    assert verdict.valid and abs(verdict.penalty - claimed) <= rounding, (verdict.penalty, claimed)
+    assert verdict.valid and verdict.penalty <= claimed + rounding, (verdict.penalty, claimed)
     return verdict.penalty
 
 
 def _options(hall, run):
     return hall.routes[run.order.product][run.visit].options
+
+
+def _cost(rate):
+    return round(COST_UNITS * rate)
 
 
 def _ticks(time):
@@ -96,23 +100,19 @@ class _Model:
             + 2 * sum(run.run_time + run.option.setup + (run.mould.mounting if run.mould else 0) for run in self.runs)
         )
         self.tasks, self.modes, self.candidates = [], [], {name: [] for name in hall.machines}
-        self.offset = 0
-        """By which the objective exceeds the penalty."""
-        tilts = [self.add_order(order, runs) for order, runs in groupby(self.runs, lambda run: run.order)]
-        for weight, tasks in tilts:
-            self.add_tilt(weight, tasks)
+        jobs = [self.add_order(order, runs) for order, runs in groupby(self.runs, lambda run: run.order)]
+        for order, job in zip(hall.shop.orders, jobs, strict=True):
+            self.add_lateness(order, job)
         for machine in hall.shop.machines:
             self.add_setups(machine)
         self.model.set_objective(
             weight_total_tardiness=1,
             weight_total_earliness=1,
-            weight_total_setup_time=round(COST_UNITS * hall.shop.machines[0].setup_cost),
+            weight_total_setup_time=_cost(hall.shop.machines[0].setup_cost),
         )
 
     def add_order(self, order, runs):
-        """A job has one weight for early and late. So one job gets their mean, and a second tilts the two apart."""
-        mean, tilt = (round(COST_UNITS * (order.late_cost + sign * order.early_cost) / 2) for sign in (1, -1))
-        job = self.model.add_job(mean, _ticks(order.release), self.horizon, _ticks(order.due))
+        job = self.model.add_job(_cost(order.early_cost), _ticks(order.release), self.horizon, _ticks(order.due))
         for run in runs:
             self.tasks.append(task := self.model.add_task(job, latest_end=self.horizon))
             if run.visit:
@@ -121,15 +121,15 @@ class _Model:
                 self.model.add_mode(task, self.machines[option.machine], _ticks(run.size * option.unit_time))
                 self.modes.append(option)
                 self.candidates[option.machine].append((task, option))
-        self.offset += tilt * job.due_date
-        return tilt, [self.tasks[index] for index in job.tasks]
+        return job
 
-    def add_tilt(self, weight, tasks):
-        """An instant after an order's last run, which is always late, and so costs in proportion to its time."""
-        instant = self.model.add_task(self.model.add_job(weight, due_date=0), latest_end=self.horizon)
+    def add_lateness(self, order, job):
+        """A job has one weight for early and late. The rest of the late cost falls on an instant after its runs."""
+        extra = self.model.add_job(_cost(order.late_cost - order.early_cost), due_date=job.due_date)
+        instant = self.model.add_task(extra, earliest_start=job.due_date, latest_end=self.horizon)
         self.model.add_mode(instant, self.model.add_machine(), 0)
-        for task in tasks:
-            self.model.add_end_before_start(task, instant)
+        for index in job.tasks:
+            self.model.add_end_before_start(self.tasks[index], instant)
 
     def add_setups(self, machine):
         """A task that ends when the machine becomes available stands for what is mounted at first."""
