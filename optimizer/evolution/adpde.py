@@ -99,7 +99,7 @@ class Adpde:
             count / self.settings.workers
         )
         work = self.goals.thorough_work * math.sqrt(1 + self._thorough_count / TUNING.generations_to_lengthen)
-        work *= TUNING.hall_thorough_factor if is_timed and self.annealer.is_for_halls else 1.0
+        work *= self.annealer.thorough_factor if is_timed else 1.0
         work = max(least_work, min(work, seconds * TUNING.work_per_second if is_timed else TUNING.longest_untimed_work))
         self._thorough_count += 1
         self._quick_work_owed += TUNING.quick_per_thorough_work * count * work

@@ -44,6 +44,7 @@ class Tuning(NamedTuple):
     )  # one for each end that planners use
     hall_opening_heat: tuple[float, float] = (0.8, 0.04)  # from, to: the due-date rule is a fair start
     hall_thorough_factor: float = 6.0  # a hall's anneal settles more slowly; only where there is a time limit
+    changeover_thorough_factor: float = 12.0  # a tour through the changeovers does, too
     quick_heat: tuple[float, float] = (0.01, 1.5)
     thorough_heat: tuple[float, float] = (0.25, 2.0)
     heat_per_penalty: tuple[float, float] = (0.02, 0.15)

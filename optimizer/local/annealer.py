@@ -34,6 +34,8 @@ class Annealer(ABC):
     """The kernel's tables for one shop. Each thread needs its own."""
 
     is_for_halls = False
+    thorough_factor = 1.0
+    """How much longer than usual a thorough anneal should be, if a time limit allows."""
     work_factor = 1.0
     """How much dearer than on an undisturbed line a move is to price."""
 

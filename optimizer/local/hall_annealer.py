@@ -27,6 +27,7 @@ from twin.plans.plan import Plan
 
 class HallAnnealer(Annealer):
     is_for_halls = True
+    thorough_factor = TUNING.hall_thorough_factor
     work_factor = 2.0
 
     def __init__(self, encoding: Encoding) -> None:
@@ -41,6 +42,16 @@ class HallAnnealer(Annealer):
         ]
         sets_up = t.options["setup"].any() or t.options["mounting"].any() or t.options["changeover_kinds"].any()
         self._loose_share = TUNING.loose_anneals * (self._may_be_free[self._is_lead].any() and not sets_up)
+
+        self._only_fills = (
+            len(t.orders) == count
+            and len(t.stages) == 1
+            and len(self.hall.shop.steps) == len(self.hall.routes)
+            and (self._slots["stop_option"] - self._slots["first_option"] == len(t.machines)).all()
+            and not (sets_up or w.move["has_wear"] or self.hall.shop.downtime or t.orders["early_cost"].any())
+            and not (t.sublots["release"].any() or t.machines["available"].any())
+        )
+        """Whether these are equal machines side by side, with nothing to mind but lateness."""
 
     def another(self) -> Annealer:
         return HallAnnealer(self.encoding)
@@ -79,7 +90,7 @@ class HallAnnealer(Annealer):
             self._time(PLAN_AHEAD)
             self._slots["is_free"][self._is_lead] = self._may_be_free[self._is_lead] & is_loose
         kept = Genes._make(np.empty((len(archive.is_taken), len(each)), each.dtype) for each in genes)
-        if goal.is_thorough and w.move["has_dispatch"]:
+        if (goal.is_thorough and w.move["has_dispatch"]) or (is_loose and self._only_fills):
             goal = self._lead_first(kept, goal, clock)
         w.move["refines"] = True
         anneal_hall(t, w, archive, kept, goal, self.life_used, clock)
@@ -135,11 +146,14 @@ class HallAnnealer(Annealer):
 
         Where their queues matter little, they are not even timed.
         """
-        w, share = self.workspace, TUNING.rough_work
+        w, share = self.workspace, 0.98 if self._only_fills else TUNING.rough_work
         warm = min(goal.hottest, self.typical_cost * TUNING.heat_after_rough)
         deadline = (1 - share) * clock[0] + share * goal.deadline
         self._dispatch_afresh()
-        w.move["is_rough"], w.move["refines"] = not w.move["is_loose"] and self._has_short_queues(), False
+        w.move["is_rough"], w.move["refines"] = (
+            self._only_fills if w.move["is_loose"] else self._has_short_queues(),
+            False,
+        )
         anneal_hall(
             self.tables,
             w,

@@ -13,6 +13,7 @@ from optimizer.kernel.line.holds import Chains, chains_of
 from optimizer.kernel.line.pricing import complete, price_unrepaired
 from optimizer.kernel.line.sampling import Sampled
 from optimizer.kernel.line.undo import Undo, undo_of
+from optimizer.kernel.tuning import TUNING
 from optimizer.local.annealer import IDLE_GOAL, Annealer, Outcome, take_holds
 from optimizer.local.chromosome import Chromosome, Individual, ranked
 from optimizer.local.encoding import Encoding
@@ -37,6 +38,8 @@ class LineAnnealer(Annealer):
         groups = np.sort(self._group_of_sublot)
         spans = np.column_stack([np.searchsorted(groups, groups, side) for side in ("left", "right")])  # type: ignore[call-overload]
         self.undo = Undo._make(map(private, undo_of(t, spans.astype(np.int32), _changeovers(hall))))
+        if len(self.undo.changeovers) and not self.life_used:
+            self.thorough_factor = TUNING.changeover_thorough_factor
 
     def another(self) -> Annealer:
         return LineAnnealer(self.encoding)

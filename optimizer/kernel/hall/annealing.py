@@ -47,13 +47,14 @@ def anneal_hall(
 ) -> None:
     """Another thread keeps `clock[0]` up to date. Waste is scaled to a plan that uses `life_used`."""
     move = w.move[0]
+    is_filling = move.is_rough and move.is_loose
     begin_move(t, w)
     move.clean_stages, move.first_stage = 0, 0
     penalty = waste = energy = lowest = to_accept = np.inf
     began, work, next_look, temperature, kind, burst = clock[0], 0.0, 0.0, goal.hottest, TRANSFER, 0
     while True:
         for stage in range(min(move.clean_stages, move.first_stage), stages_timed(t, w)):
-            work += WORK_PER_OPERATION * (t.stages[stage].stop - t.stages[stage].first)
+            work += (1 if is_filling else WORK_PER_OPERATION) * (t.stages[stage].stop - t.stages[stage].first)
         gain = goal.price_above * min(waste, TUNING.most_waste_saved)
         new_penalty, earliness = penalty_of(
             t, w, to_accept - price_of(goal, waste) + gain if energy < np.inf else np.inf, PLAN_AHEAD
@@ -68,7 +69,7 @@ def anneal_hall(
             if energy < lowest:
                 lowest = energy
                 _store(t, w, kept, wide(CHAMPION))
-            if move.first_stage <= move.last_led_stage:
+            if move.first_stage <= move.last_led_stage and not is_filling:
                 look_at_plan(t, w)
                 work += 2 * len(t.sequence)
         else:
@@ -82,7 +83,7 @@ def anneal_hall(
                     return
             if burst == 0:  # moves of a kind come together, so that the stages before theirs need no timing
                 kind, burst = _pick_kind(w, goal), TUNING.burst
-            burst, work = burst - 1, work + WORK_PER_MOVE
+            burst, work = burst - 1, work + WORK_PER_MOVE / (1 + is_filling)
             to_accept = energy - temperature * math.log(uniform(w.stream))
             if _propose(t, w, goal, kind, to_accept - energy + gain):
                 break
@@ -108,7 +109,7 @@ def _pick_place(t: Tables, w: Workspace, goal: Goal) -> int:
     for _ in range(LOOKS_FOR_LATE if uniform(w.stream) < TUNING.late_focus else 0):
         lead = w.leads[t.sequence[goal.first_place + below(w.stream, goal.stop_place - goal.first_place)]]
         if lead != NONE and w.now[lead].is_late:
-            while uniform(w.stream) < TUNING.further_ahead and w.now[lead].before != NONE:
+            while not w.move[0].is_loose and uniform(w.stream) < TUNING.further_ahead and w.now[lead].before != NONE:
                 lead = w.now[lead].before
             return t.sublots[t.ops[lead].sublot].place
     return goal.first_place + below(w.stream, goal.stop_place - goal.first_place)

@@ -17,6 +17,8 @@ from twin.compiled.tables import NONE, Tables
 def penalty_of(t: Tables, w: Workspace, limit: float, moulds_at_limit: int) -> tuple[float, float]:
     """With holds, and the part of it that is earliness. Infinite if it looks like passing `limit`."""
     move = w.move[0]
+    if move.is_rough and move.is_loose:
+        return _fill_machines(t, w, limit), 0.0
     stop = stages_timed(t, w)
     for stage in range(min(move.clean_stages, move.first_stage), stop):
         dispatch(t, w, stage, moulds_at_limit)
@@ -42,6 +44,28 @@ def penalty_of(t: Tables, w: Workspace, limit: float, moulds_at_limit: int) -> t
 @inlined
 def stages_timed(t: Tables, w: Workspace) -> int:
     return w.move[0].last_led_stage + 1 if w.move[0].is_rough else len(t.stages)
+
+
+@inlined
+def _fill_machines(t: Tables, w: Workspace, limit: float) -> float:
+    """For equal machines side by side, with nothing else to mind: each run takes the one that is free first."""
+    free, count, cost = w.latest_starts, min(len(t.machines), len(t.sequence)), 0.0
+    for index in range(count):
+        free[index] = 0.0
+    for place in range(len(t.sequence)):
+        number = unsigned(t.sequence[unsigned(place)])  # also that of its sublot and its order
+        carried = free[0] + t.ops[number].run
+        late = max(0.0, carried - t.orders[number].due)
+        cost, w.now[number].is_late = cost + t.orders[number].late_cost * late, late > 0
+        if cost > limit:
+            return np.inf
+        for index in range(1, count):  # keep them sorted, with no branch to mispredict
+            free[unsigned(index - 1)], carried = (
+                min(carried, free[unsigned(index)]),
+                max(carried, free[unsigned(index)]),
+            )
+        free[count - 1] = carried
+    return cost
 
 
 @inlined
