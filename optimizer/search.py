@@ -43,6 +43,8 @@ def search_with_figures(given: Hall, settings: Settings) -> tuple[Front, dict[in
 
         robust = RobustSearch(encoding, settings, settings.evaluator)
         settings, annealer = robust.settings, robust.annealer
+        if settings.algorithm == "adpde" and robust.has_time_for_undisturbed:
+            settings = robust.starting_from(search(given, robust.undisturbed_settings()))
     elif (settings.algorithm, settings.engine) in (("paper", "simpy"), ("nsga2", "simpy")) and is_plain_line(hall):
         annealer = None
     else:

@@ -14,7 +14,7 @@ from scenarios.statistics import mean_of
 from twin.compiled.disturbing import DELAY, RUN
 from twin.plans.due_date_rule import due_date_plan
 from twin.plans.front import Expected
-from twin.plans.plan import Plan
+from twin.plans.plan import Plan, Run
 from twin.plant.hall import Hall
 from twin.runtime.workers import ThreadWorkers, Workers
 
@@ -45,12 +45,25 @@ class ScenarioEvaluator:
         spans = self._disturbances.outages.values()
         return sorted(((machine, *span) for machine, rows in enumerate(spans) for span in rows), key=lambda row: row[1])
 
+    @property
+    def crews(self) -> int | None:
+        return self.scenario.crews
+
+    @cached_property
+    def variants(self) -> int:
+        named = {row.machine for rows in (self.scenario.variation, self.scenario.breakdowns) for row in rows}
+        return max(len(own) if named.intersection(own) else 1 for own in self.hall.stages.values())
+
     def draws(self, count: int) -> NDArray[np.float64]:
+        worlds = [self._disturbances] if self.variants == 1 else map(self._on_machines, range(self.variants))
+        return np.array([self._days_of(world, count) for world in worlds])
+
+    def _days_of(self, world: Disturbances, count: int) -> NDArray[np.float64]:
         """Stops become a delay of their run, with the mould taken to be at three quarters of its limit."""
-        factors = np.zeros((count, DELAY + 1, len(self._disturbances.activities.keys)))
-        runs = self._disturbances.runs if self.scenario.breakdowns or self.scenario.mould_failures else []
+        factors = np.zeros((count, DELAY + 1, len(world.activities.keys)))
+        runs = world.runs if self.scenario.breakdowns or self.scenario.mould_failures else []
         for index, drawn in enumerate(factors):
-            replication = self._disturbances.replication(SEARCH_DRAWS + index)
+            replication = world.replication(SEARCH_DRAWS + index)
             drawn[:DELAY] = replication.factors
             for run in runs:
                 age = max(0.0, 0.75 * run.mould.limit - run.wear) if run.mould else 0.0
@@ -60,6 +73,19 @@ class ScenarioEvaluator:
                 drawn[DELAY, run.number] = sum(stop.length for stop in stops)
         return factors
 
+    def _on_machines(self, variant: int) -> Disturbances:
+        """The draws of a plan with every run on the variant's machine, if it can go there. It is never replayed."""
+        runs = []
+        for order in self.hall.shop.orders:
+            for visit in self.hall.routes[order.product]:
+                machines = self.hall.stages[visit.stage][variant :: self.variants]
+                option = next((each for each in visit.options if each.machine in machines), visit.options[0])
+                runs += [
+                    Run(order=order.name, sublot=sublot + 1, machine=option.machine, mould=option.mould)
+                    for sublot in range(order.sublot_count)
+                ]
+        return Disturbances(self.hall, Plan(runs=tuple(runs)), self.scenario, self.seed)
+
     def expected(self, plans: Sequence[Plan], runs: int) -> list[Expected]:
         study, cases = Study(self.hall, plans, self.seed), [Case(index, self.scenario) for index in range(len(plans))]
         count = (
@@ -68,12 +94,6 @@ class ScenarioEvaluator:
         with (ThreadWorkers if self.is_compiled else Workers)(study, count) as workers:
             found = samples(workers, cases, range(RANKING_DRAWS, RANKING_DRAWS + runs))
             return [self._means(np.concatenate(list(pieces))) for pieces in found]
-
-    def on_search_days(self, plan: Plan, runs: int) -> Expected:
-        study, case = Study(self.hall, [plan], self.seed), Case(0, self.scenario)
-        return self._means(
-            (study.in_kernel if self.is_compiled else study.in_simpy)(case, range(SEARCH_DRAWS, SEARCH_DRAWS + runs))
-        )
 
     def _means(self, sample: NDArray[np.float64]) -> Expected:
         is_late = sample[:, len(COLUMNS) :] > [order.latest_on_time for order in self.hall.shop.orders]

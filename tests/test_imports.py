@@ -13,7 +13,7 @@ MAY_IMPORT = {"twin": set(), "optimizer": {"twin"}, "scenarios": {"twin"}, "repo
 
 ROOMS = {
     "twin": "basics runtime time plant plans floor compiled checks progress files",
-    "optimizer": "pareto kernel local evolution",
+    "optimizer": "pareto kernel rehearsal local evolution",
 }
 
 

@@ -97,5 +97,31 @@ class Tuning(NamedTuple):
     lasting_earliness: float = 0.7  # one move seldom removes more than the rest, so holds need not be tried
     haste: float = 0.03  # what a dispatched run's time is worth before it is late, as a share of being late
 
+    # Under a scenario: margins for the anneals of a steady shop. Each anneal draws its own, uniformly.
+    pace_margin: float = 0.12  # at most, on top of the mean run times
+    due_margin: float = 1.0  # at most, in standard deviations of an order's whole run time
+    limit_share: tuple[float, float] = (0.72, 1.05)  # of a mould's limit; past 1 there is no margin
+    quick_limit_margins: float = 0.3  # a new margin moves every forced service, which a quick anneal seldom mends
+    steady_starts: int = 2  # on a line they are cheap beside an anneal on sampled days
+    steady_share: float = 0.4  # of a thorough anneal's work
+    days_per_anneal: int = 20  # every accepted move lives through all of them
+    undisturbed_share: float = 0.15  # of the time: its plans are only a start and a yardstick
+    undisturbed_plans: int = 2  # each takes a place in the final ranking
+
+    # Rehearsals.
+    work_per_rehearsed_operation: float = 5  # drawn, aged and timed by the full rules
+    crew_rounds: int = 5  # each times the whole day again, and only the late services are still unsettled
+    first_hold_rate: float = 0.8  # in typical runs, which is about how far a hold has to go
+    last_hold_rate: float = 0.03  # of the first, so that the last days leave little noise
+    hall_polish_share: float = 0.3  # of an anneal's work: nothing else in a hall tries moves on sampled days
+    line_polish_share: float = 0.1  # a line's anneal does, and misses only the crews and the real holds
+    polish_list_moves: float = 0.5  # there are far more runs than services or holds
+    polish_service_moves: float = 0.3
+    least_raced_days: int = 4  # fewer say nothing of the spread
+    race_doubt: float = 0.5  # in standard errors; a good move that is dropped comes up again
+    polished_plans: int = 3  # the sample cannot tell the cheapest few apart
+    final_polish_share: float = 0.15  # of the time
+    final_polish_work: float = 5e7  # for each plan: in all, or for each second of a time limit
+
 
 TUNING = Tuning()

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -99,6 +99,9 @@ class Annealer(ABC):
             yield slot, rounded(penalty, self.life_used / (self.life_used + waste) if waste > 1e-9 else 1.0)
 
 
+AnyAnnealer = TypeVar("AnyAnnealer", bound=Annealer)
+
+
 def take_holds(t: Tables) -> tuple[tuple[int, float], ...]:
     """Read the holds, and clear them from the tables."""
     held = np.flatnonzero(t.ops["hold"] > 0)
@@ -107,7 +110,7 @@ def take_holds(t: Tables) -> tuple[tuple[int, float], ...]:
     return holds
 
 
-def ready_annealer(make: Callable[[], Annealer], part: str, budget: Budget) -> Annealer:
+def ready_annealer(make: Callable[[], AnyAnnealer], part: str, budget: Budget) -> AnyAnnealer:
     """An annealer whose kernel is loaded. If it had to be compiled, that time is not charged to the budget."""
     with announcing_compilation(part) as compilation:
         annealer = make()

@@ -108,7 +108,7 @@ class Encoding:
         """To be copied, which is far quicker than building them for each thread."""
         from twin.compiled.building import tables_of
 
-        return tables_of(self.numbering, _horizon(self.hall))
+        return tables_of(self.numbering, horizon_of(self.hall))
 
     def _names(self, orders: NDArray[np.int32]) -> tuple[str, ...]:
         return tuple(self.order_names[order] for order in orders.tolist())
@@ -157,7 +157,7 @@ class Encoding:
         return tuple(name for name in self.mould_names if needs.get(name))
 
 
-def _horizon(hall: Hall) -> float:
+def horizon_of(hall: Hall) -> float:
     """How far weekly downtime is laid out: well past where all the work would end, done one run after another."""
     hours = hall.shop.clock.working_time
     if hours is None or not any(row.days for row in hall.shop.downtime):

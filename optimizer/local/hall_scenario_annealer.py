@@ -1,25 +1,20 @@
-"""The anneal of a hall under a scenario: on a slowed, steady copy of the hall, and priced on a sample of days."""
+"""The anneal of a hall under a scenario: on a steady copy of the hall with margins, and then in rehearsal."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.kernel.goal import Goal
 from optimizer.kernel.hall.annealing import Genes
+from optimizer.kernel.tuning import TUNING
 from optimizer.local.annealer import NO_FINDS, Annealer, Outcome
 from optimizer.local.chromosome import Chromosome, Individual
 from optimizer.local.encoding import Encoding
 from optimizer.local.hall_annealer import HallAnnealer
+from optimizer.local.rehearsal import Rehearsal
 from optimizer.local.settings import Evaluator
-from optimizer.pareto.dominance import rounded
-from twin.compiled.disturbing import DELAY, RUN
 from twin.plans.front import Point
-
-MARGINS = (1.0, 1.06, 1.15)
-DAYS = {True: 100, False: 8}
-"""In the compiled replay, and in SimPy."""
 
 
 class HallScenarioAnnealer(HallAnnealer):
@@ -27,37 +22,47 @@ class HallScenarioAnnealer(HallAnnealer):
 
     def __init__(self, encoding: Encoding, evaluator: Evaluator, draws: NDArray[np.float64]) -> None:
         super().__init__(encoding)
-        self._evaluator, self._draws = evaluator, draws
-        runs, means = self.tables.ops["run"][: len(self._slots)], draws.mean(axis=0)[:, : len(self._slots)]
-        stages = self._slots["stage"]
-        planned, slowed = (np.bincount(stages, times) for times in (runs, runs * means[RUN] + means[DELAY]))
+        self._evaluator, self.rehearsal = evaluator, Rehearsal(encoding, evaluator, draws)
+        t, stages = self.tables, self._slots["stage"]
+        planned, slowed = (
+            np.bincount(stages, runs) for runs in (t.ops["run"][: len(stages)], self.rehearsal.mean_runs)
+        )
         self._pace = np.maximum(1.0, slowed / np.maximum(planned, 1e-300))[stages]
+        self._due = t.orders["due"].copy()
+        self._set_margins(0.0, 0.0)
 
     def another(self) -> Annealer:
-        return HallScenarioAnnealer(self.encoding, self._evaluator, self._draws)
+        return HallScenarioAnnealer(self.encoding, self._evaluator, self.rehearsal.draws)
 
     def improve(
         self, genes: Genes, goal: Goal, seed: int, known: Sequence[Point], clock: NDArray[np.float64]
     ) -> Outcome:
-        self._slots["pace"] = self._pace * np.random.default_rng(seed).uniform(MARGINS[0], MARGINS[-1])
-        return super().improve(genes, goal, seed, NO_FINDS, clock)
+        """Each anneal draws its own margins, so the ranking finds out which suit the scenario."""
+        rng, share = np.random.default_rng(seed), 1 - TUNING.hall_polish_share
+        self._set_margins(rng.uniform(0, TUNING.pace_margin), rng.uniform(0, TUNING.due_margin))
+        first = goal._replace(work=share * goal.work, deadline=(1 - share) * clock[0] + share * goal.deadline)
+        champion = self.completed(super().improve(genes, first, seed, NO_FINDS, clock).champion)
+        self._set_margins(0.0, 0.0)
+        price, work = (goal.price_above * goal.price_below) ** 0.5, (1 - share) * goal.work
+        return Outcome(self.rehearsal.polished(champion, price, work, seed, goal.deadline, clock), [])
 
-    def completed(self, genes: Genes) -> Individual:
-        """With the margin that does best."""
-        candidates = []
-        for margin in MARGINS:
-            self._slots["pace"] = self._pace * margin
-            candidates.append(self._with_means(super().completed(genes)))
-        return min(candidates, key=lambda each: each.point[0])
+    def completed(self, genes: Genes | Individual) -> Individual:
+        """A champion is complete already: its polish is not in its genes."""
+        return genes if isinstance(genes, Individual) else self.rehearsal.fitted(super().completed(genes))
 
     def unrepaired(self, genes: Genes) -> Individual:
         self._slots["pace"] = 1.0
-        return super().unrepaired(genes)
+        individual = super().unrepaired(genes)
+        self._set_margins(0.0, 0.0)
+        return individual
 
     def as_in_the_paper(self, chromosomes: Sequence[Chromosome]) -> list[Individual]:
         self._slots["pace"] = 1.0
-        return [each if each.violation else self._with_means(each) for each in super().as_in_the_paper(chromosomes)]
+        return [
+            each if each.violation else self.rehearsal.priced(each) for each in super().as_in_the_paper(chromosomes)
+        ]
 
-    def _with_means(self, individual: Individual) -> Individual:
-        means = self._evaluator.on_search_days(self.encoding.decode(individual), DAYS[self._evaluator.is_compiled])
-        return replace(individual, point=rounded(means.penalty, means.utilisation), violation=0.0)
+    def _set_margins(self, pace: float, due: float) -> None:
+        """A slower pace also keeps whatever ages in time clear of its limit."""
+        self._slots["pace"] = self._pace * (1 + pace)
+        self.tables.orders["due"] = self._due - due * self.rehearsal.spreads

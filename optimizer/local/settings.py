@@ -31,14 +31,18 @@ class Evaluator(Protocol):
     def outages(self) -> list[tuple[int, float, float]]:
         """A machine's index, a start and an end, by start."""
 
+    @property
+    def crews(self) -> int | None: ...
+
+    @property
+    def variants(self) -> int:
+        """1, unless the scenario tells the machines of a stage apart. Variant k has each run on its stage's k-th."""
+
     def draws(self, count: int) -> NDArray[np.float64]:
-        """So many days to search on, each with the rows of `twin.compiled.disturbing`."""
+        """For each variant, so many days to search on, each with the rows of `twin.compiled.disturbing`."""
 
     def expected(self, plans: Sequence[Plan], runs: int) -> list[Expected]:
         """Mean figures in the full model, on days that the search has not seen."""
-
-    def on_search_days(self, plan: Plan, runs: int) -> Expected:
-        """The same on the days of `draws`, in this thread."""
 
     def load(self) -> None:
         """Load or compile whatever the others need."""

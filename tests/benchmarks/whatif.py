@@ -42,15 +42,28 @@ def main():
             f"  100,000 runs: {one:.1f} s, {one / tenth:.1f} times as long as 10,000; two workers give {one / two:.2f}x"
         )
         print(f"  peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
-        robust = mouldtwin.solve(shop, scenario=SCENARIO, time_limit=25)
-        plain = min(each.penalty.mean for each in stress(shop, front, plan="all", runs=2000, seed=1).results)
-        fresh = stress(shop, robust, plan="cheapest", runs=10_000, seed=1).results[0].penalty.mean
-        claimed = robust.plans[0].expected.penalty
-        print(
-            f"  best undisturbed plan {plain:,.0f}; robust plan {fresh:,.0f} (it claimed {claimed:,.0f}): "
-            f"{fresh / plain:.2f}"
-        )
+
+
+def robust_plans(name, scenario, limit, runs, seeds=range(3)):
+    """The mean penalty on fresh draws, as a share of the lowest on the undisturbed front."""
+    shop = instance(name)
+
+    def lowest_mean(front, plan):
+        found = mouldtwin.whatif(shop, front, scenario, plan=plan, runs=runs, seed=99, drivers=False)
+        return min(each.penalty.mean for each in found.results)
+
+    plain = lowest_mean(mouldtwin.solve(shop, time_limit=limit), "all")
+    fronts = (mouldtwin.solve(shop, scenario=scenario, time_limit=limit, seed=seed) for seed in seeds)
+    shares = sorted(lowest_mean(front, "cheapest") / plain for front in fronts)
+    print(
+        f"{name}, {scenario if isinstance(scenario, str) else 'cv 0.25'}: best undisturbed plan {plain:,.0f}; robust "
+        f"plans {', '.join(f'{share:.2f}' for share in shares)} of that, a spread of {shares[-1] / shares[0] - 1:.0%}"
+    )
 
 
 if __name__ == "__main__":
     main()
+    for name in ("plant-12", "plant-30", "hall-12", "hall-40"):
+        robust_plans(name, SCENARIO, 25, runs=5000)
+    for scenario in ("bad-week", "one-fitter"):
+        robust_plans("hall-12", scenario, 10, runs=400)

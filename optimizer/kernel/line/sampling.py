@@ -1,6 +1,6 @@
 """Price a plan on a sample of disturbed days. This screens for the robust search, so it may be approximate.
 
-Stops are folded into run times, and crews and buffers are left out. The final ranking uses the full model.
+Stops are folded into run times, and crews and buffers are left out. A rehearsal then counts the crews.
 """
 
 import math
@@ -9,16 +9,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.kernel.line.holds import Chains, lowest_penalty, reachable_penalty
-from optimizer.kernel.line.timing import FROM_THE_START, WITH_EARLINESS, age_sequence, time_runs
-from twin.compiled.ageing import PLAN_AHEAD, age_mould
+from optimizer.kernel.line.holds import Chains, lowest_penalty
+from optimizer.kernel.line.timing import FROM_THE_START, WITH_EARLINESS, time_runs
+from twin.compiled.ageing import age_mould
 from twin.compiled.costs import objectives
 from twin.compiled.disturbing import DELAY, RUN, SERVICE, SETUP, stretch_run
-from twin.compiled.jit import entry_point, inlined
-from twin.compiled.tables import NONE, Records, Tables, record
+from twin.compiled.jit import inlined
+from twin.compiled.tables import Records, Tables, record
 
 OUTAGE = record(floats="start end", integers="machine")
-DAYS_FOR_FIRST_HOLDS = 12
 
 
 class Sampled(NamedTuple):
@@ -96,79 +95,3 @@ def _interrupt(u: Tables, outage: Records) -> int:
                 op.run += max(0.0, outage.end - max(outage.start, op.end - op.run))
                 return place
     return len(u.sequence)
-
-
-@entry_point
-def fit_holds(
-    t: Tables, c: Chains, s: Sampled, steps: int, pushes: NDArray[np.int32], slopes: NDArray[np.float64]
-) -> None:
-    """Set the holds in `s.day` that do best on average: from the mean of a few days' best, by stochastic gradient."""
-    u, typical_run = s.day, 0.0
-    age_sequence(t, PLAN_AHEAD)
-    _clear(slopes)
-    for step in range(DAYS_FOR_FIRST_HOLDS + steps):
-        _live_day(t, s, step % len(s.draws))
-        if step < DAYS_FOR_FIRST_HOLDS:
-            lowest_penalty(u, c)
-            reachable_penalty(u, c)
-        else:
-            _find_slopes(u, pushes, slopes)
-        rate = 0.4 * typical_run * 0.02 ** ((step - DAYS_FOR_FIRST_HOLDS) / steps)
-        for index in range(len(u.orders)):
-            order, op = u.orders[index], u.ops[u.orders[index].last_op]
-            if step < DAYS_FOR_FIRST_HOLDS:
-                slopes[index] += (min(c.targets[index], order.due) - op.run) / DAYS_FOR_FIRST_HOLDS
-                typical_run += op.run / DAYS_FOR_FIRST_HOLDS / len(u.orders)
-                if step == DAYS_FOR_FIRST_HOLDS - 1 and order.early_cost > 0:
-                    op.hold = max(0.0, slopes[index])
-            elif order.early_cost > 0:
-                op.hold = max(0.0, op.hold - rate * min(2.0, slopes[index] / (order.early_cost + order.late_cost)))
-
-
-@inlined
-def _find_slopes(u: Tables, pushes: NDArray[np.int32], slopes: NDArray[np.float64]) -> None:
-    """How fast the day's penalty grows with each order's hold. `pushes` says whose hold sets each run's start."""
-    machines = len(u.ops)  # each machine's entry, for its last run, comes after those of the operations
-    _clear(slopes)
-    for index in range(len(pushes)):
-        pushes[index] = NONE
-    for place in range(len(u.sequence)):
-        sublot = u.sublots[u.sequence[place]]
-        for number in range(sublot.first_op, sublot.stop_op):
-            op, last_use = u.ops[number], u.ops[u.ops[number].after]
-            start = op.end - op.run - 1e-9 * op.end
-            if op.hold > 0 and op.hold >= start:
-                pushes[number] = sublot.order
-            elif number > sublot.first_op and u.ops[number - 1].end >= start:
-                pushes[number] = pushes[number - 1]
-            elif last_use.end + last_use.service + op.unplanned + op.setup_taken >= start:
-                pushes[number] = pushes[op.after]
-            elif sublot.release < start:
-                pushes[number] = pushes[machines + op.machine]
-            pushes[machines + op.machine] = pushes[number]
-        order = u.orders[sublot.order]
-        if sublot.is_last and pushes[order.last_op] != NONE:
-            slopes[pushes[order.last_op]] += (
-                order.late_cost if u.ops[order.last_op].end > order.due else -order.early_cost
-            )
-
-
-@inlined
-def _clear(values: NDArray[np.float64]) -> None:
-    for index in range(len(values)):
-        values[index] = 0.0
-
-
-@entry_point
-def mean_objectives(t: Tables, s: Sampled, days: int, binds: NDArray[np.bool_]) -> tuple[float, float]:
-    """With the holds in `s.day`. `binds` marks the orders whose hold ever delays them."""
-    age_sequence(t, PLAN_AHEAD)
-    penalty = utilisation = 0.0
-    for day in range(days):
-        _live_day(t, s, day)
-        day_penalty, day_utilisation = objectives(s.day)
-        penalty, utilisation = penalty + day_penalty / days, utilisation + day_utilisation / days
-        for index in range(len(t.orders)):
-            op = s.day.ops[t.orders[index].last_op]
-            binds[index] |= op.hold > 0 and op.hold + op.run >= op.end
-    return penalty, utilisation
