@@ -30,8 +30,9 @@ class Threads(Generic[Bench]):
         self, work: Callable[[Bench, Task], Result], tasks: Sequence[Task], on_tick: Callable[[], None]
     ) -> list[Result]:
         def on_a_bench(task: Task) -> Result:
-            bench = self._idle.get() or self._new_bench()
+            bench = self._idle.get()
             try:
+                bench = bench or self._new_bench()
                 return work(bench, task)
             finally:
                 self._idle.put(bench)
