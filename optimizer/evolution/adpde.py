@@ -95,7 +95,8 @@ class Adpde:
 
         is_timed = self.budget.generations is None
         count, seconds = (max(2, self.settings.workers), self.budget.seconds_left) if is_timed else (2, math.inf)
-        seconds *= (TUNING.thorough_time_share if self.generation else TUNING.opening_time_share) / math.ceil(
+        opening_share = TUNING.hall_opening_time_share if self.annealer.is_for_halls else TUNING.opening_time_share
+        seconds *= (TUNING.thorough_time_share if self.generation else opening_share) / math.ceil(
             count / self.settings.workers
         )
         work = self.goals.thorough_work * math.sqrt(1 + self._thorough_count / TUNING.generations_to_lengthen)
@@ -113,7 +114,7 @@ class Adpde:
     def _trial(self, front: list[Point], work: float, thorough: bool, turn: int = 0) -> Trial:
         populations, seed = self.populations, int(self.rng.integers(2**63))
         if self.generation == 0:
-            return Trial(populations.best[0].genes, self.goals.opening(work, turn), seed)
+            return Trial(populations.best[0].genes, self.goals.opening(work, turn, front[0][0]), seed)
         pool = sorted(dict.fromkeys(populations.best + populations.feasible), key=lambda each: each.point[0])
         x1 = self.goals.pick_parent(pool if self.rng.random() < TUNING.dominated_parent else populations.best)
         window = self.goals.pick_window()

@@ -22,6 +22,7 @@ class Tuning(NamedTuple):
     thorough_moves_per_sublot: float = 1000  # enough to settle from any start
     quick_per_thorough_work: float = 0.75  # long anneals find new kinds of plan; quick ones only fill in
     opening_time_share: float = 0.4  # of the time left: the first anneals decide the most
+    hall_opening_time_share: float = 0.55
     thorough_time_share: float = 0.3
     generations_to_lengthen: float = 6  # later anneals must be longer to find anything new
 
@@ -42,12 +43,12 @@ class Tuning(NamedTuple):
         (0.2, 0.6),
         (2.0, 4.0),
     )  # one for each end that planners use
-    hall_opening_heat: tuple[float, float] = (0.8, 0.04)  # from, to: the due-date rule is a fair start
-    hall_thorough_factor: float = 6.0  # a hall's anneal settles more slowly; only where there is a time limit
+    hall_opening_heat: tuple[float, float] = (0.6, 0.03)  # from, to: the due-date rule is a fair start
+    hall_thorough_factor: float = 8.0  # a hall's anneal settles more slowly; only where there is a time limit
     changeover_thorough_factor: float = 12.0  # a tour through the changeovers does, too
     quick_heat: tuple[float, float] = (0.01, 1.5)
     thorough_heat: tuple[float, float] = (0.25, 2.0)
-    heat_per_penalty: tuple[float, float] = (0.02, 0.15)
+    heat_per_penalty: tuple[float, float] = (0.02, 0.15)  # where few orders are late, little heat undoes all
     final_heat: tuple[float, float] = (0.01, 0.08)
     price_around_slope: tuple[float, float] = (0.4, 2.5)  # the front's slope is only a rough guide
     hollow: tuple[float, float] = (1.0, 8.0)  # a kinked price reaches plans that no straight one prefers

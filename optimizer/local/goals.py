@@ -55,18 +55,19 @@ class Goals:
         return first, first + length
 
     def quick(self, point: Point, front: Sequence[Point], window: tuple[int, int], work: float) -> Goal:
-        hottest = self._heat_scale(point) * self._between(*TUNING.quick_heat)
+        hottest = self._heat_scale(front[0][0]) * self._between(*TUNING.quick_heat)
         return self._goal(point, front, hottest, window, work)
 
     def thorough(self, point: Point, front: Sequence[Point], work: float) -> Goal:
-        hottest = self._heat_scale(point) * self._between(*TUNING.thorough_heat)
+        hottest = self._heat_scale(front[0][0]) * self._between(*TUNING.thorough_heat)
         return self._goal(point, front, hottest, (0, self.places), work)._replace(is_thorough=True)
 
-    def opening(self, work: float, turn: int = 0) -> Goal:
+    def opening(self, work: float, turn: int = 0, start_penalty: float = 0.0) -> Goal:
         """Due dates first. On a line, waste is nearly free, and the heat is enough to rearrange whole orders."""
         if self.annealer.is_for_halls:
             prices, split_share = TUNING.hall_opening_prices[turn % len(TUNING.hall_opening_prices)], 1.0
             hottest, coldest = TUNING.hall_opening_heat
+            hottest = min(8.0, max(4 * coldest, hottest * self._heat_scale(start_penalty) / self.typical_cost))
         else:
             prices, split_share, coldest = TUNING.opening_price, TUNING.opening_split_share, 0.1
             hottest = max(2.0, math.sqrt(len(self.annealer.tables.orders)) * TUNING.opening_heat_per_root_order)
@@ -76,11 +77,13 @@ class Goals:
         )
         return Goal(0.0, price, price, *heat, 0, self.places, self.service_share / 2, split_share, work, np.inf, True)
 
-    def _heat_scale(self, point: Point) -> float:
-        """Where only due dates count and few are missed, the typical cost would melt all that decides the penalty."""
+    def _heat_scale(self, cheapest: float) -> float:
+        """A tight hall needs more heat to leave a basin. Where little is late, the typical cost would melt all."""
+        if self.service_share and self.annealer.is_for_halls:
+            return max(self.typical_cost / 10, cheapest / len(self.annealer.tables.orders))
         if self.service_share:
             return self.typical_cost
-        return min(self.typical_cost, max(point[0], self.typical_cost / 10) * self._between(*TUNING.heat_per_penalty))
+        return min(self.typical_cost, max(cheapest, self.typical_cost / 10) * self._between(*TUNING.heat_per_penalty))
 
     def _goal(self, point: Point, front: Sequence[Point], hottest: float, window: tuple[int, int], work: float) -> Goal:
         waste, price = (
