@@ -103,7 +103,10 @@ class Adpde:
         work *= self.annealer.thorough_factor if is_timed else 1.0
         work = max(least_work, min(work, seconds * TUNING.work_per_second if is_timed else TUNING.longest_untimed_work))
         self._thorough_count += 1
-        self._quick_work_owed += TUNING.quick_per_thorough_work * count * work
+        quick_share = (
+            TUNING.hall_quick_per_thorough_work if self.annealer.is_for_halls else TUNING.quick_per_thorough_work
+        )
+        self._quick_work_owed += quick_share * count * work
         trials = [self._trial(front, work, thorough=True, turn=turn) for turn in range(count)]
         now = time.monotonic()
         deadlines = (now + seconds * (1 + index // self.settings.workers) for index in range(count))

@@ -21,6 +21,7 @@ class Tuning(NamedTuple):
     quick_work_per_operation: float = 10_500  # keeps SimPy's replays to a quarter of the time
     thorough_moves_per_sublot: float = 1000  # enough to settle from any start
     quick_per_thorough_work: float = 0.75  # long anneals find new kinds of plan; quick ones only fill in
+    hall_quick_per_thorough_work: float = 0.3
     opening_time_share: float = 0.4  # of the time left: the first anneals decide the most
     hall_opening_time_share: float = 0.55
     thorough_time_share: float = 0.3
@@ -40,7 +41,7 @@ class Tuning(NamedTuple):
     opening_heat_per_root_order: float = 0.6  # enough to rearrange whole orders
     opening_split_share: float = 0.3  # whole orders decide the most on a large shop
     hall_opening_prices: tuple[tuple[float, float], ...] = (
-        (0.2, 0.6),
+        (0.05, 0.4),
         (2.0, 4.0),
     )  # one for each end that planners use
     hall_opening_heat: tuple[float, float] = (0.6, 0.03)  # from, to: the due-date rule is a fair start
