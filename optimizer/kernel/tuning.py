@@ -93,8 +93,9 @@ class Tuning(NamedTuple):
 
     # Sifting in a hall: most moves are plainly bad on their two machines alone, which is far quicker to see.
     unsifted: float = 0.02  # a move may pay by freeing a mould or the setter for others
-    sift_factor: float = 1.0
     sift_margin: float = 0.3
+    large_sift_margin: float = -1.5  # where timing the hall is dear, only moves that promise a gain are worth it
+    operations_of_a_large_hall: int = 4000
     most_waste_saved: float = 0.5  # by one move, in lives
     lasting_earliness: float = 0.7  # one move seldom removes more than the rest, so holds need not be tried
     haste: float = 0.03  # what a dispatched run's time is worth before it is late, as a share of being late

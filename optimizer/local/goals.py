@@ -55,11 +55,11 @@ class Goals:
         return first, first + length
 
     def quick(self, point: Point, front: Sequence[Point], window: tuple[int, int], work: float) -> Goal:
-        hottest = self._heat_scale(front[0][0]) * self._between(*TUNING.quick_heat)
+        hottest = self._heat_scale(front[0][0], work) * self._between(*TUNING.quick_heat)
         return self._goal(point, front, hottest, window, work)
 
     def thorough(self, point: Point, front: Sequence[Point], work: float) -> Goal:
-        hottest = self._heat_scale(front[0][0]) * self._between(*TUNING.thorough_heat)
+        hottest = self._heat_scale(front[0][0], work) * self._between(*TUNING.thorough_heat)
         return self._goal(point, front, hottest, (0, self.places), work)._replace(is_thorough=True)
 
     def opening(self, work: float, turn: int = 0, start_penalty: float = 0.0) -> Goal:
@@ -67,7 +67,7 @@ class Goals:
         if self.annealer.is_for_halls:
             prices, split_share = TUNING.hall_opening_prices[turn % len(TUNING.hall_opening_prices)], 1.0
             hottest, coldest = TUNING.hall_opening_heat
-            hottest = min(8.0, max(4 * coldest, hottest * self._heat_scale(start_penalty) / self.typical_cost))
+            hottest = min(8.0, max(4 * coldest, hottest * self._heat_scale(start_penalty, work) / self.typical_cost))
         else:
             prices, split_share, coldest = TUNING.opening_price, TUNING.opening_split_share, 0.1
             hottest = max(2.0, math.sqrt(len(self.annealer.tables.orders)) * TUNING.opening_heat_per_root_order)
@@ -77,10 +77,11 @@ class Goals:
         )
         return Goal(0.0, price, price, *heat, 0, self.places, self.service_share / 2, split_share, work, np.inf, True)
 
-    def _heat_scale(self, cheapest: float) -> float:
+    def _heat_scale(self, cheapest: float, work: float) -> float:
         """A tight hall needs more heat to leave a basin. Where little is late, the typical cost would melt all."""
         if self.service_share and self.annealer.is_for_halls:
-            return max(self.typical_cost / 10, cheapest / len(self.annealer.tables.orders))
+            settles = min(1.0, work / self.thorough_work)  # melt no more than there is time to settle
+            return max(self.typical_cost / 10, settles * cheapest / len(self.annealer.tables.orders))
         if self.service_share:
             return self.typical_cost
         return min(self.typical_cost, max(cheapest, self.typical_cost / 10) * self._between(*TUNING.heat_per_penalty))

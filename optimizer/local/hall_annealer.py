@@ -34,7 +34,8 @@ class HallAnnealer(Annealer):
         super().__init__(encoding)
         t, count = self.tables, self.hall.operation_count
         self.workspace = w = workspace_of(t, self.hall.is_planned_by_sequence, self.may_hold)
-        w.move["typical_cost"] = self.typical_cost
+        margin = TUNING.sift_margin if count < TUNING.operations_of_a_large_hall else TUNING.large_sift_margin
+        w.move["sift_margin"] = self.typical_cost * margin
         self._slots, self._equal_sizes = t.slots[:count], t.sublots["size"].copy()
         self._is_lead = np.isin(np.arange(count), w.leads)
         self._may_be_free = (self._slots["stop_option"] - self._slots["first_option"] > 1) & ~w.policies["has_setters"][

@@ -147,7 +147,7 @@ def _propose(t: Tables, w: Workspace, goal: Goal, kind: int, allowed: float) -> 
         transfers = choose_transfers(t, w, lead, goal.split_share)
         if transfers and move.may_sort and uniform(stream) >= TUNING.unsifted:
             change = guessed_change(t, w, wide(w.now[lead].machine), wide(w.transfers[0].machine), transfers)
-            if change > TUNING.sift_factor * allowed + TUNING.sift_margin * move.typical_cost:
+            if change > allowed + move.sift_margin:
                 return False
         change_machines(t, w, transfers)
     return transfers > 0 and change_places(t, w, transfers)

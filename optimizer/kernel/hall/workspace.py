@@ -23,7 +23,7 @@ FINISH = record(floats="deadline end", integers="op")
 BOOKING = record(floats="start end", integers="setter")
 EDIT = record(floats="value", integers="kind index option", flags="is_free bit machine_bit")
 MOVE = record(
-    floats="earliness late_cost typical_cost",
+    floats="earliness late_cost sift_margin",
     integers="edit_count first_stage first_place stop_place mark clean_stages last_led_stage",
     flags="in_sequence may_sort may_hold has_dispatch has_lots has_wear is_loose is_rough refines",
 )
