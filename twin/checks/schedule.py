@@ -8,6 +8,7 @@ from typing import NamedTuple
 from twin.basics.fields import SECONDS_IN
 from twin.plans.activity import Activity
 from twin.plant.hall import Hall, Operation
+from twin.plant.options import Option
 from twin.time.timetable import Span, Timetable
 
 STOPS = ("breakdown", "repair", "outage")
@@ -52,14 +53,18 @@ def is_an_option(hall: Hall, run: Activity) -> bool:
 def operation_of(hall: Hall, activity: Activity) -> Operation | None:
     """The run that a row names. If that is no option, the likest one lends its times. None off the product's route."""
     name, sublot, machine = activity.run_key
-    order, mould = hall.orders[name], activity.mould
-    if (option := hall.option(order.product, machine, mould)) is None:
-        if (visit := hall.visit_of(name, machine)) is None:
-            return None
-        options = hall.routes[order.product][visit].options
-        likest = max(options, key=lambda each: (each.mould == mould, each.machine == machine))
-        option = likest._replace(machine=machine, mould=mould or likest.mould)
-    return hall.operation(order, sublot, option, activity.size)
+    order = hall.orders[name]
+    option = hall.option(order.product, machine, activity.mould) or likest_option(hall, name, machine, activity.mould)
+    return hall.operation(order, sublot, option, activity.size) if option else None
+
+
+def likest_option(hall: Hall, order: str, machine: str, mould: str | None) -> Option | None:
+    """This machine and mould, with the times of the option that is most like them. None off the product's route."""
+    if (visit := hall.visit_of(order, machine)) is None:
+        return None
+    options = hall.routes[hall.orders[order].product][visit].options
+    likest = max(options, key=lambda each: (each.mould == mould, each.machine == machine))
+    return likest._replace(machine=machine, mould=mould or likest.mould)
 
 
 class Stops:

@@ -15,6 +15,7 @@ from twin.plant.hall import Hall
 from twin.time.working_time import time_of_date
 
 OVERTIME_SECONDS = 900
+_NEEDED = ("order", "sublot", "product", "machine", "mould", "activity", "start", "end", "replication")
 _ACTIVITIES = get_args(Kind)
 
 Row = Mapping[str, Any]
@@ -64,7 +65,7 @@ def unserviceable(entry: Entry) -> str | None:
 def _entry(hall: Hall, index: int, row: Row, number: int) -> Entry | Problem:
     kind = row.get("activity", "run")
     for key, value in row.items():
-        if isinstance(value, Unreadable) and (key != "quantity" or kind == "run"):
+        if isinstance(value, Unreadable) and (key in _NEEDED or (key == "quantity" and kind == "run")):
             return Problem((index, key), value.reason)
     if kind not in _ACTIVITIES and (kind := str(kind).replace(" ", "_").replace("-", "_")) not in _ACTIVITIES:
         return unknown_name((index, "activity"), "such activity as", row["activity"], _ACTIVITIES)
@@ -74,7 +75,7 @@ def _entry(hall: Hall, index: int, row: Row, number: int) -> Entry | Problem:
     times = {}
     for key in ("start", "end"):
         try:
-            times[key] = _time(hall, row[key]) if key in row else None
+            times[key] = time_in(hall, row[key]) if key in row else None
         except ValueError as error:
             return Problem((index, key), str(error))
     start, end = times["start"], times["end"]
@@ -88,14 +89,19 @@ def _entry(hall: Hall, index: int, row: Row, number: int) -> Entry | Problem:
     activity = Activity(
         kind, order, sublot, machine, mould, start, start if end is None else end, size=size and int(size)
     )
+    return Entry(activity, number, end is None, is_overtime(hall, row))
+
+
+def is_overtime(hall: Hall, row: Row) -> bool:
     hours = hall.shop.clock.working_time
-    is_overtime = hours is not None and any(
-        isinstance(row.get(key), datetime) and hours.off_shift(row[key]) > OVERTIME_SECONDS for key in times
+    return hours is not None and any(
+        isinstance(row.get(key), datetime) and hours.off_shift(row[key]) > OVERTIME_SECONDS for key in ("start", "end")
     )
-    return Entry(activity, number, end is None, is_overtime)
 
 
-def _time(hall: Hall, value: object) -> float:
+def time_in(hall: Hall, value: object) -> float:
+    if isinstance(value, Unreadable):
+        raise ValueError(value.reason)
     return time_of_date(value, hall.shop.clock.working_time) if isinstance(value, str | date) else finite(value)
 
 

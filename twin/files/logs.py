@@ -2,43 +2,27 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
-from itertools import islice
 from pathlib import Path
-from typing import Any
 
 from twin.basics.errors import InputError, InputWarning, KeyPath, Problem, describe, raise_problems
-from twin.basics.words import listed, quoted
 from twin.checks.schedule import Schedule
-from twin.files.documents import read_bytes
-from twin.files.encodings import decoded
+from twin.files.log_counts import CountReader
 from twin.files.log_rows import complete, entry_of, unserviceable
+from twin.files.log_sheet import COLUMNS, KNOWN_COLUMNS, has_counts, log_sheet
 from twin.files.shops import LoadedShop
 from twin.files.tables import workbooks
-from twin.files.tables.dates import warn_of_day_numbers
-from twin.files.tables.grids import MOST_ROWS_ABOVE_HEADER, Grid, csv_grid, plain_name
-from twin.files.tables.layouts import Layout
-from twin.files.tables.measures import apply_units, take_units
-from twin.files.tables.sheets import Sheet, sheet_of
-from twin.files.tables.units import Dimension
-from twin.files.tables.values import convert
+from twin.files.tables.sheets import Sheet
+from twin.plant.hall import Hall
+from twin.progress.counts import Count
 from twin.progress.remarks import Remark
 
-COLUMNS = ("order", "sublot", "product", "machine", "mould", "activity", "start", "end")
-KNOWN_COLUMNS = (*COLUMNS, "quantity")
+__all__ = ["COLUMNS", "KNOWN_COLUMNS", "SUFFIXES", "Log", "read_log", "read_schedule"]
+
 SUFFIXES = (".csv", ".tsv", ".txt", *workbooks.SUFFIXES)
-_KINDS: dict[str, Any] = {
-    **dict.fromkeys((*COLUMNS, "replication"), "name"),
-    "sublot": "whole",
-    "quantity": "whole",
-    "activity": "choice",
-    "start": "moment",
-    "end": "moment",
-}
 MOST_NAMED = 200
 """Naming a row can mean a slow search for what was meant, so later ones get no such hint."""
-_REQUIRED = ("order", "sublot", "machine", "start", "end")
 
 
 @dataclass(frozen=True)
@@ -48,6 +32,10 @@ class Log:
     sheet: Sheet
     schedules: dict[object, Schedule]
     faults: list[Problem]
+    counts: list[Count] = field(default_factory=list)
+    """The rows that count pieces, in the file's order. They are in no schedule."""
+    doubts: list[Remark] = field(default_factory=list)
+    """About rows that are used all the same."""
 
     def locate(self, path: KeyPath) -> str:
         return self.sheet.place(*path)  # type: ignore[arg-type]
@@ -72,7 +60,7 @@ class Log:
 
 def read_schedule(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None = None) -> Schedule:
     """Every row must make sense, and have an end."""
-    log = read_log(path, shop, columns)
+    log = _log_of(shop.hall, log_sheet(path, shop, columns, may_count=False))
     endless = [
         Problem((index, "end"), "this is required but missing. Add it")
         for index, row in enumerate(log.sheet.rows)
@@ -84,28 +72,23 @@ def read_schedule(path: Path, shop: LoadedShop, columns: Mapping[str, str] | Non
 
 def read_log(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None = None) -> Log:
     """`columns` maps our columns to the file's own headers."""
-    hall, habits = shop
-    layout = Layout(
-        _KINDS,
-        _REQUIRED,
-        {theirs: ours for ours, theirs in (columns or {}).items()},
-        expects_more=True,
-        dimensions=dict.fromkeys(("start", "end"), Dimension("time")),
-    )
-    sheet = sheet_of(_grid(path, layout, habits.encoding), layout)
-    measures = take_units([sheet])
-    convert([sheet], habits, one_date_order=True, near=hall.shop.calendar.start if hall.shop.calendar else None)
-    apply_units(measures, hall.shop.time_unit)
-    if hall.shop.calendar:
-        warn_of_day_numbers([sheet], hall.shop.calendar.start)
+    return _log_of(shop.hall, log_sheet(path, shop, columns, may_count=True))
+
+
+def _log_of(hall: Hall, sheet: Sheet) -> Log:
     is_dated = any(isinstance(row.get("start"), date) for row in sheet.rows)
     log = Log(sheet, {}, [])
+    reader = CountReader(hall, sheet, log.faults, log.doubts) if has_counts(sheet) else None
     for index, row in enumerate(sheet.rows):
+        if reader and reader.takes(row):
+            reader.add(index, row)
+            continue
         entry, fault = entry_of(hall, index, row, sheet.numbers[index])
         if fault:
             log.faults.append(fault)
         if entry:
             log.schedules.setdefault(row.get("replication"), Schedule(sheet.label, [], is_dated)).entries.append(entry)
+    log.counts.extend(reader.counts() if reader else ())
     indices = {number: index for index, number in enumerate(sheet.numbers)}
     for entries in (schedule.entries for schedule in log.schedules.values()):
         complete(hall, entries)
@@ -125,30 +108,3 @@ def _many_runs_repeat(log: Log) -> bool:
     rows = sum(len(each.entries) for each in log.schedules.values())
     distinct_runs = sum(len({entry.activity.run_key for entry in each.entries}) for each in log.schedules.values())
     return distinct_runs < 0.9 * rows - 2
-
-
-def _grid(path: Path, layout: Layout, encoding: str | None) -> Grid:
-    if path.suffix.lower() not in workbooks.SUFFIXES:
-        return csv_grid(str(path), decoded({path: read_bytes(path)}, encoding)[0], layout.words)
-    book = workbooks.Workbook(path)
-
-    def has_the_columns(name: str) -> bool:
-        top = islice(book.grid(name).rows, MOST_ROWS_ABOVE_HEADER)
-        return any(layout.keys_in(cells) >= set(layout.required) for _, cells in top)
-
-    filled = [name for name in book.sheet_names if not book.is_empty(name)] or book.sheet_names[:1]
-    logs = [name for name in filled if has_the_columns(name)]
-    names = [name for name in book.sheet_names if plain_name(name) in ("log", "schedule")] or logs or filled
-    if len(names) != 1:
-        raise InputError(
-            f"{path}: cannot tell which of the sheets {listed([quoted(name) for name in names])} to read. "
-            'Name one "log"'
-        )
-    # The other sheets of our own floor workbook only show the log in other ways.
-    is_ours = {"Orders", "Toolroom", "Log"} <= set(book.sheet_names)
-    if unread := [quoted(name) for name in (logs if is_ours else filled) if name != names[0]]:
-        message = (
-            f"{path}: only the sheet {quoted(names[0])} is read, not {listed(unread)}. Move there what should count"
-        )
-        warnings.warn(message, InputWarning, stacklevel=2)
-    return book.grid(names[0])

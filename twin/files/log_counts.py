@@ -1,0 +1,150 @@
+"""The rows of a record that count pieces. Pieces that were made count, whatever else is wrong with their row."""
+
+from collections import Counter
+from typing import Any
+
+from twin.basics.errors import Problem, unknown_name
+from twin.basics.fields import Unreadable
+from twin.basics.words import quoted
+from twin.checks.schedule import likest_option
+from twin.files.log_rows import Row, is_overtime, time_in
+from twin.files.log_shifts import ShiftTimes, divide_shifts
+from twin.files.tables.sheets import Sheet
+from twin.plant.hall import Hall
+from twin.progress.counts import Count
+from twin.progress.remarks import Remark
+
+_TOO_FAST = 1.25
+"""Cycles are seldom kept to the second, so only pieces that should have taken this much longer are doubted."""
+
+
+class CountReader:
+    def __init__(self, hall: Hall, sheet: Sheet, faults: list[Problem], doubts: list[Remark]) -> None:
+        self._hall, self._sheet, self._faults, self._doubts = hall, sheet, faults, doubts
+        self._good = "good" if "good" in sheet.headers else "quantity"
+        self._shifts = ShiftTimes(hall)
+        self._counts: list[Count] = []
+
+    def takes(self, row: Row) -> bool:
+        """Not a setup or a stop, nor a sublot's run that has times and no counts."""
+        if row.get("activity", "run") != "run":
+            return False
+        is_timed = "start" in row or "end" in row
+        return not ("sublot" in row and is_timed) or "good" in row or "scrap" in row or "shots" in row
+
+    def add(self, index: int, row: Row) -> None:
+        good = "quantity" if "good" not in row and "scrap" in row and "quantity" in row else self._good
+        if "sublot" in row and not row.keys() & {good, "scrap", "shots"}:
+            return  # a line of a dispatch list that nobody has filled in yet
+        before = len(self._faults)
+        made = self._amount(index, row, good)
+        if len(self._faults) > before:
+            return
+        order, machine, mould = (self._name(index, row, key) for key in ("order", "machine", "mould"))
+        if machine is None and "machine" in row:
+            return
+        scrap, shots, cavities = (self._amount(index, row, key) for key in ("scrap", "shots", "cavities"))
+        if made and "order" not in row:
+            self._doubt("no order", index, f"its {made:,} pieces count for none, and the machine as standing")
+        order, mould, unit_time = self._way(index, row, order, machine, mould)
+        start, end, shift_start = self._times(index, row)
+        is_off = start == end if shift_start is not None else is_overtime(self._hall, row)
+        count = Count(
+            self._sheet.numbers[index], order, machine, mould, made or 0, scrap or 0, shots, cavities or None,
+            start, end, unit_time, self._amount(index, row, "sublot") or None, shift_start, is_off,
+        )  # fmt: skip
+        self._counts.append(count)
+        if is_off and count.pieces:
+            self._doubt("outside the shifts", index, "the calendar has no work then. The pieces count")
+        if shots is not None and count.cavities and count.pieces > shots * count.cavities:
+            self._doubt("more pieces than shots", index, f"{count.pieces:,} from {shots:,} shots of {cavities}")
+
+    def counts(self) -> list[Count]:
+        counts, label = self._counts, self._sheet.label
+        seen = Counter[tuple[object, ...]]()
+        for each in (each for each in counts if each.pieces and each.start is not None):
+            seen[key := each[1:]] += 1
+            if seen[key] > 1:
+                self._doubts.append(
+                    Remark("repeated", f"{label}, row {each.row}: an earlier row is the same. Both count")
+                )
+        divide_shifts(counts)
+        for each in counts:
+            took = 0.0 if each.start is None or each.end is None or each.is_overtime else each.end - each.start
+            if 0 < took * _TOO_FAST < each.planned_time:
+                detail = f"{label}, row {each.row}: {each.planned_time / took:.2f} times what the cycle allows"
+                self._doubts.append(Remark("faster than nominal", detail))
+        return counts
+
+    def _doubt(self, reason: str, index: int, detail: str) -> None:
+        self._doubts.append(Remark(reason, f"{self._sheet.place(index)}: {detail}"))
+
+    def _amount(self, index: int, row: Row, key: str) -> int | None:
+        if (value := row.get(key)) is None:
+            return None
+        if type(value) in (int, float) and 0 <= value < 2**53 and value == int(value):
+            return int(value)
+        reason = f"{quoted(value)} is not a count. Give a whole number, from 0"
+        self._faults.append(Problem((index, key), value.reason if isinstance(value, Unreadable) else reason))
+        return None
+
+    def _name(self, index: int, row: Row, key: str) -> str | None:
+        known = getattr(self._hall, key + "s")
+        if isinstance(name := row.get(key), Unreadable):
+            self._faults.append(Problem((index, key), name.reason))
+        elif name is None or name in known:
+            return name
+        else:
+            self._faults.append(unknown_name((index, key), key, name, known))
+        return None
+
+    def _way(
+        self, index: int, row: Row, order: str | None, machine: str | None, mould: str | None
+    ) -> tuple[str | None, str | None, float | None]:
+        """The order, the mould and the nominal time for a piece."""
+        if order is None:
+            return None, mould, None
+        hall, product = self._hall, self._hall.orders[order].product
+        if (item := row.get("product", row.get("item", product))) != product:
+            self._doubt("another product", index, f"order {quoted(order)} is for {quoted(product)}, not {quoted(item)}")
+        if machine is None:
+            return order, mould, None
+        if option := hall.option(product, machine, mould):
+            return order, option.mould, option.unit_time
+        if (option := likest_option(hall, order, machine, mould)) is None:
+            reason = f"{quoted(product)} does not pass the stage of {quoted(machine)}. Mend the cell"
+            self._faults.append(Problem((index, "machine"), reason))
+            return None, mould, None
+        if mould is None and hall.options_on(product, machine):
+            self._doubt("no mould", index, f"taken to be {quoted(option.mould)}")
+        else:
+            used = f"{quoted(product)} on {quoted(machine)}" + f" with {quoted(mould)}" * bool(mould)
+            self._doubt("not listed for that machine", index, f"the shop does not list {used}. The row counts")
+        return order, option.mould, option.unit_time
+
+    def _times(self, index: int, row: Row) -> tuple[float | None, float | None, float | None]:
+        """The start, the end, and the start of its shift."""
+        times: dict[str, Any] = {}
+        for key in ("start", "end"):
+            try:
+                times[key] = time_in(self._hall, row[key]) if key in row else None
+            except ValueError as error:
+                times[key] = None
+                self._faults.append(Problem((index, key), str(error)))
+        start, end = times["start"], times["end"]
+        if start is not None and end is not None and end < start:
+            self._faults.append(Problem((index, "end"), "the row ends before it starts. Mend one of them"))
+            return start, None, None
+        if start is not None or end is not None or "date" not in row:
+            return start, end, None
+        if isinstance(day := row["date"], Unreadable):
+            self._faults.append(Problem((index, "date"), day.reason))
+            return None, None, None
+        key = "date"
+        try:
+            start, end = self._shifts.span(day, None)
+            if (key := "shift") in row:
+                start, end = self._shifts.span(day, str(row[key]))
+        except ValueError as error:
+            self._faults.append(Problem((index, key), str(error)))
+        return start, end, start

@@ -1,0 +1,106 @@
+"""Find a log's table in a file, and read its cells."""
+
+import warnings
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+from twin.basics.errors import InputError, InputWarning
+from twin.basics.words import listed, quoted
+from twin.files.documents import read_bytes
+from twin.files.encodings import decoded
+from twin.files.shops import LoadedShop
+from twin.files.tables import workbooks
+from twin.files.tables.dates import warn_of_day_numbers
+from twin.files.tables.grids import MOST_ROWS_ABOVE_HEADER, Grid, csv_grid, plain_name
+from twin.files.tables.layouts import Layout
+from twin.files.tables.measures import apply_units, take_units
+from twin.files.tables.sheets import Sheet, sheet_of
+from twin.files.tables.units import Dimension
+from twin.files.tables.values import convert
+
+COLUMNS = ("order", "sublot", "product", "machine", "mould", "activity", "start", "end")
+_TIMED: dict[str, Any] = {
+    **dict.fromkeys((*COLUMNS, "replication", "item"), "name"),
+    "sublot": "whole",
+    "quantity": "whole",
+    "activity": "choice",
+    "start": "moment",
+    "end": "moment",
+}
+_COUNTED: dict[str, Any] = {
+    **dict.fromkeys(("good", "scrap", "shots", "cavities"), "whole"),
+    "date": "date",
+    "shift": "name",
+}
+KNOWN_COLUMNS = (*COLUMNS, "quantity", "item", *_COUNTED)
+_REQUIRED = ("order", "sublot", "machine", "start", "end")
+
+
+def log_sheet(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None, may_count: bool) -> Sheet:
+    hall, habits = shop
+    counting = Layout(
+        _TIMED | _COUNTED,
+        ("order", "good"),
+        {theirs: ours for ours, theirs in (columns or {}).items()},
+        expects_more=True,
+        dimensions=dict.fromkeys(("start", "end"), Dimension("time")),
+        stand_ins={"good": "quantity"},
+    )
+    grid = _grid(path, counting, habits.encoding)
+    top = list(islice(grid.rows, MOST_ROWS_ABOVE_HEADER))
+    keys = max((counting.keys_in(cells) for _, cells in top), key=len, default=set())
+    if may_count and _counts(keys):
+        layout = counting
+    else:  # here a column such as "Date" or "Shift" is the user's own
+        aliases = {theirs: ours for theirs, ours in counting.aliases.items() if ours in _TIMED}
+        layout = replace(counting, kinds=_TIMED, required=_REQUIRED, aliases=aliases, stand_ins={})
+    sheet = sheet_of(grid._replace(rows=chain(top, grid.rows)), layout)
+    measures = take_units([sheet])
+    convert([sheet], habits, one_date_order=True, near=hall.shop.calendar.start if hall.shop.calendar else None)
+    apply_units(measures, hall.shop.time_unit)
+    if hall.shop.calendar:
+        warn_of_day_numbers([sheet], hall.shop.calendar.start)
+    return sheet
+
+
+def has_counts(sheet: Sheet) -> bool:
+    return "good" in sheet.layout.kinds
+
+
+def _counts(keys: Collection[str]) -> bool:
+    """Beside sublots and their times, `quantity` alone is a sublot's size."""
+    is_timed = "sublot" in keys and ("start" in keys or "end" in keys)
+    return "good" in keys or ("quantity" in keys and (not is_timed or "scrap" in keys or "shots" in keys))
+
+
+def _grid(path: Path, layout: Layout, encoding: str | None) -> Grid:
+    if path.suffix.lower() not in workbooks.SUFFIXES:
+        return csv_grid(str(path), decoded({path: read_bytes(path)}, encoding)[0], layout.words)
+    book = workbooks.Workbook(path)
+
+    def has_the_columns(name: str) -> bool:
+        top = islice(book.grid(name).rows, MOST_ROWS_ABOVE_HEADER)
+        return any(
+            keys >= set(_REQUIRED) or ("order" in keys and "good" in keys)
+            for keys in (layout.keys_in(cells) for _, cells in top)
+        )
+
+    filled = [name for name in book.sheet_names if not book.is_empty(name)] or book.sheet_names[:1]
+    logs = [name for name in filled if has_the_columns(name)]
+    names = [name for name in book.sheet_names if plain_name(name) in ("log", "schedule")] or logs or filled
+    if len(names) != 1:
+        raise InputError(
+            f"{path}: cannot tell which of the sheets {listed([quoted(name) for name in names])} to read. "
+            'Name one "log"'
+        )
+    # The other sheets of our own floor workbook only show the log in other ways.
+    is_ours = {"Orders", "Toolroom", "Log"} <= set(book.sheet_names)
+    if unread := [quoted(name) for name in (logs if is_ours else filled) if name != names[0]]:
+        message = (
+            f"{path}: only the sheet {quoted(names[0])} is read, not {listed(unread)}. Move there what should count"
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return book.grid(names[0])

@@ -1,0 +1,59 @@
+"""When the rows of a record happened, if they give a date and a shift."""
+
+from collections import defaultdict
+from datetime import date, datetime, time, timedelta
+
+from twin.basics.words import listed, quoted
+from twin.plant.hall import Hall
+from twin.progress.counts import Count
+from twin.time.calendar import Shift, weekdays
+from twin.time.timetable import Span
+from twin.time.working_time import time_of_date
+
+
+class ShiftTimes:
+    def __init__(self, hall: Hall) -> None:
+        self._hours, calendar = hall.shop.clock.working_time, hall.shop.calendar
+        shifts = (calendar and calendar.shifts) or (Shift(days="daily", from_="00:00", to="24:00"),)
+        self._shifts = [(each.name or str(number), each) for number, each in enumerate(shifts, 1)]
+        self._known: dict[tuple[object, str | None], Span] = {}
+
+    def span(self, day: object, name: str | None) -> Span:
+        """A shift belongs to the day on which it starts. No name means all of that day's. Raises ValueError."""
+        if (day, name) not in self._known:
+            self._known[day, name] = self._span(day, name)
+        return self._known[day, name]
+
+    def _span(self, day: object, name: str | None) -> Span:
+        if not isinstance(day, date):
+            raise ValueError(f"{quoted(day)} is not a date. Write it like 2027-03-01")
+        time_of_date(day, self._hours)
+        day = day.date() if isinstance(day, datetime) else day
+        named = [each for known, each in self._shifts if name is None or known.casefold() == name.casefold()]
+        named = named or [each for number, (_, each) in enumerate(self._shifts, 1) if str(number) == name]
+        if not named:
+            names = listed([quoted(known) for known in dict(self._shifts)])
+            raise ValueError(f"the calendar has no shift {quoted(name)}, only {names}. Give a shift that name")
+        worked = [each for each in named if each.date == day or (each.days and day.weekday() in weekdays(each.days))]
+        midnight = datetime.combine(day, time())
+        periods = [each.on(day) for each in worked or named] or [(midnight, midnight + timedelta(days=1))]
+        start, end = min(start for start, _ in periods), max(end for _, end in periods)
+        return time_of_date(start, self._hours), time_of_date(end, self._hours)
+
+
+def divide_shifts(counts: list[Count]) -> None:
+    """In place. Rows that share a machine's shift follow each other, for times in proportion to their planned ones."""
+    sharing: dict[tuple[str, float, float], list[int]] = defaultdict(list)
+    for index, each in enumerate(counts):
+        if each.machine and each.shift_start is not None and each.end is not None:
+            sharing[each.machine, each.shift_start, each.end].append(index)
+    for (_, start, end), indices in sharing.items():
+        if len(indices) == 1:
+            continue
+        weights = [counts[index].planned_time for index in indices]
+        weights = weights if any(weights) else [1.0] * len(indices)
+        total, done, begin = sum(weights), 0.0, start
+        for index, weight in zip(indices, weights, strict=True):
+            done += weight
+            finish = end if done >= total * (1 - 1e-12) else start + (end - start) * done / total
+            counts[index], begin = counts[index]._replace(start=begin, end=finish), finish
