@@ -13,6 +13,7 @@ from scenarios.files import MOST_STOPS_PER_RUN, machines_in
 from scenarios.kernel.draws import draw_all
 from scenarios.scenario import Breakdown, MouldFailure, Scenario
 from twin.basics.errors import InputError
+from twin.compiled.disturbing import DELAY, RUN
 from twin.compiled.randomness import new_stream
 from twin.floor.conditions import Conditions, Stop, Timed
 from twin.floor.model import replay
@@ -76,10 +77,14 @@ class Replication(Conditions):
             scenario.buffer,
             scenario.on_limit == "service",
         )
-        self.factors: NDArray[np.float64] = np.ones(disturbances.draws.keys.shape)
+        draws = disturbances.draws
+        self.factors: NDArray[np.float64] = np.ones((len(KINDS), draws.keys.shape[2]))
+        """A row for each of `KINDS`. The last has the start-ups, which are times."""
+        self.factors[DELAY] = 0.0
         if scenario.variation:
-            draw_all(disturbances.draws._replace(stream=new_stream()), salt, self.factors)
-        self._factors = {kind: self.factors[row].tolist() for row, kind in enumerate(KINDS)}
+            draw_all(draws._replace(stream=new_stream()), salt, self.factors)
+        self._factors = {kind: self.factors[row].tolist() for row, kind in enumerate(KINDS[:DELAY])}
+        self._factors["run"] = (self.factors[RUN] + self.factors[DELAY] * draws.startup_shares).tolist()
         self._seeds = {kind: scrambled(keys ^ salt).tolist() for kind, keys in disturbances.stop_keys.items()}
 
     def outages(self, machine: str) -> Sequence[tuple[float, float]]:

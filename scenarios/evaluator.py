@@ -52,25 +52,26 @@ class ScenarioEvaluator:
     @cached_property
     def variants(self) -> int:
         named = {row.machine for rows in (self.scenario.variation, self.scenario.breakdowns) for row in rows}
-        return max(len(own) if named.intersection(own) else 1 for own in self.hall.stages.values())
+        follows_choice = any(row.mould or row.per in ("machine", "mould") for row in self.scenario.variation)
+        return max(len(own) if follows_choice or named.intersection(own) else 1 for own in self.hall.stages.values())
 
     def draws(self, count: int) -> NDArray[np.float64]:
         worlds = [self._disturbances] if self.variants == 1 else map(self._on_machines, range(self.variants))
         return np.array([self._days_of(world, count) for world in worlds])
 
     def _days_of(self, world: Disturbances, count: int) -> NDArray[np.float64]:
-        """Stops become a delay of their run, with the mould taken to be at three quarters of its limit."""
+        """Start-ups and stops become a delay of their run, with the mould at three quarters of its limit."""
         factors = np.zeros((count, DELAY + 1, len(world.activities.keys)))
         runs = world.runs if self.scenario.breakdowns or self.scenario.mould_failures else []
         for index, drawn in enumerate(factors):
             replication = world.replication(SEARCH_DRAWS + index)
-            drawn[:DELAY] = replication.factors
+            drawn[:] = replication.factors
             for run in runs:
                 age = max(0.0, 0.75 * run.mould.limit - run.wear) if run.mould else 0.0
                 stops = replication.stops(
                     run.number, run.option.machine, run.run_time * drawn[RUN, run.number], run.mould, age, run.wear
                 )
-                drawn[DELAY, run.number] = sum(stop.length for stop in stops)
+                drawn[DELAY, run.number] += sum(stop.length for stop in stops)
         return factors
 
     def _on_machines(self, variant: int) -> Disturbances:

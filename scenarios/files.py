@@ -13,6 +13,12 @@ from twin.plant.hall import Hall
 from twin.time.working_time import WorkingTime, with_working_times
 
 MOST_STOPS_PER_RUN = 1000
+TIMES = {
+    "variation": ("time",),
+    "breakdowns": ("mtbf", "mttr"),
+    "mould_failures": ("repair",),
+    "outages": ("start", "end"),
+}
 
 
 def read_scenario(path: Path, hall: Hall) -> Scenario:
@@ -30,13 +36,15 @@ def read_scenario(path: Path, hall: Hall) -> Scenario:
 
 def fitted(scenario: Scenario, hall: Hall, locate: Locator) -> Scenario:
     """The scenario in the shop's unit of time, once all that it names is found in the shop."""
+    if scenario.fitted:
+        scenario = _without_strangers(scenario, hall)
     factor = SECONDS_IN[scenario.time_unit or hall.shop.time_unit] / SECONDS_IN[hall.shop.time_unit]
-    times = {"breakdowns": ("mtbf", "mttr"), "mould_failures": ("repair",), "outages": ("start", "end")}
     tables = {
         table: tuple(
-            row.model_copy(update={key: getattr(row, key) * factor for key in keys}) for row in getattr(scenario, table)
+            row.model_copy(update={key: time * factor for key in keys if (time := getattr(row, key)) is not None})
+            for row in getattr(scenario, table)
         )
-        for table, keys in times.items()
+        for table, keys in TIMES.items()
     }
     scenario = scenario.model_copy(update={**tables, "time_unit": None})
     raise_problems(list(_unknown_names(scenario, hall)) or _endless_stops(scenario, hall), locate)
@@ -48,9 +56,19 @@ def machines_in(hall: Hall, place: str) -> list[str]:
     return [place] if place in hall.machines else hall.stages.get(place, list(hall.machines))
 
 
+def _without_strangers(scenario: Scenario, hall: Hall) -> Scenario:
+    strangers = {problem.path[:2] for problem in _unknown_names(scenario, hall)}
+    return scenario.model_copy(
+        update={
+            table: tuple(row for index, row in enumerate(getattr(scenario, table)) if (table, index) not in strangers)
+            for table in TIMES
+        }
+    )
+
+
 def _unknown_names(scenario: Scenario, hall: Hall) -> Iterator[Problem]:
     names = {"machine": {**hall.machines, **hall.stages}, "product": hall.routes, "mould": hall.moulds}
-    for table in ("variation", "breakdowns", "mould_failures", "outages"):
+    for table in TIMES:
         for index, row in enumerate(getattr(scenario, table)):
             for key, known in names.items():
                 name = getattr(row, key, None)
@@ -64,6 +82,13 @@ def _unknown_names(scenario: Scenario, hall: Hall) -> Iterator[Problem]:
         ):
             message = f"product {quoted(row.product)} has no step on {quoted(row.machine)}. Change or remove one filter"
             yield Problem(("variation", index, "product"), message)
+        elif (
+            row.mould in hall.moulds
+            and row.product in hall.routes
+            and all(each.mould != row.mould for visit in hall.routes[row.product] for each in visit.options)
+        ):
+            message = f"product {quoted(row.product)} has no step with {quoted(row.mould)}. Change or remove one filter"
+            yield Problem(("variation", index, "mould"), message)
 
 
 def _endless_stops(scenario: Scenario, hall: Hall) -> Iterator[Problem]:

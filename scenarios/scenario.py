@@ -10,10 +10,11 @@ from twin.basics.words import listed, number
 from twin.plant.shop import TimeUnit
 
 Distribution = Literal["fixed", "lognormal", "gamma", "normal", "uniform", "triangular", "empirical"]
-Timed = Literal["run", "setup", "service"]
+Timed = Literal["run", "setup", "service", "startup"]
+Per = Literal["activity", "order", "mould", "machine", "replication"]
 
 EVERY_MACHINE = "*"
-LARGEST = {"cv": 100.0, "shape": 1000.0, "scale": 1e6, "high": 1e6}
+LARGEST = {"cv": 100.0, "shape": 1000.0, "scale": 1e6, "high": 1e6, "time": 1e9}
 PARAMETERS: dict[str, tuple[str, ...]] = {
     "fixed": (),
     "lognormal": ("cv",),
@@ -36,13 +37,19 @@ class _Row(Record):
 
 
 class Variation(_Row):
-    """Each matching duration is multiplied by `scale`, and by a factor that is drawn anew."""
+    """Each matching duration is multiplied by `scale`, and by a factor that is drawn once `per` something.
+
+    A start-up has no planned duration, so its row gives the `time`.
+    """
 
     on: Timed = "run"
     distribution: Distribution = "fixed"
     scale: Amount = 1.0
     machine: Name | None = None
     product: Name | None = None
+    mould: Name | None = None
+    per: Per = "activity"
+    time: Amount | None = None
     cv: Amount | None = None
     low: Amount | None = None
     mode: Amount | None = None
@@ -52,6 +59,13 @@ class Variation(_Row):
     @classmethod
     def conflicts(cls, fields: Fields) -> Iterator[Problem]:
         yield from super().conflicts(fields)
+        is_startup = fields.get("on") == "startup"
+        if is_startup and fields.get("time") is None:
+            yield Problem(("time",), 'on = "startup" needs the time that a job loses. Add time')
+        elif not is_startup and fields.get("time") is not None:
+            yield Problem(("time",), 'only a start-up takes a time. Remove it, or set on to "startup"')
+        if is_startup and fields.get("per", "activity") != "activity":
+            yield Problem(("per",), "a start-up is drawn once for each order at a stage. Remove per")
         distribution = fields.get("distribution", "fixed")
         wanted = PARAMETERS[distribution]
         for key in ("cv", "low", "mode", "high", "values"):
@@ -109,6 +123,8 @@ class Scenario(Record):
     name: Name = "scenario"
     time_unit: TimeUnit | None = None
     """The unit of this scenario's times, if it is not the shop's."""
+    fitted: bool = False
+    """`calibrate` wrote it, so a name that the shop lacks is no misspelling, and its row is passed over."""
     variation: tuple[Variation, ...] = ()
     breakdowns: tuple[Breakdown, ...] = ()
     mould_failures: tuple[MouldFailure, ...] = ()

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.scenario import PARAMETERS
+from twin.compiled.disturbing import DELAY
 from twin.compiled.jit import entry_point, inlined
 from twin.compiled.randomness import Stream, below, mixed, uniform
 from twin.compiled.tables import NONE, Records, record
@@ -16,10 +17,12 @@ FIXED, LOGNORMAL, GAMMA, NORMAL, UNIFORM, TRIANGULAR, EMPIRICAL = range(len(PARA
 
 
 class Draws(NamedTuple):
-    """`keys` and `law_of` have a row for each kind of duration, and a column for each operation and start service."""
+    """`keys` and `law_of` go by the kind of duration, by each `per` in use, and by operation or start service."""
 
     keys: NDArray[np.uint64]
     law_of: NDArray[np.int32]
+    startup_shares: NDArray[np.float64]
+    """What one unit of start-up time adds to a run's factor."""
     laws: Records
     values: NDArray[np.float64]
     stream: Stream
@@ -28,10 +31,26 @@ class Draws(NamedTuple):
 @inlined
 def factor(d: Draws, salt: np.uint64, kind: int, column: int) -> float:
     """`salt` stands for the seed and the replication. Nothing else goes in, so every plan meets the same luck."""
-    if d.law_of[kind, column] == NONE:
-        return 1.0
-    law = d.laws[d.law_of[kind, column]]
-    d.stream[0] = mixed(d.keys[kind, column] ^ salt)
+    product = 1.0
+    for layer in range(d.keys.shape[1]):
+        if d.law_of[kind, layer, column] != NONE:
+            d.stream[0] = mixed(d.keys[kind, layer, column] ^ salt)
+            product *= _drawn(d, d.law_of[kind, layer, column])
+    return product
+
+
+@inlined
+def startup(d: Draws, salt: np.uint64, column: int) -> float:
+    """The time that a run loses as the first of its job."""
+    if d.law_of[DELAY, 0, column] == NONE:
+        return 0.0
+    d.stream[0] = mixed(d.keys[DELAY, 0, column] ^ salt)
+    return _drawn(d, d.law_of[DELAY, 0, column])
+
+
+@inlined
+def _drawn(d: Draws, index: int) -> float:
+    law = d.laws[index]
     if law.distribution == LOGNORMAL:
         drawn = math.exp(law.a + law.b * _normal(d.stream))
     elif law.distribution == GAMMA:
@@ -55,9 +74,11 @@ def factor(d: Draws, salt: np.uint64, kind: int, column: int) -> float:
 
 @entry_point
 def draw_all(d: Draws, salt: np.uint64, factors: NDArray[np.float64]) -> None:
-    for kind in range(d.keys.shape[0]):
-        for column in range(d.keys.shape[1]):
+    """The last row gets the start-ups."""
+    for column in range(d.keys.shape[2]):
+        for kind in range(DELAY):
             factors[kind, column] = factor(d, salt, kind, column)
+        factors[DELAY, column] = startup(d, salt, column)
 
 
 @inlined

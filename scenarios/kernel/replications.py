@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.kernel.draws import Draws, factor
+from scenarios.kernel.draws import Draws, factor, startup
 from twin.compiled.ageing import CARRY_ON, age_mould, age_moulds
 from twin.compiled.costs import objectives
 from twin.compiled.disturbing import MACHINE_SERVICE, RUN, SERVICE, SETUP, stretch_run
@@ -54,7 +54,8 @@ def _follow_the_plan(t: Tables) -> None:
 @inlined
 def _draw(t: Tables, d: Draws, at_limit: int, salt: np.uint64) -> None:
     for number in range(len(t.lists)):
-        stretch_run(t, t.ops[number], factor(d, salt, RUN, number))
+        lost = startup(d, salt, number) * d.startup_shares[number]
+        stretch_run(t, t.ops[number], factor(d, salt, RUN, number) + lost)
     for index in range(len(t.moulds)):
         age_mould(t, index, at_limit)
     for number in range(len(t.bits)):

@@ -15,6 +15,10 @@ from twin.plans.figures import measure
 from twin.plant.hall import Hall
 
 VARIED = [{"on": on, "distribution": "lognormal", "cv": 0.5} for on in ("run", "setup", "service")]
+SHARED = [
+    *({**row, "per": per} for row in VARIED for per in ("activity", "order", "mould", "machine", "replication")),
+    {"on": "startup", "time": 3, "distribution": "gamma", "cv": 0.5},
+]
 
 
 def under(hall, plan, **scenario):
@@ -38,7 +42,9 @@ def test_an_empty_scenario_reproduces_the_plan():
 
 
 @pytest.mark.parametrize("on_limit", ["service", "run"])
-@pytest.mark.parametrize("variation", [VARIED, [{"scale": 2, "machine": "S0"}]], ids=["drawn", "with ties"])
+@pytest.mark.parametrize(
+    "variation", [VARIED, SHARED, [{"scale": 2, "machine": "S0"}]], ids=["drawn", "shared", "with ties"]
+)
 def test_the_compiled_replay_agrees_with_simpy(variation, on_limit):
     for hall, plan in random_cases(200, random_hall):
         study, case = Study(hall, [plan], 1), Case(0, Scenario(variation=variation, on_limit=on_limit))
