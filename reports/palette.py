@@ -14,3 +14,6 @@ ORDERS = ("#8fc1e8", "#f5c173", "#8fd3b6", "#e3a6c8", "#c9d97e", "#b6aee8", "#f2
 
 def order_colour(index: int) -> str:
     return ORDERS[index % len(ORDERS)]
+
+
+UNDER_WAY = "#c9e4c5"

@@ -6,6 +6,7 @@ from reports.charts.canvas import save, shortened, styled
 from reports.charts.front import front_chart
 from reports.charts.gantt import gantt_chart
 from reports.page.content import Content
+from reports.under_way import settled_late
 from twin.basics.words import counted
 from twin.plans.front import Front
 from twin.plant.hall import Hall
@@ -19,8 +20,9 @@ def write_pictures(folder: Path, front: Front, content: Content) -> None:
         for plan in content.plans:
             if plan.number == front.recommended and plan.graph:
                 figures, clock = plan.figures, content.hall.shop.clock
+                late = figures.late_orders + len(settled_late(content.hall))
                 title = (
-                    f"{name}: plan {plan.number}, {counted(figures.late_orders, 'late order')}, "
+                    f"{name}: plan {plan.number}, {counted(late, 'late order')}, "
                     f"setup time {clock.span(figures.setup_time)}"
                 )
                 save(gantt_chart(content.hall, plan.graph.activities, title), folder / "gantt")

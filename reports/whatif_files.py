@@ -48,13 +48,14 @@ def write_whatif(folder: Path, hall: Hall, study: WhatIf) -> None:
             outlook.on_time,
             *outlook.on_time_ci,
             hall.shop.clock.value(outlook.completion.p90, True),
+            each.allows_for,
         ]
         for each in study.results
         for name, outlook in each.orders.items()
     )
     write_csv(
         folder / "orders.csv",
-        ["plan", "scenario", "order", "due", "on_time", "on_time_low", "on_time_high", "promise_90"],
+        ["plan", "scenario", "order", "due", "on_time", "on_time_low", "on_time_high", "promise_90", "allows_for"],
         orders,
     )
 

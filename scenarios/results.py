@@ -35,6 +35,8 @@ class Outcome:
     """A row for each run, with the five figures above, and then the overflows."""
     overflows: Summary = field(default=Summary(0.0, (0.0, 0.0), 0.0, 0.0, 0.0, 0.0, 0.0))
     """Sublots that were set down beside the line, because full buffers left nothing able to move."""
+    allows_for: str = ""
+    """A sentence on what the promised dates allow for, and what they do not."""
 
     def to_dict(self) -> dict[str, Any]:
         values = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "runs"}

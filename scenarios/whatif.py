@@ -8,6 +8,7 @@ from typing import get_args
 
 import numpy as np
 
+from scenarios.allowances import allowances
 from scenarios.results import Difference, Driver, OrderOutlook, Outcome, Pairing, WhatIf
 from scenarios.samples import COLUMNS, FIGURES, Case, Sample, Study, samples
 from scenarios.scenario import Scenario, Timed
@@ -102,7 +103,15 @@ class Stress:
         planned = self.planned_penalties[case.plan]
         summaries = {name: summarise(sample[:, column], name == "utilisation") for column, name in enumerate(FIGURES)}
         runs = sample[:, : len(FIGURES)].copy()
-        return Outcome(self.numbers[case.plan], case.scenario.name, planned, **summaries, orders=orders, runs=runs)
+        return Outcome(
+            self.numbers[case.plan],
+            case.scenario.name,
+            planned,
+            **summaries,
+            orders=orders,
+            runs=runs,
+            allows_for=allowances(case.scenario),
+        )
 
     def _drivers(self, case: Case, outcome: Outcome) -> list[Driver]:
         causes = {name: case._replace(scenario=calmer) for name, calmer in _each_kind_off(case.scenario)}

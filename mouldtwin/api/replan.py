@@ -1,6 +1,6 @@
 """`replan`."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 from typing import Unpack
@@ -8,7 +8,7 @@ from typing import Unpack
 from mouldtwin.api import inputs
 from mouldtwin.api.floor_inputs import Columns, moment_of, old_plan, progress_of
 from mouldtwin.api.inputs import PathLike, ShopSource
-from mouldtwin.api.replanned_shop import CHECKSUM, SHOP, refuse_another_shop, write_replanned_shop
+from mouldtwin.api.replanned_shop import CHECKSUM, SHOP, is_file, refuse_another_shop, write_replanned_shop
 from mouldtwin.api.search_options import SearchOptions, one_scenario, search_settings, with_search_options
 from mouldtwin.api.solve import OUTPUTS, Solution, search_and_write
 from twin.checks.plan_rules import priced_if_valid
@@ -16,8 +16,8 @@ from twin.files.output import prepare_outputs, warn_of_leftovers
 from twin.files.staging import together
 from twin.plans.front import Front, PricedPlan
 from twin.plant.hall import Hall
+from twin.plant.memory import Begun
 from twin.plant.shop import Shop
-from twin.progress.drift import expected_completions
 from twin.progress.remainder import remainder
 
 
@@ -32,6 +32,8 @@ class Replan:
     """What remains of the plan that was given as `start_from`."""
     settled: dict[str, float]
     """The completion of each order that has dropped out."""
+    begun: tuple[Begun, ...] = field(default=(), repr=False)
+    """Each order that the record has touched, as it was at first."""
 
 
 @with_search_options
@@ -64,15 +66,20 @@ def run_replan(
     state = progress_of(loaded, log, columns, moment_of(loaded, at))
     followed = None if start_from is None else old_plan(loaded, start_from, plan)
     scenarios = one_scenario(hall, options)
-    settled = expected_completions(hall, None, state)
+    settled = {each.order.name: each.completion for each in state.orders if each.completion is not None}
     folder = None if out is None else Path(out)
     outputs = [folder / name for name in (SHOP, *OUTPUTS)] if folder else []
     if state.left is None:
         warn_of_leftovers(outputs, "Nothing is left to plan, so nothing was written")
-        return Replan(state.at, None, None, None, settled), None
+        return Replan(state.at, None, None, None, settled, state.orders), None
     if folder:
-        prepare_outputs([*outputs, folder / CHECKSUM], [shop, log, start_from, options.get("scenario")])
-        refuse_another_shop(folder)
+        # Yesterday's results may be today's inputs: all that the shop holds, edits too, goes on into the new one.
+        is_carried_on = hall.shop.progress is not None and is_file(shop, folder / SHOP)
+        sources = [None if is_carried_on else shop, log, options.get("scenario")]
+        sources += [] if is_file(start_from, folder / "plans.json") and (folder / CHECKSUM).exists() else [start_from]
+        prepare_outputs([*outputs, folder / CHECKSUM], sources)
+        if not is_carried_on:
+            refuse_another_shop(folder)
 
     left = Hall(state.left)
     carrying_on = priced_if_valid(left, remainder(hall, left, followed, state)) if followed else None
@@ -82,4 +89,4 @@ def run_replan(
         solution = search_and_write(
             left, replace(settings, start_from=[carrying_on] if carrying_on else []), scenarios, folder
         )
-    return Replan(state.at, state.left, solution.front, carrying_on, settled), solution
+    return Replan(state.at, state.left, solution.front, carrying_on, settled, state.orders), solution

@@ -1,6 +1,7 @@
 """The shop.json of `replan`. People give their own shops that name too, so ours is known by its checksum."""
 
 import hashlib
+import os
 from pathlib import Path
 
 from twin.basics.errors import InputError
@@ -11,6 +12,10 @@ from twin.files.tables.habits import Habits
 from twin.plant.shop import Shop
 
 SHOP, CHECKSUM = "shop.json", ".shop.json.sha256"
+
+
+def is_file(source: object, path: Path) -> bool:
+    return isinstance(source, str | os.PathLike) and os.path.exists(source) and path.exists() and path.samefile(source)
 
 
 def refuse_another_shop(folder: Path) -> None:

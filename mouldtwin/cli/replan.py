@@ -36,7 +36,7 @@ def replan(
     with progress_bar() as progress:
         searching = cast("SearchOptions", {**options, "progress": progress})
         result, solution = run_replan(file, log, at, out, plan, columns, searching, began)
-    show_what_is_left(file.hall, result.at, solution.judged.hall if solution else None, result.settled)
+    show_what_is_left(file.hall, result.at, solution.judged.hall if solution else None, result.begun)
     if solution is None:
         say(f"So no plans were written to {out}.")
         return

@@ -13,6 +13,7 @@ from reports.charts.front import PLAIN_NUMBERS
 from reports.charts.gantt_bars import LOOKS, draw_bars, label_bars
 from reports.lanes import Lane, by_machine, by_mould
 from reports.palette import GRID, INK, LATE, MUTED, order_colour
+from reports.under_way import work_under_way
 from twin.plans.activity import Activity
 from twin.plans.figures import late_orders, measure
 from twin.plant.hall import Hall
@@ -31,7 +32,8 @@ def gantt_chart(hall: Hall, activities: Sequence[Activity], title: str, view: st
     height = min(24.0, 1.8 + (0.42 if depth < 14 else 0.28 if depth < 45 else 0.2) * (depth + 1.4))
     widest = max(8, max(map(len, [*names, *headings.values()]), default=0))
     figure, axes = new_chart(WIDTH, height, left=0.3 + 0.09 * widest, top=0.7)
-    horizon = max((activity.end for activity in activities), default=0.0) * 1.02 or 1.0
+    under_way = work_under_way(hall)
+    horizon = max((activity.end for activity in (*activities, *under_way)), default=0.0) * 1.02 or 1.0
 
     draw_bars(axes, hall, lanes, rows, activities, horizon)
     label_bars(axes, hall, lanes, rows, activities, horizon / WIDTH * 0.07)
@@ -50,6 +52,7 @@ def gantt_chart(hall: Hall, activities: Sequence[Activity], title: str, view: st
     axes.grid(axis="x")
     axes.set_title(shortened(title, 130), pad=28)
     shown = {"setup", "service", *(each.kind for each in activities), *["downtime"] * bool(hall.shop.downtime)}
+    shown |= {"under_way"} if under_way else set()
     key = [
         Patch(facecolor=order_colour(0), label="run"),
         *(Patch(label=kind.replace("_", " "), linewidth=0, **look) for kind, look in LOOKS.items() if kind in shown),

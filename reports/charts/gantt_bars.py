@@ -12,7 +12,8 @@ from matplotlib.path import Path
 
 from reports.charts.canvas import shortened
 from reports.lanes import Lanes
-from reports.palette import DOWNTIME, INK, LATE, MACHINE_SERVICE, SERVICE, SETUP, order_colour
+from reports.palette import DOWNTIME, INK, LATE, MACHINE_SERVICE, SERVICE, SETUP, UNDER_WAY, order_colour
+from reports.under_way import in_lane, label_of, work_under_way
 from twin.plans.activity import Activity
 from twin.plant.hall import Hall
 from twin.time.timetable import Span
@@ -23,6 +24,7 @@ LOOKS: dict[str, dict[str, Any]] = {
     "setup": {"facecolor": SETUP, "edgecolor": "white", "hatch": "////"},
     "service": {"facecolor": SERVICE},
     "machine_service": {"facecolor": MACHINE_SERVICE, "zorder": 1.5},
+    "under_way": {"facecolor": UNDER_WAY},
     "downtime": {"facecolor": DOWNTIME, "zorder": 0.2},
 }
 Box = tuple[float, float, float, float]
@@ -35,7 +37,10 @@ def draw_bars(
     """One path for each look, because a shape for each bar is slow on a large shop."""
     colours = {name: order_colour(index) for index, name in enumerate(hall.orders)}
     groups: dict[str, list[Box]] = defaultdict(list)
+    work = work_under_way(hall)
     for lane, row in zip(lanes.lanes, rows, strict=True):
+        for each in in_lane(hall, work, lane.kind, lane.name):
+            groups["under_way"] += _boxes(each, [], row)
         for start, end in lane.downtime.pauses(0.0, horizon) if lane.downtime else ():
             groups["downtime"].append((start, min(end, horizon), row - 0.5, row + 0.5))
     for each, indices in zip(activities, lanes.of_activity, strict=True):
@@ -80,7 +85,13 @@ def label_bars(
                 row[-1] = row[-1]._replace(end=run.end)
             else:
                 row.append(run)
-    fitting = []
+    work = work_under_way(hall)
+    fitting = [
+        (each.duration, each.start + each.duration / 2, height, text)
+        for place, height in zip(lanes.lanes, rows, strict=True)
+        for each in in_lane(hall, work, place.kind, place.name)
+        if each.duration > letter * len(text := shortened(label_of(each)))
+    ]
     for lane, row in stretches.items():
         for run in row:
             text = shortened((run.machine if lanes.lanes[lane].kind == "mould" else run.order) or "")

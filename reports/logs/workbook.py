@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime, timedelta
+from itertools import chain
 from pathlib import Path
 
 from reports.lanes import by_machine
 from reports.logs import Replications
 from reports.logs.table import log_headers, log_rows
+from reports.under_way import product_of, settled_orders, work_under_way
 from twin.checks.precedence import Precedence
 from twin.files.spreadsheets import spreadsheet
 from twin.files.tables.grids import plain_name
@@ -22,11 +24,12 @@ def write_workbook(path: Path, plan: Precedence, replications: Replications, is_
     hall, unit = plan.hall, f" ({plan.hall.shop.clock.unit})"
     at = "" if hall.shop.calendar else unit
     times = [f"Start{at}", f"End{at}"]
+    work = work_under_way(hall)
     with spreadsheet(path, streamed=True) as book:
         book.add_table(
             "Orders",
             ["Order", "Product", "Quantity", f"Due{at}", f"Done{at}", f"Late by{unit}", "Cost", "Why"],
-            _orders(plan),
+            chain(_orders(plan), _settled_orders(hall)),
         )
         book.add_table(
             "Toolroom",
@@ -43,11 +46,15 @@ def write_workbook(path: Path, plan: Precedence, replications: Replications, is_
                 "Next on",
                 f"Needed{at}",
             ],
-            _services(plan),
+            chain(_services_under_way(hall, work), _services(plan)),
         )
         if hall.setters or hall.has_choices:
             headers = [*times, "Setter", "Stage", "Machine", "Mould off", "Mould on", "Mould from", "Last product"]
-            book.add_table("Setters", [*headers, "Product", "Order", "Waits for", f"Slack{unit}"], _setups(plan))
+            book.add_table(
+                "Setters",
+                [*headers, "Product", "Order", "Waits for", f"Slack{unit}"],
+                chain(_setups_under_way(hall, work), _setups(plan)),
+            )
         if any(machine.limit for machine in hall.machines.values()):
             headers = [*times, "Machine", "After order", "Sublot", "Age", "Limit", "Life used (%)"]
             book.add_table("Machine services", headers, _machine_services(plan))
@@ -60,7 +67,7 @@ def write_workbook(path: Path, plan: Precedence, replications: Replications, is_
             book.add_table(
                 f"{machine} (machine)" if plain_name(machine) in ("log", "schedule") else machine,
                 headers,
-                _dispatch_list(plan, indices),
+                chain(_list_under_way(hall, work, machine), _dispatch_list(plan, indices)),
             )
         book.add_table("Log", log_headers(is_replicated), log_rows(hall, replications))
 
@@ -95,6 +102,39 @@ def _orders(plan: Precedence) -> Rows:
             round(order.cost(done), 2),
             why.get(name),
         ]
+
+
+def _settled_orders(hall: Hall) -> Rows:
+    for order, done, late_by, state in settled_orders(hall):
+        times = [_rounded(hall, hall.shop.clock.value(time, ending=True)) for time in (order.due, done)]
+        costs = [round(late_by, 2) or None, round(order.cost(done), 2)]
+        yield [order.name, order.product, order.quantity, *times, *costs, f"Already {state}."]
+
+
+def _list_under_way(hall: Hall, work: Sequence[Activity], machine: str) -> Rows:
+    for each in work:
+        if each.machine == machine and not each.is_start_service:
+            facts = [each.order, each.sublot, each.size, product_of(hall, each), each.mould]
+            yield [*_period(hall, each.start, each.end), f"{_activity(hall, each)} (under way)", *facts, None, None]
+
+
+def _services_under_way(hall: Hall, work: Sequence[Activity]) -> Rows:
+    for each in work:
+        if each.kind == "service" and each.mould:
+            place = f"{hall.moulds[each.mould].service_place} (under way)"
+            facts = [each.mould, each.machine, place, each.order, each.sublot]
+            yield [*_period(hall, each.start, each.end), *facts, *[None] * 5]
+
+
+def _setups_under_way(hall: Hall, work: Sequence[Activity]) -> Rows:
+    for each in work:
+        if each.kind == "setup" and each.machine:
+            facts = ["(under way)", hall.stage_of[each.machine], each.machine, None, each.mould, None, None]
+            yield [*_period(hall, each.start, each.end), *facts, product_of(hall, each), each.order, None, None]
+
+
+def _activity(hall: Hall, each: Activity) -> str:
+    return "mould to toolroom" if each.is_off_the_machine(hall) else each.kind.replace("_", " ")
 
 
 def _life(age: float | None, limit: float | None) -> list[object]:
@@ -153,7 +193,6 @@ def _setups(plan: Precedence) -> Rows:
 def _dispatch_list(plan: Precedence, indices: Sequence[int]) -> Rows:
     for index in indices:
         each = plan.activities[index]
-        kind = "mould to toolroom" if each.is_off_the_machine(plan.hall) else each.kind.replace("_", " ")
         product = plan.hall.orders[each.order].product if each.order else None
-        facts = [kind, each.order, each.sublot, each.size, product, each.mould]
+        facts = [_activity(plan.hall, each), each.order, each.sublot, each.size, product, each.mould]
         yield [*_period(plan.hall, each.start, each.end), *facts, *_waiting(plan, index)]

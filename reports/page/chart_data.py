@@ -6,8 +6,9 @@ from datetime import UTC
 from typing import Any
 
 from reports import palette
-from reports.lanes import Lanes, by_machine, by_mould
+from reports.lanes import Lane, Lanes, by_machine, by_mould
 from reports.page.content import Content
+from reports.under_way import in_lane, label_of, work_under_way
 from twin.basics.fields import SECONDS_IN
 from twin.checks.precedence import Precedence
 from twin.plans.activity import Activity
@@ -37,6 +38,7 @@ def chart_data(content: Content) -> dict[str, Any]:
             "machine_service": palette.MACHINE_SERVICE,
             "downtime": palette.DOWNTIME,
             "late": palette.LATE,
+            "under_way": palette.UNDER_WAY,
         },
         "kinds": KINDS,
         "orders": [[each.name, each.product, each.due, clock.moment(each.due, True)] for each in hall.orders.values()],
@@ -87,6 +89,7 @@ def _plan(graph: Precedence, timetables: dict[Timetable, int]) -> dict[str, Any]
     views = {"machine": by_machine(hall, activities), "mould": by_mould(hall, activities)}
     orders, machines, moulds = (_indices(names) for names in (hall.orders, hall.machines, hall.moulds))
     causes: dict[str, int] = {}
+    work = work_under_way(hall)
 
     def downtime(timetable: Timetable | None) -> int | None:
         return timetables.setdefault(timetable, len(timetables)) if timetable else None
@@ -111,13 +114,16 @@ def _plan(graph: Precedence, timetables: dict[Timetable, int]) -> dict[str, Any]
             row.pop()
         return row
 
+    def under_way(lane: Lane) -> list[list[object]]:
+        return [[label_of(each), _short(each.start), _short(each.end)] for each in in_lane(hall, work, *lane[:2])]
+
     def lanes(view: Lanes) -> list[list[object]]:
         bars: list[list[int]] = [[] for _ in view.lanes]
         for index, rows in enumerate(view.of_activity):
             for row in rows:
                 bars[row].append(index)
         return [
-            [lane.kind, lane.name, lane.group, downtime(lane.downtime), indices]
+            [lane.kind, lane.name, lane.group, downtime(lane.downtime), indices, under_way(lane)]
             for lane, indices in zip(view.lanes, bars, strict=True)
         ]
 

@@ -12,6 +12,7 @@ from reports.charts.canvas import styled, svg_of
 from reports.charts.front import front_chart
 from reports.page.chart_data import chart_data
 from reports.page.content import Content
+from reports.under_way import settled_late, settled_orders, work_table
 from twin.basics import words
 from twin.plans.figures import late_orders
 
@@ -47,6 +48,9 @@ def render(content: Content) -> str:
             hall=content.hall,
             clock=content.hall.shop.clock,
             late_orders=late_orders,
+            settled=settled_orders(content.hall),
+            settled_late=settled_late(content.hall),
+            under_way=work_table(content.hall),
             machines_wear=sum(bool(each.limit) for each in content.hall.machines.values()),
             scripts=[*GANTT_SCRIPTS, "ages.js", "page.js"],
             front=Markup(front[front.index("<svg") :]),

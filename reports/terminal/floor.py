@@ -1,45 +1,31 @@
 """What the floor's record teaches, on the terminal."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
 
 from reports.terminal.screen import say, show_table
+from reports.under_way import work_table
 from twin.basics.words import counted, listed, number
-from twin.plans.figures import late_orders
 from twin.plans.front import Front, PricedPlan
 from twin.plant.hall import Hall
-from twin.progress.remarks import summarised
-
-if TYPE_CHECKING:
-    from scenarios.calibration.findings import Calibration
+from twin.plant.memory import Begun
 
 MOST_MOVES = 10
+MOST_UNDER_WAY = 8
 
 
-def show_calibration(calibration: "Calibration") -> None:
-    say(f"Fitted to {counted(calibration.rows, 'row')}. Ranges are 95% intervals.\n", "bold")
-    say("\n".join(finding.sentence for finding in calibration.findings))
-    for title, remarks in (
-        ("Rows that could not be used", calibration.unused),
-        ("Outliers, left out of the fit", calibration.outliers),
-    ):
-        if remarks:
-            say(f"\n{title}: {len(remarks):,}", "bold")
-            say("\n".join(summarised(list(remarks))))
-
-
-def show_what_is_left(hall: Hall, at: float, left: Hall | None, settled: Mapping[str, float]) -> None:
+def show_what_is_left(hall: Hall, at: float, left: Hall | None, begun: Sequence[Begun]) -> None:
     work = f"{counted(len(left.orders), 'order')} in {counted(left.sublot_count, 'sublot')}" if left else "nothing"
     say(f"At {hall.shop.clock.moment(at)}, left to plan: {work}.", "bold")
-    late = {
-        order.name
-        for order in late_orders(hall, {name: settled.get(name, order.due) for name, order in hall.orders.items()})
-    }
     names = [
-        f"{name} ({hall.shop.clock.span(time - hall.orders[name].due)} late)" if name in late else name
-        for name, time in settled.items()
+        f"{each.order.name} ({hall.shop.clock.span(each.late_by)} late)" if each.late_by else each.order.name
+        for each in sorted(begun, key=lambda each: -each.late_by)
+        if each.completion is not None
     ]
     say(f"Done or under way: {listed(names)}.\n" if names else "")
+    if left and (table := work_table(left)).rows:
+        show_table(table.headers, table.rows[:MOST_UNDER_WAY], "llllrrr")
+        more = len(table.rows) - MOST_UNDER_WAY
+        say(f"... and {more:,} more. The report has them all.\n" if more > 0 else "")
 
 
 def show_gain(

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from reports.terminal.screen import say, show_table
+from reports.under_way import Settled, settled_late, settled_orders
 from twin.basics.words import counted, number
 from twin.checks.precedence import Precedence
 from twin.checks.verdict import Verdict
@@ -28,7 +29,7 @@ def show_front(hall: Hall, front: Front) -> None:
         figures = [
             number(plan.penalty),
             f"{plan.utilisation:.1%}",
-            str(plan.late_orders),
+            str(plan.late_orders + len(settled_late(hall))),
             str(plan.service_count),
             *(hall.shop.clock.span(plan.setup_time) for _ in setups),
             hall.shop.clock.moment(plan.makespan, True),
@@ -47,21 +48,23 @@ def show_late_orders(hall: Hall, completion: Mapping[str, float | None], plan: s
     done = {name: time for name, time in completion.items() if time is not None}
     if len(done) < len(completion):
         return
-    if not (late := late_orders(hall, done)):
+    planned = [Settled(each, done[each.name], done[each.name] - each.due, "") for each in late_orders(hall, done)]
+    total = len(done) + len(settled_orders(hall))
+    if not (late := planned + settled_late(hall)):
         say(f"\nIn {plan}, every order is on time.")
         return
-    say(f"\nIn {plan}, {len(late):,} of {counted(len(done), 'order')} {'is' if len(late) == 1 else 'are'} late:\n")
+    say(f"\nIn {plan}, {len(late):,} of {counted(total, 'order')} {'is' if len(late) == 1 else 'are'} late:\n")
     clock = hall.shop.clock
     rows = (
         [
-            order.name,
+            f"{order.name} ({state})" if state else order.name,
             order.product,
             clock.moment(order.due, True),
-            clock.moment(done[order.name], True),
-            clock.span(done[order.name] - order.due),
-            number(order.cost(done[order.name])),
+            clock.moment(end, True),
+            clock.span(late_by),
+            number(order.cost(end)),
         ]
-        for order in late[:MOST_LATE_ORDERS]
+        for order, end, late_by, state in late[:MOST_LATE_ORDERS]
     )
     show_table(["Order", "Product", "Due", "Done", "Late by", "Cost"], rows, "llrrrr")
     if len(late) > MOST_LATE_ORDERS:

@@ -54,6 +54,7 @@ def _show_details(hall: Hall, study: WhatIf, outcome: Outcome) -> None:
     show_table(table.headers, table.rows[:MOST_ORDERS], "lrrrr")
     if len(table.rows) > MOST_ORDERS:
         say(f"... and {len(table.rows) - MOST_ORDERS:,} more with better chances. --out writes them all.")
+    say(f"\n{outcome.allows_for}")
     if drivers := [each for each in study.drivers if each.scenario == outcome.scenario]:
         say()
         rows = ([each.cause, risk.saving_in_words(each.saving)] for each in drivers[:MOST_DRIVERS])

@@ -166,6 +166,9 @@ TABLES = {
     },
     "holidays": {"date": Column("date", "A day on which no shift starts.", True)},
 }
+REMEMBERED = "remembered"
+"""The table that holds the key `progress`, in a shop that has one. It is not for editing."""
+REMEMBERED_COLUMNS = {"part": Column("name", "A key of progress.", True), "json": Column("name", "One entry.", True)}
 REQUIRED_TABLES = ("machines", "steps", "orders")
 STAND_INS = {
     "steps": {"unit_time": "cycle_time"},
@@ -192,7 +195,7 @@ _ALIASES = {
 
 
 def layout_of(table: str) -> Layout:
-    columns = SETTINGS if table == "settings" else TABLES[table]
+    columns = {"settings": SETTINGS, REMEMBERED: REMEMBERED_COLUMNS, **TABLES}[table]
     required = [key for key, column in columns.items() if column.is_required]
     return Layout(
         {key: column.kind for key, column in columns.items()},

@@ -9,14 +9,14 @@ from twin.basics.errors import InputError, InputWarning
 from twin.basics.words import listed, quoted
 from twin.files.documents import read_bytes
 from twin.files.encodings import decoded
-from twin.files.shop_columns import LATER_TABLES, REQUIRED_TABLES, TABLES, layout_of
+from twin.files.shop_columns import LATER_TABLES, REMEMBERED, REQUIRED_TABLES, TABLES, layout_of
 from twin.files.tables.grids import MOST_ROWS_ABOVE_HEADER, Grid, Row, csv_grid, plain_name
 from twin.files.tables.habits import Habits
 from twin.files.tables.layouts import near_miss
 from twin.files.tables.settings import settings_of
 from twin.files.tables.workbooks import SUFFIXES, Workbook
 
-_ALL_TABLES = ("settings", *TABLES)
+_ALL_TABLES = ("settings", *TABLES, REMEMBERED)
 _BY_SINGULAR = {table.removesuffix("s"): table for table in _ALL_TABLES}
 _TEXT_SUFFIXES = (".csv", ".tsv")
 

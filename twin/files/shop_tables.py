@@ -8,8 +8,9 @@ from typing import Any
 from twin.basics.errors import InputError, InputWarning, KeyPath, Locator
 from twin.basics.fields import SECONDS_IN
 from twin.basics.words import quoted
-from twin.files.shop_columns import layout_of
+from twin.files.shop_columns import REMEMBERED, layout_of
 from twin.files.shop_grids import shop_grids
+from twin.files.shop_memory import progress_from
 from twin.files.tables.dates import warn_of_day_numbers
 from twin.files.tables.grids import Grid
 from twin.files.tables.habits import Habits
@@ -34,11 +35,14 @@ def read_shop_tables(path: Path) -> tuple[dict[str, Any], Locator]:
 
     def locate(keys: KeyPath) -> str:
         table, *rest = (keys[1:] if keys[:1] == ("calendar",) else keys) or [""]
+        if table == "progress":
+            return grids[REMEMBERED].label
         if table in sheets:
             return sheets[str(table)].place(*rest[:2])  # type: ignore[arg-type]
         return f"{places.get(str(table), settings.label)}, setting {quoted(table)}" if table else str(path)
 
     habits = _habits(settings, locate)
+    progress = progress_from(sheets.pop(REMEMBERED)) if REMEMBERED in sheets else None
     if "downtime" in sheets:
         _warn_of_midnight_ends(sheets["downtime"])
     measures = take_units([settings, *sheets.values()])
@@ -52,7 +56,7 @@ def read_shop_tables(path: Path) -> tuple[dict[str, Any], Locator]:
     calendar = {
         key: value for key in ("start", "timezone", "shifts", "holidays") if (value := document.pop(key, [])) != []
     }
-    return {**document, "calendar": calendar or None}, locate
+    return {**document, "calendar": calendar or None, "progress": progress}, locate
 
 
 def _habits(settings: Sheet, locate: Locator) -> Habits:

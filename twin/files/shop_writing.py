@@ -9,7 +9,17 @@ import tomli_w
 
 from twin.basics.errors import InputError
 from twin.files.output import json_text, write_csv, write_text
-from twin.files.shop_columns import MACHINES, PRODUCTS, SETTINGS, STAGES, STAND_INS, TABLES
+from twin.files.shop_columns import (
+    MACHINES,
+    PRODUCTS,
+    REMEMBERED,
+    REMEMBERED_COLUMNS,
+    SETTINGS,
+    STAGES,
+    STAND_INS,
+    TABLES,
+)
+from twin.files.shop_memory import progress_rows
 from twin.files.shop_tables import could_end_at_midnight
 from twin.files.spreadsheets import Spreadsheet, spreadsheet
 from twin.files.tables.habits import Habits
@@ -43,15 +53,21 @@ def write_shop(path: Path, shop: Shop, habits: Habits) -> None:
     elif suffix == ".xlsx":
         with spreadsheet(path) as book:
             _write_workbook(book, *_tables(shop, habits))
+            if shop.progress:
+                book.add_table(REMEMBERED, list(REMEMBERED_COLUMNS), progress_rows(shop))
     else:
         settings, tables = _tables(shop, habits)
         write_csv(path / "settings.csv", ["key", "value"], settings.items())
         for table, rows in tables.items():  # empty ones too, or an old file there would count
             write_csv(path / f"{table}.csv", list(TABLES[table]), rows)
+        if shop.progress or (path / f"{REMEMBERED}.csv").exists():
+            write_csv(path / f"{REMEMBERED}.csv", list(REMEMBERED_COLUMNS), progress_rows(shop))
 
 
 def _document(shop: Shop, habits: Habits) -> dict[str, Any]:
     document = {**habits.model_dump(exclude_none=True), **shop.model_dump(by_alias=True, exclude_none=True)}
+    if shop.progress:
+        document["progress"] = shop.to_dict()["progress"]
     for step in document["steps"]:
         if "cycle_time" in step:  # or it would contradict a cycle or cavities that someone edits
             del step["unit_time"]

@@ -12,6 +12,7 @@ from twin.basics.fields import FORMAT, Amount, Flag, Format, Name
 from twin.plant.cycles import with_unit_times
 from twin.plant.downtime import Timetables
 from twin.plant.equipment import Downtime, Machine, Mould, Stage
+from twin.plant.memory import Memory
 from twin.plant.orders import Changeover, Order, Pin, Step
 from twin.plant.shop_checks import shop_conflicts
 from twin.time.calendar import Calendar
@@ -50,6 +51,8 @@ class Shop(Record):
     downtime: tuple[Downtime, ...] = ()
     pins: tuple[Pin, ...] = ()
     safety: Amount = 0.0
+    progress: Memory | None = None
+    """Written by `replan`."""
 
     @model_validator(mode="before")
     @classmethod
@@ -92,7 +95,9 @@ class Shop(Record):
 
     def to_dict(self) -> dict[str, Any]:
         """The shop in the JSON format, with its defaults filled in."""
-        document = self.model_dump(mode="json", by_alias=True)
+        document = self.model_dump(mode="json", by_alias=True, exclude={"progress"})
+        if self.progress:
+            document["progress"] = self.progress.model_dump(mode="json", by_alias=True, exclude_none=True)
         for machine in document["machines"]:
             machine["stage"] = machine["stage"] or machine["name"]
         for table, keys in _ONLY_IF_GIVEN.items():

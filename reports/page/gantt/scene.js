@@ -27,16 +27,17 @@ function sceneOf(data, plan, view) {
     const { kind, order, start, end, pauses } = activity;
     return { activity, order, start, end, pauses, look: kind, colour: colourOf(kind, order), labels: labelsOf(activity, laneKind) };
   };
+  const underWayBar = ([what, start, end]) => ({ what, start, end, look: "under_way", labels: [`${what} (under way)`, what] });
   const actualsOn = (name) => data.actual.bars
     .filter(([machine]) => data.machines[machine][0] === name)
     .map(([, order, start, end, look, sublot]) => ({ isActual: true, order, sublot, start, end, look, colour: colourOf(look, order) }));
-  const lanes = plan.views[view].map(([kind, name, group, downtime, indices]) => ({
+  const lanes = plan.views[view].map(([kind, name, group, downtime, indices, underWay]) => ({
     kind,
     name,
     group,
     isMinor: kind === "setter" || kind === "toolroom",
     downtime: data.downtime[downtime] ?? [],
-    bars: indices.map((index) => barOf(plan.activities[index], kind)),
+    bars: [...underWay.map(underWayBar), ...indices.map((index) => barOf(plan.activities[index], kind))],
     under: hasActuals && kind === "machine" ? actualsOn(name) : undefined,
   }));
   const marks = data.orders.map(([name, , time], key) => ({ key, name, time, isMissed: late.has(key) }));

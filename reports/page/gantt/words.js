@@ -2,6 +2,7 @@
 function describeBar(data, clock, plan, bar) {
   const period = `${clock.moment(bar.start)} to ${clock.moment(bar.end, true)}`;
   const sublotOf = ({ order, sublot }) => `${data.orders[order][0]} sublot ${sublot}`;
+  if (bar.look === "under_way") return `Under way: ${bar.what}\n${period}`;
   if (bar.isActual) return `Happened: ${bar.look === "run" ? sublotOf(bar) : bar.look.replace("_", " ")}\n${period}`;
 
   const servicedIn = ({ kind, mould, machine }) => ({ service: data.moulds[mould], machine_service: data.machines[machine] })[kind]?.[0];

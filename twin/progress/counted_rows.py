@@ -1,0 +1,113 @@
+"""Join the rows that a shop has counted to those of a record, so that each counts once."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, TypeVar
+
+from pydantic import TypeAdapter, ValidationError
+
+from twin.basics.errors import InputError
+from twin.basics.words import quoted
+from twin.checks.schedule import Entry, Schedule
+from twin.plans.activity import Activity
+from twin.plant.hall import Hall
+from twin.plant.memory import Cell
+from twin.progress.counts import Count
+from twin.progress.remarks import Remark
+
+Row = TypeVar("Row")
+CURE = "Put that back as it was, or replan from the first shop with the whole record"
+
+
+def stored(row: Any) -> dict[str, Cell]:
+    """The fields of a named tuple, and of those inside it, that are not at their defaults."""
+    cells: dict[str, Cell] = {}
+    for key, value in row._asdict().items():
+        if isinstance(value, Activity):
+            cells |= stored(value)
+        elif value is not None and value != row._field_defaults.get(key):
+            cells[key] = value
+    return cells
+
+
+def restored(kind: type[Row], hall: Hall, rows: Sequence[Mapping[str, Cell]]) -> list[Row]:
+    def fields(of: Any, row: Mapping[str, Cell]) -> list[object]:
+        return [
+            fields(Activity, row) if of.__annotations__[key] is Activity else row.get(key, of._field_defaults.get(key))
+            for key in of._fields
+        ]
+
+    for row in rows:
+        for key, known in (("order", hall.orders), ("machine", hall.machines), ("mould", hall.moulds)):
+            if key in row and row[key] not in known:
+                raise InputError(f'the shop\'s "progress" has rows for {key} {quoted(row[key])}, which is gone. {CURE}')
+    try:
+        return list(map(TypeAdapter(kind).validate_python, (fields(kind, row) for row in rows)))
+    except ValidationError as error:
+        value = quoted(error.errors()[0]["input"])
+        raise InputError(f'the shop\'s "progress" holds {value}, which replan did not write. {CURE}') from None
+
+
+def joined_entries(counted: Sequence[Entry], given: Sequence[Entry]) -> list[Entry]:
+    """A row that is given again takes the place of the counted one: it may have ended since, or been corrected."""
+    again: dict[tuple[object, ...], list[Activity]] = defaultdict(list)
+    for each in (entry.activity for entry in given):
+        again[_subject(each)].append(each)
+
+    def is_given_again(old: Activity) -> bool:
+        return any(
+            new.start == old.start or (new.start < old.end and old.start < new.end) for new in again[_subject(old)]
+        )
+
+    return [*(entry for entry in counted if not is_given_again(entry.activity)), *given]
+
+
+def _subject(each: Activity) -> tuple[object, ...]:
+    return (each.kind, each.mould) if each.kind == "service" else each[:4]
+
+
+def drop_rows_before_the_shop(hall: Hall, schedule: Schedule) -> Iterator[Remark]:
+    """In place. A shop with no memory in which no machine is free before some time stands as it was at that time."""
+    opening = min(machine.available for machine in hall.machines.values())
+    kept = []
+    for entry in schedule.entries:
+        each = entry.activity
+        if opening > 0 and each.machine and each.start < opening and each.end <= hall.machines[each.machine].available:
+            detail = f"the {each.kind} lies before {quoted(each.machine)} is available, so the shop allows for it"
+            yield Remark("already counted", f"{schedule.label}, row {entry.row}: {detail}")
+        else:
+            kept.append(entry)
+    schedule.entries[:] = kept
+
+
+def joined_counts(counted: Sequence[Count], given: Sequence[Count], label: str) -> tuple[list[Count], list[Remark]]:
+    """A row with a time is known by it. One without is known only by its figures."""
+    slots = {_slot(each) for each in given if each.start is not None}
+    unmatched = Counter(_figures(each) for each in given if each.start is None)
+    kept = []
+    for each in counted:
+        if each.start is None and unmatched[_figures(each)]:
+            unmatched[_figures(each)] -= 1
+        elif each.start is None or _slot(each) not in slots:
+            kept.append(each)
+    earlier: Counter[str | None] = Counter()
+    for each in kept:
+        earlier[each.order] += each.good * (each.start is None)
+    remarks = [
+        Remark(
+            "no time to tell it by",
+            f"{label}, row {each.row}: its {each.good:,} pieces are added to the {earlier[each.order]:,} that were "
+            f"counted for {quoted(each.order)}. If it is a running total, replan from the first shop",
+        )
+        for each in given
+        if each.start is None and earlier[each.order] and unmatched[_figures(each)]
+    ]
+    return [*kept, *given], remarks
+
+
+def _slot(each: Count) -> tuple[object, ...]:
+    return each.order, each.machine, each.start if each.shift_start is None else each.shift_start
+
+
+def _figures(each: Count) -> tuple[object, ...]:
+    return each.order, each.machine, each.good, each.scrap, each.shots
