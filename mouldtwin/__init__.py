@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from mouldtwin.api.validate import validate
     from mouldtwin.api.whatif import whatif
     from optimizer.comparison import Comparison
-    from scenarios.calibration.findings import Calibration, Finding
+    from scenarios.calibration.results import Calibration, Finding
     from scenarios.results import OrderOutlook, Outcome, WhatIf
     from scenarios.scenario import Breakdown, MouldFailure, Outage, Scenario, Variation
     from scenarios.statistics import Summary
@@ -100,7 +100,7 @@ _HOMES = {
     "mouldtwin.api.solve": "solve",
     "mouldtwin.api.whatif": "whatif",
     "optimizer.comparison": "Comparison",
-    "scenarios.calibration.findings": "Calibration Finding",
+    "scenarios.calibration.results": "Calibration Finding",
     "scenarios.results": "OrderOutlook Outcome WhatIf",
     "scenarios.scenario": "Breakdown MouldFailure Outage Scenario Variation",
     "scenarios.statistics": "Summary",

@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from scenarios.calibration.findings import Calibration
+from scenarios.calibration.results import Calibration
 from scenarios.scenario import Variation
 from twin.files.output import json_text, write_text
 from twin.progress.remarks import summarised
@@ -14,19 +14,30 @@ def write_scenario(path: Path, calibration: Calibration) -> None:
     tables: dict[str, list[tuple[dict[str, object], str]]] = {"variation": [], "breakdowns": []}
     for finding in calibration.findings:
         row = finding.row.model_dump(mode="json", exclude_none=True)
+        if row.get("per") == "activity":
+            del row["per"]
         tables["variation" if isinstance(finding.row, Variation) else "breakdowns"].append((row, finding.sentence))
-    head = {"format": calibration.scenario.format, "name": calibration.scenario.name}
+    head = calibration.scenario.model_dump(include={"format", "name", "time_unit", "fitted"})
     if path.suffix.lower() == ".json":
         noted = {table: [{**row, "note": note} for row, note in rows] for table, rows in tables.items()}
         write_text(path, json_text({**head, **noted}) + "\n")
         return
-    lines = [f"# Fitted to {calibration.rows:,} rows of the floor's record.", *_assignments(head)]
+    lines = [f"# Fitted to {calibration.rows:,} rows of the floor's record."]
+    lines += [_comment(f"{calibration.self_test.sentence}.")] if calibration.self_test else []
+    lines += _assignments(head)
     for table, rows in tables.items():
         for row, note in rows:
             lines += ["", _comment(note), f"[[{table}]]", *_assignments(row)]
+    if calibration.contradictions:
+        lines += ["", "# Master data that the record contradicts, worst first:"]
+        lines += [_comment(each.sentence) for each in calibration.contradictions]
     if remarks := [*calibration.unused, *calibration.outliers]:
         lines += ["", "# Rows that were left out:", *map(_comment, summarised(remarks, most_named=len(remarks)))]
     write_text(path, "\n".join(lines) + "\n")
+
+
+def picture_beside(scenario: Path) -> Path:
+    return scenario.with_name(f"{scenario.stem}-test.png")
 
 
 def _assignments(row: dict[str, object]) -> list[str]:

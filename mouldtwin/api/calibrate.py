@@ -12,18 +12,22 @@ from mouldtwin.api.inputs import PathLike, ShopSource
 from twin.basics.errors import InputError
 from twin.files.logs import read_log
 from twin.files.output import prepare_outputs
+from twin.files.staging import together
 from twin.progress.remarks import summarised
 
 if TYPE_CHECKING:
-    from scenarios.calibration.findings import Calibration
+    from scenarios.calibration.results import Calibration
 
 
 def calibrate(
     shop: ShopSource, logs: PathLike | Sequence[PathLike], *, out: PathLike | None = None, columns: Columns = None
 ) -> "Calibration":
-    """Fit a scenario to what happened, and write it to `out`. `columns` maps our columns to the logs' own headers."""
-    from reports.calibration import write_scenario
-    from scenarios.calibration.findings import calibration_of
+    """Fit a scenario to what happened, and write it to `out`, with a picture of its self-test beside it.
+
+    `columns` maps our columns to the logs' own headers.
+    """
+    from reports.calibration import picture_beside, write_scenario
+    from scenarios.calibration.assembly import calibration_of
     from scenarios.calibration.observations import Observations
 
     if out is not None and Path(out).suffix.lower() not in (".toml", ".json"):
@@ -31,19 +35,24 @@ def calibrate(
     loaded = inputs.load_shop(shop)
     paths: list[PathLike] = inputs.listed_sources(logs)
     if out is not None:
-        prepare_outputs([Path(out)], [shop, *paths])
+        prepare_outputs([Path(out), picture_beside(Path(out))], [shop, *paths])
     observed = Observations(loaded.hall)
     with _without_collection():
         for path in dict.fromkeys(map(Path, paths)):
             observed.add(read_log(path, loaded, column_map(columns)))
-    calibration = calibration_of(observed, "calibrated" if out is None else Path(out).stem)
+        calibration = calibration_of(observed, "calibrated" if out is None else Path(out).stem)
     if not calibration.findings:
         reasons = "".join(f"\n{text}" for text in summarised(observed.unused))
         raise InputError(
             f"{', '.join(map(str, paths))}: no row gives a duration to fit. Check that the log is of this shop{reasons}"
         )
     if out is not None:
-        write_scenario(Path(out), calibration)
+        with together():
+            write_scenario(Path(out), calibration)
+            if calibration.self_test:
+                from reports.charts.calibration import write_self_test
+
+                write_self_test(picture_beside(Path(out)), calibration.self_test)
     return calibration
 
 

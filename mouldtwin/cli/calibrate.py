@@ -16,9 +16,13 @@ def calibrate(
     columns: o.Columns = None,
 ) -> None:
     """Fit a scenario to what happened on the floor."""
-    from reports.terminal.floor import show_calibration
+    from reports.calibration import picture_beside
+    from reports.terminal.calibration import show_calibration
     from reports.terminal.screen import say, say_next
 
-    show_calibration(mouldtwin.calibrate(shop, logs, out=out, columns=columns))
+    calibration = mouldtwin.calibrate(shop, logs, out=out, columns=columns)
+    show_calibration(calibration)
     say(f"\nScenario: {out}")
+    if calibration.self_test:
+        say(f"Self-test: {picture_beside(out)}")
     say_next("solve", shop, "--scenario", out, "--out", "robust")

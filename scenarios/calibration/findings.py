@@ -1,17 +1,18 @@
-"""From observations to the rows of a scenario, each with the evidence behind it."""
+"""From single activities to the rows of a scenario, each with the evidence behind it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy import stats
 
-from scenarios.calibration.fitting import differs, fit, repair_cv, wild_ones
+from scenarios.calibration.fitting import differs, fit, repair_cv, tidy, wild_ones
 from scenarios.calibration.observations import Observation, Observations
-from scenarios.scenario import Breakdown, Scenario, Timed, Variation
-from scenarios.statistics import Interval, mean_of
+from scenarios.calibration.results import Finding, bias_in_words
+from scenarios.scenario import Breakdown, Timed, Variation
+from scenarios.statistics import mean_of
 from twin.basics.words import counted, listed, number
+from twin.plant.hall import Hall
 from twin.progress.remarks import Remark
 
 LEAST_FOR_A_MACHINE = 8
@@ -19,49 +20,17 @@ LEAST_FOR_A_PRODUCT = 15
 LEAST_BREAKDOWNS = 4
 
 
-@dataclass(frozen=True)
-class Finding:
-    """A fitted row, its sample size, 95% intervals by key (scale, mtbf, mttr), and what it says in words."""
-
-    row: Variation | Breakdown
-    samples: int
-    intervals: dict[str, Interval]
-    sentence: str
-
-
-@dataclass(frozen=True)
-class Calibration:
-    """The result of `calibrate`. Each of `unused` and `outliers` is a reason and a row of a log."""
-
-    scenario: Scenario
-    findings: tuple[Finding, ...]
-    rows: int
-    unused: tuple[Remark, ...]
-    outliers: tuple[Remark, ...]
-
-
-def calibration_of(observed: Observations, name: str) -> Calibration:
-    findings: list[Finding] = []
-    outliers = []
-    for kind in ("run", "setup", "service"):
-        by_machine = _grouped(observed.durations[kind], "machine")
-        for machine, group in by_machine.items():
-            wild = wild_ones(_ratios(group))
-            outliers += [
-                Remark(
-                    "wild outlier",
-                    f"{each.label}, row {each.row}: the {kind} took {number(each.ratio, 3)} times its planned time",
-                )
-                for each, is_wild in zip(group, wild, strict=True)
-                if is_wild
-            ]
-            by_machine[machine] = [each for each, is_wild in zip(group, wild, strict=True) if not is_wild]
-        findings += _variation(observed, kind, by_machine)
-    findings += _breakdowns(observed)
-    rows = [finding.row for finding in findings]
-    variation, breakdowns = (tuple(row for row in rows if isinstance(row, kind)) for kind in (Variation, Breakdown))
-    scenario = Scenario.model_validate({"name": name, "variation": variation, "breakdowns": breakdowns})
-    return Calibration(scenario, tuple(findings), observed.rows, tuple(observed.unused), tuple(outliers))
+def without_outliers(kind: Timed, observations: list[Observation], outliers: list[Remark]) -> list[Observation]:
+    """The wild ones are added to `outliers`."""
+    kept = []
+    for group in _grouped(observations, "machine").values():
+        for each, is_wild in zip(group, wild_ones(_ratios(group)).tolist(), strict=True):
+            if is_wild:
+                took = f"the {kind} took {number(each.ratio, 3)} times its planned time"
+                outliers.append(Remark("wild outlier", f"{each.label}, row {each.row}: {took}"))
+            else:
+                kept.append(each)
+    return kept
 
 
 def _grouped(observations: Sequence[Observation], key: str) -> dict[str | None, list[Observation]]:
@@ -75,11 +44,9 @@ def _ratios(observations: Sequence[Observation]) -> Any:
     return np.array([each.ratio for each in observations])
 
 
-def _variation(
-    observed: Observations, kind: Timed, by_machine: dict[str | None, list[Observation]]
-) -> Iterator[Finding]:
+def activity_findings(hall: Hall, kind: Timed, observations: list[Observation]) -> Iterator[Finding]:
     """From the general to the particular, because the last matching row counts."""
-    hall = observed.hall
+    by_machine = _grouped(observations, "machine")
     options = (option for route in hall.routes.values() for visit in route for option in visit.options)
     concerned = set(by_machine) | {
         each.machine
@@ -90,13 +57,12 @@ def _variation(
             "service": each.mould or hall.machines[each.machine].limit,
         }[kind]
     }
-    rich = [name for name in observed.hall.machines if len(by_machine.get(name, ())) >= LEAST_FOR_A_MACHINE]
-    if by_machine and (thin := [name for name in observed.hall.machines if name in concerned and name not in rich]):
-        everything = [each for group in by_machine.values() for each in group]
+    rich = [name for name in hall.machines if len(by_machine.get(name, ())) >= LEAST_FOR_A_MACHINE]
+    thin = [name for name in hall.machines if name in concerned and name not in rich]
+    if by_machine and (thin or kind == "run"):
         whole = "line" if len(hall.stages) == len(hall.machines) else "hall"
-        yield _finding(
-            kind, everything, f"The whole {whole} (pooled for {listed(thin, most=4)}, with too few of their own)", {}
-        )
+        pool = f"{listed(thin, most=4)}, with too few of their own" if thin else "any machine that is added"
+        yield _finding(kind, observations, f"The whole {whole} (pooled for {pool})", {})
     for machine in rich:
         rest, apart = by_machine[machine], []
         while (product := _odd_product(rest)) is not None:
@@ -120,25 +86,20 @@ def _odd_product(group: list[Observation]) -> str | None:
 
 def _finding(kind: Timed, group: list[Observation], subject: str, filters: dict[str, Any]) -> Finding:
     ratios = _ratios(group)
-    row = Variation(on=kind, **filters, **{key: _tidy(value) for key, value in fit(ratios).items()})
+    row = Variation(on=kind, **filters, **{key: tidy(value) for key, value in fit(ratios).items()})
     mean, (low, high), std = mean_of(ratios)
     verb = {"run": "runs", "setup": "sets up", "service": "has its moulds serviced"}[kind]
-    bias = (
-        "as planned"
-        if abs(mean - 1) < 0.005
-        else f"{abs(mean - 1):.0%} {'slower' if mean > 1 else 'faster'} than planned"
-    )
     spread = "no spread" if row.distribution == "fixed" else f"spread {std / mean:.0%}, {row.distribution}"
     margin = f"± {high - mean:.0%}; " if high - mean >= 0.005 else ""
     return Finding(
         row,
         len(group),
         {"scale": (low, high)},
-        f"{subject} {verb} {bias}, {counted(len(group), kind)} ({margin}{spread})",
+        f"{subject} {verb} {bias_in_words(mean)}, {counted(len(group), kind)} ({margin}{spread})",
     )
 
 
-def _breakdowns(observed: Observations) -> Iterator[Finding]:
+def breakdown_findings(observed: Observations) -> Iterator[Finding]:
     """Machines with only a few breakdowns share one estimate."""
     broken = [name for name in observed.hall.machines if observed.breakdowns[name] and observed.run_time[name] > 0]
     thin, span = (
@@ -151,7 +112,7 @@ def _breakdowns(observed: Observations) -> Iterator[Finding]:
         count, exposure = len(lengths), sum(observed.run_time[name] for name in pool)
         low, high = (2 * exposure / stats.chi2.ppf([0.975, 0.025], [2 * count + 2, 2 * count])).tolist()
         mttr, mttr_interval, _ = mean_of(lengths)
-        row = Breakdown(machine=machine, mtbf=_tidy(exposure / count), mttr=_tidy(mttr), cv=_tidy(repair_cv(lengths)))
+        row = Breakdown(machine=machine, mtbf=tidy(exposure / count), mttr=tidy(mttr), cv=tidy(repair_cv(lengths)))
         pooled = f", pooled over {listed(pool, most=4)}" if len(pool) > 1 else ""
         sentence = (
             f"{machine} breaks down every {span(row.mtbf)} of running ({number(low, 2)} to {number(high, 2)}) "
@@ -163,9 +124,3 @@ def _breakdowns(observed: Observations) -> Iterator[Finding]:
             {"mtbf": (low, high), "mttr": mttr_interval},
             f"{sentence}, {counted(count, 'breakdown')}{pooled}",
         )
-
-
-def _tidy(value: Any) -> Any:
-    if isinstance(value, list):
-        return [_tidy(each) for each in value]
-    return float(f"{value:.4g}") if isinstance(value, float) else value

@@ -61,6 +61,13 @@ def repair_cv(lengths: Sample) -> float | None:
     return float(shape**-0.5) if stats.chi2.sf(2 * gain, 1) < 0.01 else None
 
 
+def tidy(value: Any) -> Any:
+    """To the digits that a scenario file shows."""
+    if isinstance(value, list):
+        return [tidy(each) for each in value]
+    return float(f"{value:.4g}") if isinstance(value, float) else value
+
+
 def _with_a_cv(factors: Sample) -> list[tuple[dict[str, Any], Any]]:
     cv = float(factors.std(ddof=1))
     sigma = math.sqrt(math.log1p(cv**2))

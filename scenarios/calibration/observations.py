@@ -1,10 +1,13 @@
 """What logs say about durations: each as a multiple of its planned time, with stops and downtime taken out."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from scenarios.calibration.jobs import Job, Share, jobs_of
 from scenarios.scenario import Timed
+from twin.basics.words import counted
 from twin.checks.schedule import SERVICES, Entry, Schedule, Stops, in_time_order, is_an_option, operation_of
 from twin.checks.schedule_history import logged_sizes, with_history
 from twin.files.logs import Log
@@ -13,12 +16,22 @@ from twin.progress.remarks import Remark, tidied
 from twin.progress.state import with_planned_end
 
 
+class JobKey(NamedTuple):
+    history: int
+    order: str | None
+    machine: str | None
+    mould: str | None
+
+
 class Observation(NamedTuple):
     ratio: float
     machine: str | None
     product: str | None
     label: str
     row: int
+    job: JobKey
+    start: float
+    planned: float
 
 
 @dataclass
@@ -28,14 +41,37 @@ class Observations:
     run_time: dict[str, float] = field(default_factory=lambda: defaultdict(float))
     breakdowns: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
     unused: list[Remark] = field(default_factory=list)
+    doubts: list[Remark] = field(default_factory=list)
+    counts: list[Share] = field(default_factory=list)
+    counted_jobs: list[Job] = field(default_factory=list)
     rows: int = 0
+    histories: int = 0
 
     def add(self, log: Log) -> None:
         self.rows += len(log.sheet.rows)
         self.unused += log.unreadable_rows()
         faulty = {log.sheet.numbers[int(problem.path[0])] for problem in log.faults}
         for schedule in log.schedules.values():
+            self.histories += 1
             self._add_replication(schedule, faulty)
+        self.doubts += log.doubts
+        if log.counts:
+            self._add_counts(log)
+
+    def _add_counts(self, log: Log) -> None:
+        label, usable = log.sheet.label, []
+        for each in log.counts:
+            if each.machine and each.start is not None and each.end is not None and not each.is_overtime:
+                usable.append(each)
+            else:
+                reason = "outside the shifts" if each.is_overtime else "no machine or no time"
+                self.unused.append(Remark(reason, f"{label}, row {each.row}: {counted(each.pieces, 'piece')}"))
+        stops = Stops(self.hall, (entry.activity for each in log.schedules.values() for entry in each.entries))
+        shares = [Share.of(each, stops) for each in usable]
+        self.counts += shares
+        self.counted_jobs += jobs_of(self.hall, shares, label)
+        for share in shares:
+            self.run_time[share.machine] += share.took if share.good + share.scrap else 0.0
 
     def _add_replication(self, schedule: Schedule, faulty: set[int]) -> None:
         hall, label = self.hall, schedule.label
@@ -56,11 +92,17 @@ class Observations:
             for each in entries
         ]
         setups: dict[str, list[Entry]] = defaultdict(list)
+        mended: dict[str, float] = {}
 
         for entry in with_history(hall, in_time_order(entries), stops, by_actual_time=True):
             each, machine = entry.activity, entry.activity.machine or ""
             if each.kind == "breakdown" and not entry.is_open:
-                self.breakdowns[machine].append(each.duration)
+                # Stops that overlap are one stop.
+                if each.start < mended.get(machine, -math.inf):
+                    self.breakdowns[machine][-1] += max(0.0, each.end - mended[machine])
+                else:
+                    self.breakdowns[machine].append(each.duration)
+                mended[machine] = max(each.end, mended.get(machine, -math.inf))
             elif each.kind == "setup" and not entry.is_open:
                 setups[machine].append(entry)
             elif each.kind in SERVICES:
@@ -86,7 +128,10 @@ class Observations:
             self.unused.append(self._remark("outside the shifts", label, entry))
         elif planned > 0 and not entry.is_open:
             product = self.hall.orders[each.order].product if each.order else None
-            self.durations[kind].append(Observation(max(0.0, took) / planned, each.machine, product, label, entry.row))
+            job, ratio = JobKey(self.histories, each.order, each.machine, each.mould), max(0.0, took) / planned
+            self.durations[kind].append(
+                Observation(ratio, each.machine, product, label, entry.row, job, each.start, planned)
+            )
         elif not entry.is_open:
             self.unused.append(self._remark("planned to take no time", label, entry))
 
