@@ -52,7 +52,7 @@ def complete_record(given: Shop, first: Hall, log: Log) -> WholeRecord:
         counted = rows.restored(Count, first, memory.counts)
         log.counts[:], remarks = rows.joined_counts(counted, log.counts, schedule.label)
     else:
-        remarks = list(rows.drop_rows_before_the_shop(first, schedule))
+        remarks = rows.drop_rows_before_the_shop(first, schedule, log.counts)
     whole = WholeRecord(given, first, list(schedule.entries), list(log.counts))
     remarks += renumber(first, schedule)
     if remarks:

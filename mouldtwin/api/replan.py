@@ -75,7 +75,7 @@ def run_replan(
     if folder:
         # Yesterday's results may be today's inputs: all that the shop holds, edits too, goes on into the new one.
         is_carried_on = hall.shop.progress is not None and is_file(shop, folder / SHOP)
-        sources = [None if is_carried_on else shop, log, options.get("scenario")]
+        sources: list[object] = [None if is_carried_on else shop, log, options.get("scenario")]
         sources += [] if is_file(start_from, folder / "plans.json") and (folder / CHECKSUM).exists() else [start_from]
         prepare_outputs([*outputs, folder / CHECKSUM], sources)
         if not is_carried_on:

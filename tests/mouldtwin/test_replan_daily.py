@@ -100,3 +100,11 @@ def test_a_promise_names_what_it_leaves_out():
     (has, lacks), (rough_has, rough_lacks) = (allowances(each).split("but not") for each in (calm, rough))
     assert ("run times" in has, "breakdowns" in lacks) == (True, True)
     assert ("breakdowns" in rough_has, "breakdowns" in rough_lacks) == (True, False)
+
+
+def test_a_setup_under_way_keeps_its_setter_until_it_has_ended(shop):
+    shop.write_text(SHOP.replace("0.5 }", "0.5, setup = 15 }") + 'stages = [{ name = "printer", setters = 1 }]')
+    out = shop.parent / "out"
+    stops = replan(shop, ["A,1,press,0,60"], 50, out).shop.downtime
+    assert [(stop.of, stop.start, stop.end) for stop in stops] == [("setters", 60, 75)]
+    assert not replan(out / "shop.json", ["A,1,printer,75,105"], 110).shop.downtime

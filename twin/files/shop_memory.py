@@ -22,7 +22,7 @@ def progress_from(sheet: Sheet) -> dict[str, Any] | None:
     progress: dict[str, Any] = {}
     for index, row in enumerate(sheet.rows):
         try:
-            part, entry = row["part"], json.loads(row["json"])
+            part, entry = str(row["part"]), json.loads(str(row["json"]))
             if part == "at":
                 progress[part] = entry[part]
             else:

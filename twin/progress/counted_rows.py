@@ -1,7 +1,7 @@
 """Join the rows that a shop has counted to those of a record, so that each counts once."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
@@ -66,18 +66,22 @@ def _subject(each: Activity) -> tuple[object, ...]:
     return (each.kind, each.mould) if each.kind == "service" else each[:4]
 
 
-def drop_rows_before_the_shop(hall: Hall, schedule: Schedule) -> Iterator[Remark]:
+def drop_rows_before_the_shop(hall: Hall, schedule: Schedule, counts: list[Count]) -> list[Remark]:
     """In place. A shop with no memory in which no machine is free before some time stands as it was at that time."""
-    opening = min(machine.available for machine in hall.machines.values())
-    kept = []
-    for entry in schedule.entries:
-        each = entry.activity
-        if opening > 0 and each.machine and each.start < opening and each.end <= hall.machines[each.machine].available:
-            detail = f"the {each.kind} lies before {quoted(each.machine)} is available, so the shop allows for it"
-            yield Remark("already counted", f"{schedule.label}, row {entry.row}: {detail}")
-        else:
-            kept.append(entry)
-    schedule.entries[:] = kept
+    opening, remarks = min(machine.available for machine in hall.machines.values()), []
+
+    def is_new(row: int, each: Activity | Count) -> bool:
+        if opening <= 0 or each.machine is None or each.start is None or each.start >= opening:
+            return True
+        if (each.end or each.start) > hall.machines[each.machine].available:
+            return True
+        detail = f"it lies before {quoted(each.machine)} is available, so the shop is taken to allow for it"
+        remarks.append(Remark("already counted", f"{schedule.label}, row {row}: {detail}"))
+        return False
+
+    schedule.entries[:] = [entry for entry in schedule.entries if is_new(entry.row, entry.activity)]
+    counts[:] = [each for each in counts if is_new(each.row, each)]
+    return remarks
 
 
 def joined_counts(counted: Sequence[Count], given: Sequence[Count], label: str) -> tuple[list[Count], list[Remark]]:

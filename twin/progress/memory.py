@@ -11,7 +11,7 @@ from typing import Any
 
 from twin.plans.activity import Activity
 from twin.plant.equipment import SETTERS, Downtime, Machine, Mould
-from twin.plant.hall import Hall
+from twin.plant.hall import Hall, SublotKey
 from twin.plant.memory import Begun, Cell, Memory, Origin, Work
 from twin.plant.orders import Order
 from twin.plant.shop import Shop
@@ -105,7 +105,7 @@ def _begun(first: Hall, progress: Progress, activities: Sequence[Activity]) -> I
 
 
 def _origin(first: Machine | Mould, left: Machine | Mould) -> Origin:
-    facts = {key: getattr(first, key, None) for key in ("name", "age", "mounted", "mounted_mould")}
+    facts: dict[str, Any] = {key: getattr(first, key, None) for key in ("name", "age", "mounted", "mounted_mould")}
     return Origin(**facts, available=float(first.available), age_left=left.age, available_left=float(left.available))
 
 
@@ -127,14 +127,15 @@ def _busy_setters(hall: Hall, under_way: Sequence[Activity], at: float) -> Itera
         busy, since = 0, at
         for time, step in changes:
             if busy >= count and time > since:
-                yield Downtime(of=SETTERS, start=since, end=time)
+                yield Downtime.model_validate({"of": SETTERS, "start": float(since), "end": float(time)})
             busy, since = busy + step, time
 
 
 def _since(given: Shop, memory: Memory, progress: Progress) -> Progress:
     """Just the work that the given shop had left, by the numbers that it has there."""
     taken = {each.order.name: set(each.sublots) for each in memory.orders}
-    numbers = {}
+    numbers: dict[SublotKey, int] = {}
+    left = {order.name for order in given.orders}
     for order in given.orders:
         gone = taken.get(order.name, set())
         waiting = (number for number in range(1, order.sublot_count + len(gone) + 1) if number not in gone)
@@ -143,6 +144,8 @@ def _since(given: Shop, memory: Memory, progress: Progress) -> Progress:
     def renumbered(each: Activity) -> Activity | None:
         if each.run_key[:2] in numbers:
             return each._replace(sublot=numbers[each.run_key[:2]])
+        if each.sublot is None and each.order in left and each.start >= memory.at:  # it counts pieces
+            return each
         return None if each.kind == "run" or each.start < memory.at else each._replace(order=None, sublot=None)
 
     return replace(
