@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mouldtwin.api import inputs
+from mouldtwin.api.floor_memory import at_the_start_of_its_record, complete_record
 from mouldtwin.api.inputs import PathLike, PlansSource
 from twin.basics.errors import InputError, InputWarning, hint, raise_problems
 from twin.basics.fields import finite, iso_date
@@ -22,6 +23,7 @@ from twin.files.tables import dates
 from twin.files.tables.grids import plain_name
 from twin.plans.plan import Plan
 from twin.plant.hall import Hall
+from twin.progress.counts import entries_by
 from twin.progress.remainder import remainder
 from twin.progress.remarks import summarised, tidied
 from twin.progress.state import NOT_LOGGED, Progress, progress_at
@@ -88,20 +90,33 @@ def moment_of(shop: LoadedShop, at: float | date | str) -> Moment:
 
 def progress_of(shop: LoadedShop, path: PathLike, columns: Columns, moment: Moment | None = None) -> Progress:
     """By default, at the latest time in the log."""
+    given, shop = shop.hall.shop, at_the_start_of_its_record(shop)
     log = read_log(Path(path), shop, column_map(columns))
     schedule = log.one_schedule()
-    if len(schedule.entries) < len(log.faults):  # carrying on would plan finished work again
+    faulty = {log.sheet.numbers[int(problem.path[0])] for problem in log.faults}
+    usable = len(schedule.entries) + sum(each.order is not None or each.row not in faulty for each in log.counts)
+    if usable < len(faulty):  # carrying on would plan finished work again
         raise_problems(log.faults[:10], log.locate)
+    whole = complete_record(given, shop.hall, log)
+    schedule = log.one_schedule()
     times = (
         max(each.start, each.end) for each in (entry.activity for entry in schedule.entries) if each.kind != "outage"
     )
-    at, is_in_a_break = moment or Moment(max([0.0, *times]), False)
+    count_times = (time for each in log.counts for time in (each.start, each.end) if time is not None)
+    at, is_in_a_break = moment or Moment(
+        max([given.progress.at if given.progress else 0.0, *times, *count_times]), False
+    )
     schedule.entries[:] = [
         entry
         for entry in schedule.entries
-        if entry.activity.start < at or (entry.activity.start == at and not (is_in_a_break and schedule.is_dated))
+        if entry.activity.start < at
+        or (entry.activity.start == at and (entry.lead > 0 or not (is_in_a_break and schedule.is_dated)))
     ]
     entries, remarks = tidied(shop.hall, schedule)
+    entries += entries_by(shop.hall, log.counts, at)
+    if log.doubts:
+        lines = [f"{path}: some rows are doubtful, and are used all the same.", *summarised(log.doubts, 1)]
+        warnings.warn("\n".join(lines), InputWarning, stacklevel=3)
     if remarks := log.unreadable_rows() + remarks:
         warnings.warn(
             "\n".join([f"{path}: some rows could not be used as they stand.", *summarised(remarks)]),
@@ -109,13 +124,14 @@ def progress_of(shop: LoadedShop, path: PathLike, columns: Columns, moment: Mome
             stacklevel=3,
         )
     progress = progress_at(shop.hall, entries, at)
-    if unlogged := sum(entry.row == NOT_LOGGED for entry in progress.past):
+    finished = {each.order for each in log.counts if each.machine is None}
+    if unlogged := sum(entry.row == NOT_LOGGED and entry.activity.order not in finished for entry in progress.past):
         message = (
             f"{path}: {counted(unlogged, 'run')} had no row, though the sublot is logged further down the line. "
             "They count as done"
         )
         warnings.warn(message, InputWarning, stacklevel=3)
-    return progress
+    return whole.remembered_in(progress)
 
 
 def plans_with_new_work(shop: LoadedShop, plans: PlansSource) -> JudgedPlans:

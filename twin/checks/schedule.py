@@ -20,6 +20,17 @@ Passage = tuple[str, int, str]
 """An order, a sublot and a stage: a run, whichever machine it is on."""
 
 
+class Tally(NamedTuple):
+    """What a row counts, where it is not a whole sublot's run. Its activity's size includes the scrap."""
+
+    good: int
+    shots: float | None = None
+    cavities: int | None = None
+    is_placed: bool = True
+    """False if its machine is a guess. It then says nothing of what is mounted."""
+    sublot_size: int | None = None
+
+
 class Entry(NamedTuple):
     activity: Activity
     row: int
@@ -27,6 +38,11 @@ class Entry(NamedTuple):
     """True for a row with no end. Its activity then ends where it starts."""
     is_overtime: bool = False
     """True for a row that starts or ends well outside the shifts."""
+    tally: Tally | None = None
+    overtime: float = 0.0
+    """Its time before and after the shifts."""
+    lead: float = 0.0
+    """How long before the next shift it starts. All of a break is one working time, so this orders its rows."""
 
 
 @dataclass(frozen=True)
@@ -105,8 +121,10 @@ def in_time_order(entries: Iterable[Entry]) -> list[Entry]:
     starting = {(run.machine, run.start): run for run in sorted(runs.values(), key=lambda run: run.end)}
     set_up = {entry.activity.run_key for entry in entries if entry.activity.kind == "setup"}
 
-    def key(entry: Entry) -> tuple[float, float, int, tuple[str, int, str], int, float, str, int]:
+    def key(entry: Entry) -> tuple[float, float, float, int, tuple[str, int, str], int, float, str, int]:
         each = anchor = entry.activity
+        if entry.tally:  # counts that tie keep the order of their rows
+            return each.start, -entry.lead, each.end, 2, ("", 0, ""), 2, each.end, "", entry.row
         run = runs.get(each.run_key)
         if each.kind == "repair":  # one that strikes as its run starts ends sooner, and yet is a part of it
             run = run or starting.get((each.machine, each.start))
@@ -115,6 +133,6 @@ def in_time_order(entries: Iterable[Entry]) -> list[Entry]:
         is_left_over = anchor.order is None or (run is not None and run.start < anchor.start)
         turn = 0 if is_left_over else 1 if anchor.run_key in set_up else 2
         rank = _AT_A_TIE[each.kind]
-        return anchor.start, anchor.end, turn, anchor.run_key, rank, each.end, each.mould or "", entry.row
+        return anchor.start, -entry.lead, anchor.end, turn, anchor.run_key, rank, each.end, each.mould or "", entry.row
 
     return sorted(entries, key=key)

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from typing import Any, get_args
 
 from twin.basics.errors import Problem, unknown_name
-from twin.basics.fields import Unreadable, finite
+from twin.basics.fields import SECONDS_IN, Unreadable, finite
 from twin.basics.words import quoted
 from twin.checks.schedule import Entry, operation_of
 from twin.plans.activity import Activity, Kind
@@ -15,6 +15,8 @@ from twin.plant.hall import Hall
 from twin.time.working_time import time_of_date
 
 OVERTIME_SECONDS = 900
+_LONGEST_OVERTIME = 16 * 3600
+"""In seconds. A row that reaches further into a break was booked early or late."""
 _NEEDED = ("order", "sublot", "product", "machine", "mould", "activity", "start", "end", "replication")
 _ACTIVITIES = get_args(Kind)
 
@@ -31,6 +33,8 @@ def entry_of(hall: Hall, index: int, row: Row, number: int) -> tuple[Entry | Non
     column = found.path[-1]
     if column == "quantity" or (column == "end" and not isinstance(row["end"], Unreadable)):  # NULL, say
         return entry_of(hall, index, {key: row[key] for key in row if key != column}, number)[0], found
+    if column == "start" and "end" in row and row.get("start") is not row["end"]:  # what has ended has happened
+        return entry_of(hall, index, {**row, "start": row["end"]}, number)[0], found
     return None, found
 
 
@@ -89,7 +93,29 @@ def _entry(hall: Hall, index: int, row: Row, number: int) -> Entry | Problem:
     activity = Activity(
         kind, order, sublot, machine, mould, start, start if end is None else end, size=size and int(size)
     )
-    return Entry(activity, number, end is None, is_overtime(hall, row))
+    if not is_overtime(hall, row):
+        return Entry(activity, number, end is None)
+    lead, overtime = _beyond_the_shifts(hall, row, activity)
+    return Entry(activity, number, end is None, True, None, overtime, lead)
+
+
+def _beyond_the_shifts(hall: Hall, row: Row, each: Activity) -> tuple[float, float]:
+    """How long before the next shift a row starts, and its overtime. The breaks that it spans are none."""
+    hours, unit = hall.shop.clock.working_time, SECONDS_IN[hall.shop.time_unit]
+    assert hours is not None
+    opens, closes = hours.date_of(each.start).timestamp(), hours.date_of(each.end, ending=True).timestamp()
+    start, end = (
+        moment.replace(tzinfo=moment.tzinfo or hours.zone).timestamp() if isinstance(moment, datetime) else None
+        for moment in (row.get("start"), row.get("end"))
+    )
+    lead = 0.0 if start is None else max(0.0, opens - start)
+    if start is None or end is None:
+        edges = []
+    elif each.start == each.end:
+        edges = [end - start]
+    else:
+        edges = [lead, end - closes]
+    return lead / unit, sum(edge for edge in edges if 0 < edge <= _LONGEST_OVERTIME) / unit
 
 
 def is_overtime(hall: Hall, row: Row) -> bool:

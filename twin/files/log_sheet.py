@@ -11,6 +11,7 @@ from twin.basics.errors import InputError, InputWarning
 from twin.basics.words import listed, quoted
 from twin.files.documents import read_bytes
 from twin.files.encodings import decoded
+from twin.files.repeated_hour import settle_repeated_hour
 from twin.files.shops import LoadedShop
 from twin.files.tables import workbooks
 from twin.files.tables.dates import warn_of_day_numbers
@@ -63,6 +64,8 @@ def log_sheet(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None, m
     apply_units(measures, hall.shop.time_unit)
     if hall.shop.calendar:
         warn_of_day_numbers([sheet], hall.shop.calendar.start)
+    if hours := hall.shop.clock.working_time:
+        settle_repeated_hour(sheet, hours.zone)
     return sheet
 
 

@@ -1,6 +1,13 @@
 """A row of a record that counts pieces."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
+
+from twin.checks.schedule import Entry, Tally
+from twin.plans.activity import Activity
+from twin.plant.hall import Hall
+from twin.progress.finishing import open_options
+from twin.progress.unlogged import NOT_LOGGED
 
 
 class Count(NamedTuple):
@@ -33,3 +40,32 @@ class Count(NamedTuple):
     @property
     def planned_time(self) -> float:
         return self.pieces * (self.unit_time or 0.0)
+
+
+def entries_by(hall: Hall, counts: Iterable[Count], at: float) -> list[Entry]:
+    """The counts up to a time, as runs. What has no time, or is booked to the shift that is going on, is made by then.
+
+    A row that made nothing for an order still shows what is mounted, so it stands as a setup of no length.
+    """
+    entries = []
+    for each in counts:
+        start, end = next(time for time in (each.start, each.end, at) if time is not None), each.end
+        if (start if each.shift_start is None else each.shift_start) >= at and (start if end is None else end) > at:
+            continue
+        if each.start is None or each.shift_start is not None:
+            start, end = min(start, at), at if end is None else min(end, at)
+        order, machine, mould = hall.orders.get(each.order or ""), each.machine, each.mould
+        tally = Tally(each.good, each.shots, each.cavities, is_placed=machine is not None)
+        if order and machine is None:  # finished pieces
+            options = open_options(hall, order, hall.routes[order.product][-1], 0)
+            option = max(options, key=lambda way: (way.mould == mould, way.mould == hall.mounted_moulds[way.machine]))
+            machine, mould = option.machine, option.mould
+        sublot = each.sublot if order and (each.sublot or 0) <= order.sublot_count else None
+        if order and each.pieces:
+            run = Activity("run", order.name, sublot, machine, mould, start, start if end is None else end)
+            row = NOT_LOGGED if each.machine is None else each.row
+            entries.append(Entry(run._replace(size=each.pieces), row, end is None, each.is_overtime, tally))
+        elif each.machine and (order or mould):
+            setup = Activity("setup", each.order, sublot, machine, mould, start, start, size=each.pieces)
+            entries.append(Entry(setup, each.row, tally=tally))
+    return entries

@@ -1,15 +1,17 @@
 """What happened, against what was planned."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from twin.checks.schedule import operation_of, passage_of
+from twin.checks.schedule import Entry, Passage, operation_of, passage_of
 from twin.floor.model import replay
 from twin.plans.activity import Activity
 from twin.plans.plan import Plan
 from twin.plant.hall import Hall
 from twin.progress.owed import OwedServices, subjects_of
+from twin.progress.pieces import UNNUMBERED
 from twin.progress.remainder import remainder
 from twin.progress.state import NOT_LOGGED, Progress
 
@@ -41,7 +43,7 @@ class Actuals:
 def compare_with_plan(hall: Hall, plan: Plan, planned: Sequence[Activity], progress: Progress) -> Actuals:
     """`planned` is the plan's replay."""
     past = [entry.activity for entry in progress.past]
-    planned_runs = {passage_of(hall, each): each for each in planned if each.kind == "run"}
+    planned_runs = _as_planned(hall, planned, progress.past)
     finished = [
         each.activity
         for each in progress.past
@@ -55,8 +57,8 @@ def compare_with_plan(hall: Hall, plan: Plan, planned: Sequence[Activity], progr
         found = {}
         for name, runs in groups.items():
             last, took = max(runs, key=lambda run: run.end), sum(run.work for run in runs)
-            allowed = sum(each.run_time for run in runs if (each := operation_of(hall, run)))
-            behind = last.end - planned_runs[passage_of(hall, last)].end
+            allowed = sum(each.run_time for run in runs if run.work and (each := operation_of(hall, run)))
+            behind = last.end - planned_runs[last].end
             found[name] = Drift(len(runs), behind, took / allowed if allowed else None)
         return found
 
@@ -81,12 +83,36 @@ def compare_with_plan(hall: Hall, plan: Plan, planned: Sequence[Activity], progr
             if each.kind == "service":
                 ages[each.mould] = 0.0 if owing else age, 0.0
             else:
-                run = planned_runs[passage_of(hall, each)]
+                run = planned_runs[each]
                 ages[each.mould] = run.age or 0.0 if run.mould == each.mould else age, each.age or 0.0
         owed.follow(each)
     return Actuals(
         progress, drifts("machine"), drifts("order"), skipped, added, ages, expected_completions(hall, plan, progress)
     )
+
+
+def _as_planned(hall: Hall, planned: Sequence[Activity], past: Sequence[Entry]) -> dict[Activity, Activity]:
+    """For each run that happened, the planned one. For a count, that ends where the plan had made as many pieces."""
+    runs: dict[Passage, list[Activity]] = {}
+    for run in sorted((each for each in planned if each.kind == "run"), key=lambda run: run.end):
+        name, sublot, stage = passage_of(hall, run)
+        for key in ((name, sublot, stage), (name, UNNUMBERED, stage)):
+            runs.setdefault(key, []).append(run)
+    found, made = {}, Counter[Passage]()
+    for entry in (entry for entry in past if entry.activity.kind == "run"):
+        key = passage_of(hall, entry.activity)
+        found[entry.activity] = runs[key][-1]
+        if entry.tally is None:
+            continue
+        made[key] += entry.tally.good
+        ahead = -made[key]
+        for run in runs[key]:
+            if (ahead := ahead + (run.size or 0)) >= 0:
+                rest = ahead / (run.size or 1)
+                age = run.age and run.age - rest * run.wear
+                found[entry.activity] = run._replace(end=run.end - rest * run.duration, age=age)
+                break
+    return found
 
 
 def expected_completions(hall: Hall, plan: Plan | None, progress: Progress) -> dict[str, float]:

@@ -45,6 +45,13 @@ class Standing:
         elif each.kind == "repair" and each.end >= self._running_until.get(each.mould, 0.0):
             mould["age"] = 0.0
 
+    def wear(self, each: Activity) -> None:
+        """Of work that says nothing of what is mounted, or of shots that made nothing."""
+        if each.mould and each.age is not None:
+            self._moulds[each.mould]["age"] = each.age
+        if each.machine and each.machine_age is not None:
+            self._machines[each.machine]["age"] = each.machine_age
+
     def next_setup(self, stage: str) -> float:
         """When a setter is free, and the setups before have started."""
         return max(self._setups[stage][0], self._last_setup_start[stage]) if stage in self._setups else 0.0

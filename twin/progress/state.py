@@ -1,19 +1,20 @@
 """Where the floor stands at a moment of its record, and the shop that is left."""
 
-from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from twin.checks.schedule import SERVICES, STOPS, Entry, Stops, in_time_order, operation_of, passage_of
+from twin.checks.schedule import SERVICES, STOPS, Entry, Stops, in_time_order, operation_of
 from twin.checks.schedule_history import logged_sizes, with_history
 from twin.plans.activity import Activity
 from twin.plant.hall import Hall, SublotKey
+from twin.plant.memory import Begun
 from twin.plant.shop import Shop
-from twin.progress.finishing import finish, open_options
+from twin.progress.finishing import finish
 from twin.progress.orders_left import without
+from twin.progress.pieces import begun_sublots, between_stages, flow_of, made
 from twin.progress.standing import Standing
+from twin.progress.unlogged import NOT_LOGGED, unlogged_runs
 
-NOT_LOGGED = 0
-"""In place of a row number."""
+__all__ = ["NOT_LOGGED", "Progress", "progress_at", "with_planned_end"]
 
 
 @dataclass(frozen=True)
@@ -26,23 +27,23 @@ class Progress:
     begun: set[SublotKey]
     left: Shop | None
     """None once every sublot has begun."""
+    orders: tuple[Begun, ...] = field(default=(), kw_only=True)
+    """All that the record has touched, with those that had left the shop before."""
 
 
 def progress_at(hall: Hall, entries: list[Entry], at: float) -> Progress:
-    """Of tidied entries."""
+    """Of tidied entries and of counts."""
     past = _settled(hall, [entry for entry in entries if entry.activity.start <= at], at)
     standing = Standing(hall, at)
-    furthest: dict[SublotKey, Activity] = {}  # in the order in which the sublots began
-    begun: Counter[str] = Counter()
-    for each in (entry.activity for entry in past):
-        standing.follow(each)
-        if each.kind == "run":
-            if (sublot := each.run_key[:2]) not in furthest:
-                begun[sublot[0]] += each.size or 0
-            rivals = each, furthest.get(sublot, each)
-            furthest[sublot] = max(rivals, key=lambda run: hall.visit_of(*run.run_key[::2]) or 0)
-    finishing = finish(hall, standing, furthest)
-    return Progress(at, past, finishing, set(furthest), without(standing.shop(), begun))
+    for entry in past:
+        if entry.tally is None or entry.tally.is_placed:
+            standing.follow(entry.activity)
+        if entry.tally:
+            standing.wear(entry.activity)
+    flow = flow_of(hall, past, {})
+    finishing = [each for waiting in between_stages(hall, flow) for each in finish(hall, standing, waiting)]
+    begun = made(flow)
+    return Progress(at, past, finishing, begun_sublots(hall, flow), without(standing.shop(), begun))
 
 
 def with_planned_end(hall: Hall, stops: Stops, run: Activity, sizes: dict[SublotKey, int]) -> Activity:
@@ -69,42 +70,10 @@ def _settled(hall: Hall, entries: list[Entry], at: float) -> list[Entry]:
         return _ended(entry, max(at, end))
 
     entries = [closed(entry, "run") for entry in entries]
-    entries = in_time_order(entries + _unlogged_runs(hall, entries, sizes))
+    entries = in_time_order(entries + unlogged_runs(hall, flow_of(hall, entries, sizes)))
     # Only the history tells how long a setup or a service should take.
     return [closed(entry, "setup", *SERVICES) for entry in with_history(hall, entries, stops, by_actual_time=True)]
 
 
 def _ended(entry: Entry, end: float) -> Entry:
     return entry._replace(activity=entry.activity._replace(end=end))
-
-
-def _unlogged_runs(hall: Hall, entries: list[Entry], sizes: dict[SublotKey, int]) -> list[Entry]:
-    """A sublot that is logged down the line has been through the stages before, and has worn their moulds.
-
-    It is taken to have gone the way of its order's other sublots, or else its first way.
-    """
-    logged = sorted((entry.activity for entry in entries if entry.activity.kind == "run"), key=lambda run: run.start)
-    runs = {passage_of(hall, run): run for run in logged}
-    ways = {(name, stage): (run.machine, run.mould) for (name, _, stage), run in runs.items()}
-    added = []
-    for name, sublot in dict.fromkeys(key[:2] for key in runs):
-        order, end = hall.orders[name], None
-        size = sizes.get((name, sublot), order.size_of(sublot))
-        for visit in reversed(hall.routes[order.product]):
-            if run := runs.get((name, sublot, visit.stage)):
-                end = run.start
-            elif end is not None:
-                way, options = ways.get((name, visit.stage)), open_options(hall, order, visit, size)
-                option = next((each for each in options if (each.machine, each.mould) == way), options[0])
-                start = _start_for(hall, option.machine, end, size * option.unit_time)
-                added.append(Entry(Activity("run", name, sublot, option.machine, option.mould, start, end), NOT_LOGGED))
-                end = start
-    return added
-
-
-def _start_for(hall: Hall, machine: str, end: float, work: float) -> float:
-    """Early enough to leave the downtime out."""
-    timetable, start = hall.timetables.machine[machine], end - work
-    while timetable and (short := work - timetable.working(start, end)) > 1e-9 * max(1.0, abs(end)):
-        start = min([start, *(begin for begin, _ in timetable.pauses(start, end))]) - short
-    return start
