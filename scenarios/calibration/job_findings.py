@@ -10,7 +10,7 @@ from scipy import stats
 
 from scenarios.calibration.fitting import Sample, tidy
 from scenarios.calibration.jobs import Job
-from scenarios.calibration.pace import Effect, Pace, fit_pace
+from scenarios.calibration.pace import TAILS, Effect, Pace, fit_pace
 from scenarios.calibration.results import Finding, bias_in_words
 from scenarios.scenario import Variation
 from twin.basics.words import counted
@@ -31,7 +31,7 @@ def job_findings(hall: Hall, jobs: Sequence[Job]) -> Iterator[Finding]:
         f"over the record it went from {math.exp(pace.first_level):.2f} to {math.exp(level.mean):.2f} times the plan"
     )
     yield replace(ahead, sentence=f"{ahead.sentence}; {drift}")
-    yield _spread(pace.job_variance, changes, count, "One job differs from the next", per="order")
+    yield _spread(pace.job_variance, changes, count, "One job differs from the next", TAILS, per="order")
     yield from _startup(hall, pace, jobs)
     if len(hall.machines) > 1:
         yield _spread(pace.machine_variance, [], count, "A machine with no record differs", per="machine")
@@ -71,12 +71,14 @@ def _effect(effect: Effect, subject: str, **keys: Any) -> Finding:
     return Finding(row, effect.jobs, {"scale": (low, high)}, sentence)
 
 
-def _spread(variance: float, cavities: Sequence[float], count: int, subject: str, **keys: Any) -> Finding:
+def _spread(
+    variance: float, cavities: Sequence[float], count: int, subject: str, tails: float = math.inf, **keys: Any
+) -> Finding:
     """A factor with a median of about 1. Blocked cavities are rare and large, so they keep their own shape."""
     shares = (np.arange(VALUE_COUNT) + 0.5) / VALUE_COUNT
-    values: Sample = np.exp(math.sqrt(variance) * stats.norm.ppf(shares))
-    if any(each != 1 for each in cavities):
-        values = np.quantile(np.outer(values, np.quantile(cavities, shares, method="inverted_cdf")), shares)
+    values: Sample = np.exp(math.sqrt(variance) * stats.t.ppf(shares, tails))
+    if tails < math.inf or any(each != 1 for each in cavities):
+        values = np.quantile(np.outer(values, np.quantile(cavities or [1.0], shares, method="inverted_cdf")), shares)
         row = Variation(distribution="empirical", values=tidy(values.tolist()), **keys)
     else:
         cv = math.sqrt(math.expm1(variance))

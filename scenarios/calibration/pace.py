@@ -19,6 +19,8 @@ USUAL_SPREAD = 0.1
 USUAL_MACHINE_SPREAD = 0.03
 USUAL_DRIFT = 0.02
 """From one period to the next."""
+TAILS = 4
+"""The degrees of freedom of a job's own luck. Most jobs run steadily, and a few stand for days."""
 PERIODS = 6
 PERIODS_AHEAD = 2
 MOST_JOBS_FOR_SPREADS = 5000
@@ -40,6 +42,7 @@ class Pace:
     machines: dict[Hashable, Effect]
     machine_variance: float
     job_variance: float
+    """The square of the scale of Student's t."""
     startup: float
     startup_deviation: float
 
@@ -49,14 +52,18 @@ def fit_pace(jobs: Sequence[Job]) -> Pace:
     work, took, setup = np.array([(each.planned * each.blocked, each.took, each.setup) for each in jobs]).T
     tool_names, tools = numbered([each.tool for each in jobs])
     machine_names, machines = numbered([each.machine for each in jobs])
-    recent = slice(-MOST_JOBS_FOR_SPREADS, None)
-    level, startup, deviation, tool_variance, job_variance = _likeliest(
-        work[recent], took[recent], setup[recent], tools[recent]
-    )
-    running = work * np.exp(level)
-    expected = running + setup + startup
-    excess = np.log(took / expected) * expected / running
-    noise = job_variance + (deviation / running) ** 2
+    recent, trust = slice(-MOST_JOBS_FOR_SPREADS, None), np.ones(len(jobs))
+    for _ in range(5):  # Student's t, as a normal law in which a job that lies far out counts for less
+        level, startup, deviation, tool_variance, job_variance = _likeliest(
+            work[recent], took[recent], setup[recent], tools[recent], trust[recent]
+        )
+        running = work * np.exp(level)
+        expected = running + setup + startup
+        excess = np.log(took / expected) * expected / running
+        noise = job_variance + (deviation / running) ** 2
+        means, doubts = _shrunk(excess, noise / trust, tools, tool_variance)
+        trust = (TAILS + 1) / (TAILS + ((excess - means[tools]) ** 2 + doubts[tools]) / noise)
+    noise = noise / trust
 
     # Each kind of effect is fitted to what the others leave.
     periods = np.arange(len(jobs)) * min(PERIODS, len(jobs)) // len(jobs)
@@ -81,7 +88,7 @@ def fit_pace(jobs: Sequence[Job]) -> Pace:
         machine_variance,
         job_variance,
         startup,
-        deviation,
+        deviation * np.sqrt(TAILS / (TAILS - 2)),
     )
 
 
@@ -91,7 +98,7 @@ def numbered(names: Sequence[Hashable]) -> tuple[list[Hashable], NDArray[np.int6
     return list(numbers), indices
 
 
-def _likeliest(work: Sample, took: Sample, setup: Sample, tools: NDArray[np.int64]) -> tuple[float, ...]:
+def _likeliest(work: Sample, took: Sample, setup: Sample, tools: NDArray[np.int64], trust: Sample) -> tuple[float, ...]:
     """The level, the start-up and its deviation, and the variances of tools and jobs, with tools integrated out."""
     short = float(np.quantile(took, 0.25))
     usual = np.log([USUAL_SPREAD * short, USUAL_SPREAD, USUAL_SPREAD])
@@ -101,7 +108,7 @@ def _likeliest(work: Sample, took: Sample, setup: Sample, tools: NDArray[np.int6
         running = work * np.exp(x[0])
         expected = running + setup + x[1] * short
         error, share = np.log(took / expected), running / expected
-        noise = (share * job_spread) ** 2 + (deviation / expected) ** 2
+        noise = ((share * job_spread) ** 2 + (deviation / expected) ** 2) / trust
         weight, pull = np.bincount(tools, share**2 / noise), np.bincount(tools, share * error / noise)
         gain = 1 + tool_spread**2 * weight
         misfit = (np.log(noise) + error**2 / noise).sum() + (np.log(gain) - (tool_spread * pull) ** 2 / gain).sum()
