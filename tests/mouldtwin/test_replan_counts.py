@@ -112,7 +112,8 @@ def test_a_dispatch_list_with_counts_filled_in():
 
 
 def test_bad_counts_are_named():
-    _, left, _, said = state(shop(), 960, COUNTS, *["2027-03-05,night,P1,B,,,,10,"] * 2, "2027-03-05,1,P1,B,,,,-5,")
+    rows = "2027-03-05,night,P1,B,,,,10,", "2027-03-05,1,P1,B,,,,-5,", "2027-03-05,1,P1,B,,,,10,"
+    _, left, _, said = state(shop(), 960, COUNTS, *rows)
     assert left["B"] == 220 and 'no shift "night"' in said and "-5 is not a count" in said
     with pytest.raises(mouldtwin.InputError, match='row 2, column "order"'):
         state(shop(), 10, "order,good", "X,5")
@@ -151,7 +152,7 @@ def test_replan_and_report_take_counts(run):
             960,
         ),
     ],
-    ids="stop no-start one-click paused resumed counted-parts short late saturday serviced-on-saturday".split(),
+    ids=["stop", "no-start", "one-click", "paused", "resumed", "parts", "short", "late", "saturday", "serviced"],
 )
 def test_every_run_that_was_made_counts_once_and_wears(rows, at, quantity, age, available):
     found, left, ages, _ = state(shop("time"), at, TIMES, *rows)

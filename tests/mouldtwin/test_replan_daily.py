@@ -106,5 +106,5 @@ def test_a_setup_under_way_keeps_its_setter_until_it_has_ended(shop):
     shop.write_text(SHOP.replace("0.5 }", "0.5, setup = 15 }") + 'stages = [{ name = "printer", setters = 1 }]')
     out = shop.parent / "out"
     stops = replan(shop, ["A,1,press,0,60"], 50, out).shop.downtime
-    assert [(stop.of, stop.start, stop.end) for stop in stops] == [("setters", 60, 75)]
+    assert [(stop.of, stop.start, stop.end) for stop in stops] == [("setters", 50, 65)]  # ahead of the sublot
     assert not replan(out / "shop.json", ["A,1,printer,75,105"], 110).shop.downtime

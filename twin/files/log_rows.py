@@ -34,7 +34,8 @@ def entry_of(hall: Hall, index: int, row: Row, number: int) -> tuple[Entry | Non
     if column == "quantity" or (column == "end" and not isinstance(row["end"], Unreadable)):  # NULL, say
         return entry_of(hall, index, {key: row[key] for key in row if key != column}, number)[0], found
     if column == "start" and "end" in row and row.get("start") is not row["end"]:  # what has ended has happened
-        return entry_of(hall, index, {**row, "start": row["end"]}, number)[0], found
+        entry = entry_of(hall, index, {**row, "start": row["end"]}, number)[0]
+        return entry, found._replace(message=f"{found.message}. Until then, replan takes the work as done at its end")
     return None, found
 
 

@@ -73,9 +73,11 @@ def drop_rows_before_the_shop(hall: Hall, schedule: Schedule, counts: list[Count
     def is_new(row: int, each: Activity | Count) -> bool:
         if opening <= 0 or each.machine is None or each.start is None or each.start >= opening:
             return True
-        if (each.end or each.start) > hall.machines[each.machine].available:
+        is_off = isinstance(each, Activity) and each.is_off_the_machine(hall)
+        place = hall.moulds[each.mould or ""] if is_off else hall.machines[each.machine]
+        if place.available <= 0 or (each.end or each.start) > place.available:
             return True
-        detail = f"it lies before {quoted(each.machine)} is available, so the shop is taken to allow for it"
+        detail = f"it lies before {quoted(place.name)} is available, so the shop is taken to allow for it"
         remarks.append(Remark("already counted", f"{schedule.label}, row {row}: {detail}"))
         return False
 
