@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from mouldtwin.api.demo import demo
     from mouldtwin.api.init import init
     from mouldtwin.api.log import log
+    from mouldtwin.api.promise import Promise, promise
     from mouldtwin.api.replan import Replan, replan
     from mouldtwin.api.report import report
     from mouldtwin.api.solve import solve
@@ -60,6 +61,7 @@ __all__ = [
     "Pin",
     "Plan",
     "PricedPlan",
+    "Promise",
     "Replan",
     "Run",
     "Scenario",
@@ -79,6 +81,7 @@ __all__ = [
     "demo",
     "init",
     "log",
+    "promise",
     "replan",
     "report",
     "solve",
@@ -95,6 +98,7 @@ _HOMES = {
     "mouldtwin.api.compare": "compare",
     "mouldtwin.api.demo": "demo",
     "mouldtwin.api.log": "log",
+    "mouldtwin.api.promise": "Promise promise",
     "mouldtwin.api.replan": "Replan replan",
     "mouldtwin.api.report": "report",
     "mouldtwin.api.solve": "solve",

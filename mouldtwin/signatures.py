@@ -36,5 +36,6 @@ SEARCH_DEFAULTS: Mapping[str, Any] = {
     "algorithm": "adpde",
     "engine": "simpy",
     "seed": 0,
-    **dict.fromkeys(("time_limit", "generations", "workers", "start_from", "scenario", "cv", "progress")),
+    "plan": "recommended",
+    **dict.fromkeys(("time_limit", "generations", "workers", "start_from", "freeze", "scenario", "cv", "progress")),
 }

@@ -15,4 +15,5 @@ def in_ordinary_costs(hall: Hall) -> tuple[Hall, float]:
         return hall, 1.0
     factor = 2.0 ** min(500, -round(math.log2(largest)))
     scaled = tuple(order.model_copy(update={rate: getattr(order, rate) * factor for rate in RATES}) for order in orders)
-    return Hall(hall.shop.model_copy(update={"orders": scaled})), factor
+    machines = tuple(each.model_copy(update={"setup_cost": each.setup_cost * factor}) for each in hall.shop.machines)
+    return hall.with_shop(orders=scaled, machines=machines), factor

@@ -19,6 +19,7 @@ from twin.checks.plan_rules import priced_if_valid
 from twin.plans.figures import Figures
 from twin.plans.front import Front, PricedPlan
 from twin.plant.hall import Hall
+from twin.progress.freezing import keeps_frozen_runs
 from twin.runtime.workers import Workers
 
 if TYPE_CHECKING:
@@ -68,6 +69,7 @@ def search_with_figures(given: Hall, settings: Settings) -> tuple[Front, dict[in
     figures = [replace(each, penalty=each.penalty / scale) for each in figures]
     plans = [PricedPlan.of(encoding.decode(each), own) for each, own in zip(best, figures, strict=True)]
     measured = list(zip(plans, figures, strict=True))
+    plans = [plan for plan, own in measured if not own.overruns and keeps_frozen_runs(hall, plan)]
     if (
         settings.algorithm != "adpde" or settings.evaluator or not is_plain_line(hall)
     ):  # these may not match a given plan

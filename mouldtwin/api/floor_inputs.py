@@ -1,30 +1,22 @@
 """Turn the arguments that concern the floor's record into checked data."""
 
-import os
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
 from typing import NamedTuple
 
 from mouldtwin.api import inputs
 from mouldtwin.api.floor_memory import at_the_start_of_its_record, complete_record
-from mouldtwin.api.inputs import PathLike, PlansSource
+from mouldtwin.api.inputs import PathLike
 from twin.basics.errors import InputError, InputWarning, hint, raise_problems
 from twin.basics.fields import finite, iso_date
 from twin.basics.words import counted, quoted
-from twin.checks.judged_plans import JudgedPlans
-from twin.checks.plan_rules import unrunnable_parts
-from twin.files.logs import KNOWN_COLUMNS, read_log, read_schedule
-from twin.files.plans import StoredPlans
+from twin.files.logs import KNOWN_COLUMNS, read_log
 from twin.files.shops import LoadedShop
 from twin.files.tables import dates
 from twin.files.tables.grids import plain_name
-from twin.plans.plan import Plan
-from twin.plant.hall import Hall
 from twin.progress.counts import entries_by
-from twin.progress.remainder import remainder
 from twin.progress.remarks import summarised, tidied
 from twin.progress.state import NOT_LOGGED, Progress, progress_at
 from twin.time.working_time import as_working_time, time_of_date
@@ -60,7 +52,7 @@ def column_map(columns: Columns) -> dict[str, str]:
     return found
 
 
-def moment_of(shop: LoadedShop, at: float | date | str) -> Moment:
+def moment_of(shop: LoadedShop, at: float | date | str, option: str = "--at") -> Moment:
     hall, habits = shop
     value: object = at
     if isinstance(at, str):
@@ -75,10 +67,10 @@ def moment_of(shop: LoadedShop, at: float | date | str) -> Moment:
         if iso_date(value):  # a date before the start would count as the start
             time = time_of_date(value, hall.shop.clock.working_time)
     except ValueError as error:
-        raise InputError(f"--at: {error}") from None
+        raise InputError(f"{option}: {error}") from None
     if time < 0:
         raise InputError(
-            f"--at: {quoted(at)} is before the plan's start. Give the start, {hall.shop.clock.moment(0)}, or later"
+            f"{option}: {quoted(at)} is before the plan's start. Give the start, {hall.shop.clock.moment(0)}, or later"
         )
     hours, day = hall.shop.clock.working_time, iso_date(value)
     if hours is None or day is None:
@@ -132,63 +124,3 @@ def progress_of(shop: LoadedShop, path: PathLike, columns: Columns, moment: Mome
         )
         warnings.warn(message, InputWarning, stacklevel=3)
     return whole.remembered_in(progress)
-
-
-def plans_with_new_work(shop: LoadedShop, plans: PlansSource) -> JudgedPlans:
-    """The plans as they stand in a shop that may have changed since: orders that are new to them come last."""
-    hall = shop.hall
-    stored, nothing_done = _stored_plans(shop, plans), Progress(0.0, [], [], set(), hall.shop)
-    if not any(_is_outdated(hall, plan) for plan in stored.plans):
-        return stored.checked(hall)
-    warnings.warn(
-        f"{stored.locate(())}: the orders have changed since this was planned. New work is put last",
-        InputWarning,
-        stacklevel=3,
-    )
-    return replace(stored, plans=[remainder(hall, hall, plan, nothing_done) for plan in stored.plans]).checked(hall)
-
-
-def _orders_in(plan: Plan) -> list[str]:
-    return list(dict.fromkeys([*plan.sequence, *(run.order for run in plan.runs)]))
-
-
-def _is_outdated(hall: Hall, plan: Plan) -> bool:
-    """Not so a plan of some other shop, which is bad input."""
-    known = [name in hall.orders for name in [*_orders_in(plan), *(row.order for row in plan.lots)]]
-    if (known and not any(known)) or any(run.machine not in hall.machines for run in plan.runs):
-        return False
-    return (
-        not all(known)
-        or bool(plan.sequence and hall.has_choices)
-        or any(run.sublot > hall.orders[run.order].sublot_count for run in plan.runs)
-        or any(unrunnable_parts(hall, plan))
-    )
-
-
-def _stored_plans(shop: LoadedShop, plans: PlansSource) -> StoredPlans:
-    """A timed schedule is read against just the orders that it has."""
-    if path := inputs.schedule_path(plans):
-        hall, schedule = shop.hall, read_schedule(path, shop)
-        named = {entry.activity.order for entry in schedule.entries}
-        orders = tuple(order for order in hall.shop.orders if order.name in named) or hall.shop.orders
-        return inputs.schedule_as_plans(Hall(hall.shop.model_copy(update={"orders": orders})), schedule, path)
-    return inputs.stored_plans(shop, plans)
-
-
-def old_plan(shop: LoadedShop, plans: PlansSource, plan: int | str) -> Plan:
-    """It is not checked against the shop, which may have changed since."""
-    hall, stored = shop.hall, _stored_plans(shop, plans)
-    label = os.fspath(plans) if isinstance(plans, str | os.PathLike) else "start_from"
-    if len(stored.plans) > 1 and not stored.recommended and str(plan).strip().lower() == "recommended":
-        raise InputError(
-            f"{label}: none of its plans is marked as recommended. Say with --plan which one the floor followed"
-        )
-    (number,) = JudgedPlans(hall, label, stored.plans, stored.recommended, is_ranked=True).numbers(plan)
-    chosen = stored.plans[number - 1]
-    if gone := [name for name in _orders_in(chosen) if name not in hall.orders]:
-        warnings.warn(
-            f"{label}: the shop no longer has {counted(len(gone), 'order')} of this plan, such as {quoted(gone[0])}",
-            InputWarning,
-            stacklevel=3,
-        )
-    return chosen

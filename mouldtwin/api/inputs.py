@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
@@ -17,6 +17,7 @@ from twin.checks.judged_plans import JudgedPlans
 from twin.checks.plan_rules import unrunnable_parts
 from twin.checks.schedule import Schedule
 from twin.files.logs import SUFFIXES, read_schedule
+from twin.files.machine_lists import read_lists
 from twin.files.plans import StoredPlans, read_plans
 from twin.files.shops import LoadedShop, read_shop
 from twin.files.tables.habits import Habits
@@ -58,7 +59,7 @@ def load_shop(shop: ShopSource) -> LoadedShop:
 
 
 def schedule_path(plans: PlansSource) -> Path | None:
-    """A table is a timed schedule, and any other file holds plans."""
+    """A table is a timed schedule or a planner's own list, and any other file holds plans."""
     return Path(plans) if isinstance(plans, str | os.PathLike) and Path(plans).suffix.lower() in SUFFIXES else None
 
 
@@ -66,9 +67,10 @@ def plans_of(shop: LoadedShop, plans: PlansSource) -> JudgedPlans:
     return stored_plans(shop, plans).checked(shop.hall)
 
 
-def stored_plans(shop: LoadedShop, plans: PlansSource) -> StoredPlans:
+def stored_plans(shop: LoadedShop, plans: PlansSource, may_be_old: bool = False) -> StoredPlans:
+    """A timed schedule that `may_be_old` is read against just the orders that it has."""
     if path := schedule_path(plans):
-        stored = schedule_as_plans(shop.hall, read_schedule(path, shop), path)
+        stored = listed_plan(shop, path) or _schedule_as_plans(shop.hall, read_schedule(path, shop), path, may_be_old)
     elif isinstance(plans, str | os.PathLike):
         stored = read_plans(Path(plans))
     elif isinstance(plans, Plan):
@@ -83,9 +85,21 @@ def stored_plans(shop: LoadedShop, plans: PlansSource) -> StoredPlans:
     return stored
 
 
-def schedule_as_plans(hall: Hall, schedule: Schedule, path: Path) -> StoredPlans:
+def listed_plan(shop: LoadedShop, path: Path, columns: Mapping[str, str] | None = None) -> StoredPlans | None:
+    """If the table is a planner's own list, and not a timed schedule."""
+    if (rows := read_lists(path, shop, columns)) is None:
+        return None
+    from optimizer.filling import filled_in
+
+    return StoredPlans([filled_in(shop.hall, rows)], document_locator(str(path), None), bare=True)
+
+
+def _schedule_as_plans(hall: Hall, schedule: Schedule, path: Path, may_be_old: bool) -> StoredPlans:
     from twin.checks.schedule_plan import plan_of
 
+    named = {entry.activity.order for entry in schedule.entries}
+    if may_be_old and (orders := tuple(order for order in hall.shop.orders if order.name in named)):
+        hall = Hall(hall.shop.model_copy(update={"orders": orders}))
     return StoredPlans([plan_of(hall, schedule)], document_locator(str(path), None), bare=True)
 
 

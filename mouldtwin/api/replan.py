@@ -1,13 +1,14 @@
 """`replan`."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 from typing import Unpack
 
 from mouldtwin.api import inputs
-from mouldtwin.api.floor_inputs import Columns, moment_of, old_plan, progress_of
+from mouldtwin.api.floor_inputs import Columns, moment_of, progress_of
 from mouldtwin.api.inputs import PathLike, ShopSource
+from mouldtwin.api.old_plans import carried_on, followed_plan, refuse_a_freeze_without_plans
 from mouldtwin.api.replanned_shop import CHECKSUM, SHOP, is_file, refuse_another_shop, write_replanned_shop
 from mouldtwin.api.search_options import SearchOptions, one_scenario, search_settings, with_search_options
 from mouldtwin.api.solve import OUTPUTS, Solution, search_and_write
@@ -18,7 +19,6 @@ from twin.plans.front import Front, PricedPlan
 from twin.plant.hall import Hall
 from twin.plant.memory import Begun
 from twin.plant.shop import Shop
-from twin.progress.remainder import remainder
 
 
 @dataclass(frozen=True)
@@ -43,12 +43,11 @@ def replan(
     *,
     at: float | date | str,
     out: PathLike | None = None,
-    plan: int | str = "recommended",
     columns: Columns = None,
     **options: Unpack[SearchOptions],
 ) -> Replan:
     """Plan the work that the log leaves at the time `at`. `plan` says which of `start_from` the floor was following."""
-    return run_replan(shop, log, at, out, plan, columns, options)[0]
+    return run_replan(shop, log, at, out, columns, options)[0]
 
 
 def run_replan(
@@ -56,7 +55,6 @@ def run_replan(
     log: PathLike,
     at: float | date | str,
     out: PathLike | None,
-    plan: int | str,
     columns: Columns,
     options: SearchOptions,
     began: float | None = None,
@@ -64,7 +62,9 @@ def run_replan(
     settings, loaded = search_settings(options, began), inputs.load_shop(shop)
     hall, start_from = loaded.hall, options.get("start_from")
     state = progress_of(loaded, log, columns, moment_of(loaded, at))
-    followed = None if start_from is None else old_plan(loaded, start_from, plan)
+    if start_from is None:
+        refuse_a_freeze_without_plans(options.get("freeze"))
+    followed = None if start_from is None else followed_plan(loaded, start_from, options.get("plan", "recommended"))
     scenarios = one_scenario(hall, options)
     settled = {each.order.name: each.completion for each in state.orders if each.completion is not None}
     folder = None if out is None else Path(out)
@@ -82,11 +82,10 @@ def run_replan(
             refuse_another_shop(folder)
 
     left = Hall(state.left)
-    carrying_on = priced_if_valid(left, remainder(hall, left, followed, state)) if followed else None
+    old = carried_on(loaded, left, followed, state, options.get("freeze")) if followed else None
+    carrying_on = priced_if_valid(left, old.plan) if old else None
     with together([folder / SHOP, folder / "plans.json"] if folder else []):
         if folder:
             write_replanned_shop(folder, state.left, loaded.habits)
-        solution = search_and_write(
-            left, replace(settings, start_from=[carrying_on] if carrying_on else []), scenarios, folder
-        )
+        solution = search_and_write(left, settings, scenarios, folder, old)
     return Replan(state.at, state.left, solution.front, carrying_on, settled, state.orders), solution

@@ -1,4 +1,4 @@
-"""The shop.json of `replan`. People give their own shops that name too, so ours is known by its checksum."""
+"""The shop.json that a command writes. People give their own shops that name too, so ours is known by its checksum."""
 
 import hashlib
 import os
@@ -22,7 +22,7 @@ def refuse_another_shop(folder: Path) -> None:
     path, checksum = folder / SHOP, folder / CHECKSUM
     if path.exists() and not (checksum.exists() and checksum.read_bytes().strip() == _digest(path).encode()):
         raise InputError(
-            f"{path}: replan did not write this file, or it has been edited since, and it would be overwritten. "
+            f"{path}: mouldtwin did not write this file, or it has been edited since, and it would be overwritten. "
             "Choose another --out, or move the file away"
         )
 

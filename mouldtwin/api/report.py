@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mouldtwin.api import inputs, options
-from mouldtwin.api.floor_inputs import Columns, plans_with_new_work, progress_of
+from mouldtwin.api.floor_inputs import Columns, progress_of
 from mouldtwin.api.inputs import PathLike, PlansSource, Progress, ScenarioSource, ShopSource
+from mouldtwin.api.old_plans import plans_with_new_work
 from reports.page.content import Content, ShownPlan
 from scenarios.scenario import Scenario
 from twin.basics.errors import InputError

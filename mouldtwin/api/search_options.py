@@ -1,5 +1,6 @@
 """The options of every function that searches for plans."""
 
+from datetime import date
 from typing import TypedDict, get_args
 
 from mouldtwin.api import inputs
@@ -25,6 +26,8 @@ class SearchOptions(TypedDict, total=False):
     seed: int
     workers: int | None
     start_from: PlansSource | None
+    plan: int | str
+    freeze: float | date | str | None
     scenario: ScenarioSource | None
     cv: float | None
     progress: Progress | None

@@ -8,6 +8,7 @@ from typing import NamedTuple, Unpack
 
 from mouldtwin.api import inputs
 from mouldtwin.api.inputs import PathLike, ShopSource
+from mouldtwin.api.old_plans import Continuation, continuation, refuse_a_freeze_without_plans
 from mouldtwin.api.report import Detail, content_of, most_plans_charted, write_page
 from mouldtwin.api.search_options import SearchOptions, one_scenario, search_settings, with_search_options
 from optimizer.local.settings import Settings
@@ -40,6 +41,7 @@ class Solution(NamedTuple):
     front: Front
     judged: JudgedPlans
     """The same plans. Those that the report shows have been replayed."""
+    old: Continuation | None = None
 
 
 @with_search_options
@@ -48,6 +50,7 @@ def solve(shop: ShopSource, *, out: PathLike | None = None, **options: Unpack[Se
 
     Without `time_limit` or `generations`, the limit is 30 seconds. Ctrl-C returns the best plans so far.
     With a `scenario`, or `cv` for lognormal run times, it plans for the mean figures under it.
+    `start_from` may be for an older order book. Its `plan` is changed no more than pays, and not before `freeze`.
     `progress` is called now and then with the share of the work that is done and a line of text.
     """
     return run_solve(shop, out, options).front
@@ -56,17 +59,21 @@ def solve(shop: ShopSource, *, out: PathLike | None = None, **options: Unpack[Se
 @collecting_seldom()
 def run_solve(shop: ShopSource, out: PathLike | None, options: SearchOptions, began: float | None = None) -> Solution:
     settings, loaded = search_settings(options, began), inputs.load_shop(shop)
-    if (start_from := options.get("start_from")) is not None:
-        choice = inputs.plans_of(loaded, start_from)
-        settings = replace(settings, start_from=inputs.runnable(choice, choice.numbers("all", allow_all=True)))
+    old, freeze = None, options.get("freeze")
+    if (start_from := options.get("start_from")) is None:
+        refuse_a_freeze_without_plans(freeze)
+    else:
+        old = continuation(loaded, start_from, options.get("plan", "recommended"), freeze)
     scenarios = one_scenario(loaded.hall, options)
     if out is not None:
         prepare_outputs([Path(out, name) for name in OUTPUTS], [shop, start_from, options.get("scenario")])
-    return search_and_write(loaded.hall, settings, scenarios, None if out is None else Path(out))
+    return search_and_write(loaded.hall, settings, scenarios, None if out is None else Path(out), old)
 
 
 @collecting_seldom()
-def search_and_write(hall: Hall, settings: Settings, scenarios: Sequence[Scenario], out: Path | None) -> Solution:
+def search_and_write(
+    hall: Hall, settings: Settings, scenarios: Sequence[Scenario], out: Path | None, old: Continuation | None = None
+) -> Solution:
     for scenario in scenarios:
         from scenarios.evaluator import ScenarioEvaluator
 
@@ -76,12 +83,18 @@ def search_and_write(hall: Hall, settings: Settings, scenarios: Sequence[Scenari
         settings = replace(settings, seconds_to_finish=seconds)
     # A signal during the report lets it finish, since the plans appear only together with it.
     with settings.budget.ended_by_signals(), together([out / "plans.json"] if out else []) as written:
-        front, figures = search_with_figures(hall, settings)
+        if old:
+            from optimizer.continuing import search_near
+
+            front, figures = search_near(old.hall, replace(settings, start_from=old.others), old.plan, old.new)
+        else:
+            front, figures = search_with_figures(hall, settings)
         solution = Solution(
             front,
             JudgedPlans(
                 hall, "the front", front.plans, front.recommended, stated_reason=front.reason, known_figures=figures
             ),
+            old,
         )
         if out is not None:
             write_plans(out / "plans.json", front)
@@ -97,7 +110,7 @@ def search_and_write(hall: Hall, settings: Settings, scenarios: Sequence[Scenari
 def write_report(out: Path, solution: Solution, detail: Detail) -> Content:
     from reports.pictures import write_pictures
 
-    front, choice = solution
+    front, choice, _ = solution
     points = {number: (plan.penalty, plan.utilisation) for number, plan in enumerate(front.plans, 1)}
     content = content_of(choice, points, front.recommended, detail)
     write_page(out / "report.html", content)

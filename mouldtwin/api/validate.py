@@ -3,7 +3,7 @@
 from typing import Literal, overload
 
 from mouldtwin.api.floor_inputs import Columns, column_map
-from mouldtwin.api.inputs import PlansSource, ShopSource, load_shop, plans_of, schedule_path
+from mouldtwin.api.inputs import PlansSource, ShopSource, listed_plan, load_shop, plans_of, schedule_path
 from twin.checks.judged_plans import JudgedPlans
 from twin.checks.schedule_rules import judge_schedule
 from twin.checks.verdict import Verdict
@@ -37,10 +37,12 @@ def validate(
 def named_verdicts(shop: ShopSource, plans: PlansSource, plan: int | str, columns: Columns) -> dict[str, Verdict]:
     loaded = load_shop(shop)
     hall = loaded.hall
-    if path := schedule_path(plans):
+    path = schedule_path(plans)
+    listed = path and listed_plan(loaded, path, column_map(columns))
+    if path and not listed:
         schedule = read_schedule(path, loaded, column_map(columns))
         JudgedPlans(hall, str(path), [Plan(sequence=())]).numbers(plan, allow_all=True)  # a schedule counts as plan 1
         return {"the schedule": judge_schedule(hall, schedule)}
-    choice = plans_of(loaded, plans)
+    choice = listed.checked(hall) if listed else plans_of(loaded, plans)
     numbers = choice.numbers(plan, allow_all=True)
     return {f"plan {number}": choice.verdict(number) for number in numbers}

@@ -14,7 +14,20 @@ import typer
 import mouldtwin
 from mouldtwin.hidden_packages import HiddenPackageError, refuse_hidden_packages
 
-COMMANDS = ("demo", "init", "check", "solve", "validate", "whatif", "log", "report", "calibrate", "replan", "compare")
+COMMANDS = (
+    "demo",
+    "init",
+    "check",
+    "solve",
+    "validate",
+    "whatif",
+    "log",
+    "report",
+    "calibrate",
+    "replan",
+    "promise",
+    "compare",
+)
 
 app = typer.Typer(
     no_args_is_help=True,

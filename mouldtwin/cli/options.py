@@ -14,7 +14,9 @@ ShopPath = Annotated[
 PlansPath = Annotated[
     Path,
     Argument(
-        metavar="PLANS", help="A plans file, a bare plan, or a timed schedule (.csv or .xlsx).", show_default=False
+        metavar="PLANS",
+        help="A plans file or a bare plan. Or a table: a timed schedule, or your own list for each machine.",
+        show_default=False,
     ),
 ]
 OutFolder = Annotated[Path, Option("--out", metavar="DIR", help="The folder to write to.")]
@@ -36,7 +38,17 @@ Generations = Annotated[
     int | None, Option(metavar="N", help="Stop after so many generations. With --seed, this repeats a run exactly.")
 ]
 StartFrom = Annotated[
-    Path | None, Option(metavar="PLANS", help="Plans to continue from: for replan, those that the floor followed.")
+    Path | None, Option(metavar="PLANS", help="Plans to continue from. They may be for an older order book.")
+]
+FollowedPlan = Annotated[
+    str,
+    Option(
+        "--plan", metavar="P", help="Which of those the floor follows: a number, recommended, cheapest or balanced."
+    ),
+]
+Freeze = Annotated[
+    str | None,
+    Option(metavar="TIME", help="Keep the runs that the old plan starts before this number, or date and time."),
 ]
 SCENARIO_HELP = "A scenario file, or normal-week, bad-week or one-fitter."
 OneScenario = Annotated[Path | None, Option("--scenario", metavar="FILE", help=SCENARIO_HELP)]
@@ -59,6 +71,8 @@ with_search_options = with_options(
         "seed": Seed,
         "workers": Workers,
         "start_from": StartFrom,
+        "plan": FollowedPlan,
+        "freeze": Freeze,
         "scenario": OneScenario,
         "cv": Cv,
     },

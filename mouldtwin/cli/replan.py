@@ -19,7 +19,6 @@ def replan(
     log: Annotated[Path, Argument(metavar="LOG", help="What has happened so far: a .csv or .xlsx file.")],
     at: Annotated[str, Option(metavar="TIME", help="Now: a number, or a date and time.")],
     out: o.OutFolder,
-    plan: o.OnePlan = "recommended",
     columns: o.Columns = None,
     **options: Any,
 ) -> None:
@@ -27,23 +26,16 @@ def replan(
     began = time.monotonic()
     from mouldtwin.api.inputs import ShopFile
     from mouldtwin.api.replan import run_replan
-    from reports.terminal.floor import show_gain, show_what_is_left
+    from reports.terminal.floor import show_what_is_left
     from reports.terminal.screen import progress_bar, say
-    from twin.floor.model import replay
-    from twin.plans.figures import measure
 
     file = ShopFile(shop)
     with progress_bar() as progress:
         searching = cast("SearchOptions", {**options, "progress": progress})
-        result, solution = run_replan(file, log, at, out, plan, columns, searching, began)
+        result, solution = run_replan(file, log, at, out, columns, searching, began)
     show_what_is_left(file.hall, result.at, solution.judged.hall if solution else None, result.begun)
     if solution is None:
         say(f"So no plans were written to {out}.")
         return
     show_solution(solution)
-    left, front, old = solution.judged.hall, solution.front, result.carrying_on
-    if old:
-        rival = front.rival_of(old)
-        before, after = (measure(left, replay(left, each)).completion for each in (old, front.plans[rival - 1]))
-        show_gain(left, front, old, rival, before, after)
     say_where(out / "shop.json", out, options["scenario"] or "normal-week")

@@ -27,10 +27,15 @@ def solve(shop: o.ShopPath, out: o.OutFolder, **options: Any) -> None:
 def show_solution(solution: "Solution") -> None:
     from reports.terminal.plans import show_front, show_late_orders
 
-    front, judged = solution
+    front, judged, old = solution
     show_front(judged.hall, front)
     figures, _ = judged.outcome(front.recommended)
     show_late_orders(judged.hall, figures.completion, f"plan {front.recommended}")
+    if old:
+        from reports.terminal.changes import show_gain, show_what_is_new
+
+        show_what_is_new(old.hall, old.new, old.dropped, old.frozen_until)
+        show_gain(judged, front, old.plan)
 
 
 def say_where(shop: Path, out: Path, scenario: Path | str) -> None:

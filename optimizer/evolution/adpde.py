@@ -47,7 +47,8 @@ class Adpde:
             3, min(TUNING.most_plans, TUNING.most_operations_in_front // encoding.hall.operation_count)
         )
         self.given = [annealer.starting_from(plan, as_it_is=True) for plan in settings.start_from]
-        self.given.append(annealer.starting_from(due_date_plan(encoding.hall), as_it_is=False))
+        fresh = settings.start_from[0] if encoding.hall.frozen else due_date_plan(encoding.hall)
+        self.given.append(annealer.starting_from(fresh, as_it_is=False))
         self.generation = 0
         self._thorough_count, self._quick_work_owed = 0, 0.0
 

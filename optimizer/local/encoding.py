@@ -27,7 +27,7 @@ def is_plain_line(hall: Hall) -> bool:
     """Whether a sequence and the moulds' services are all that a plan decides, and working time all that passes."""
     return (
         hall.is_planned_by_sequence
-        and not hall.shop.downtime
+        and not (hall.shop.downtime or hall.frozen)
         and not any(machine.setup_cost or machine.limit for machine in hall.shop.machines)
         and not any(order.has_free_lots for order in hall.shop.orders)
         and all(len(machines) == 1 for machines in hall.machines_of_mould.values())
@@ -108,7 +108,12 @@ class Encoding:
         """To be copied, which is far quicker than building them for each thread."""
         from twin.compiled.building import tables_of
 
-        return tables_of(self.numbering, horizon_of(self.hall))
+        tables = tables_of(self.numbering, horizon_of(self.hall))
+        if self.hall.frozen:
+            from optimizer.local.freezing import freeze
+
+            freeze(tables, self.numbering)
+        return tables
 
     def _names(self, orders: NDArray[np.int32]) -> tuple[str, ...]:
         return tuple(self.order_names[order] for order in orders.tolist())

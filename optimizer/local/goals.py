@@ -47,19 +47,17 @@ class Goals:
         return pool[int(self.rng.integers(len(pool)))]
 
     def pick_window(self) -> tuple[int, int]:
-        length = min(
-            self.places, round(self._between(TUNING.smallest_window, 3 * self.places + TUNING.smallest_window))
-        )
+        length = min(self.places, round(self.between(TUNING.smallest_window, 3 * self.places + TUNING.smallest_window)))
         first = int(self.rng.integers(-length // 2, self.places - length // 2 + 1))
         first = min(max(first, 0), self.places - length)
         return first, first + length
 
     def quick(self, point: Point, front: Sequence[Point], window: tuple[int, int], work: float) -> Goal:
-        hottest = self._heat_scale(front[0][0], work) * self._between(*TUNING.quick_heat)
+        hottest = self._heat_scale(front[0][0], work) * self.between(*TUNING.quick_heat)
         return self._goal(point, front, hottest, window, work)
 
     def thorough(self, point: Point, front: Sequence[Point], work: float) -> Goal:
-        hottest = self._heat_scale(front[0][0], work) * self._between(*TUNING.thorough_heat)
+        hottest = self._heat_scale(front[0][0], work) * self.between(*TUNING.thorough_heat)
         return self._goal(point, front, hottest, (0, self.places), work)._replace(is_thorough=True)
 
     def opening(self, work: float, turn: int = 0, start_penalty: float = 0.0) -> Goal:
@@ -72,7 +70,7 @@ class Goals:
             prices, split_share, coldest = TUNING.opening_price, TUNING.opening_split_share, 0.1
             hottest = max(2.0, math.sqrt(len(self.annealer.tables.orders)) * TUNING.opening_heat_per_root_order)
         price, heat = (
-            self.typical_cost * self._between(*prices),
+            self.typical_cost * self.between(*prices),
             (self.typical_cost * hottest, self.typical_cost * coldest),
         )
         return Goal(0.0, price, price, *heat, 0, self.places, self.service_share / 2, split_share, work, np.inf, True)
@@ -84,16 +82,16 @@ class Goals:
             return max(self.typical_cost / 10, settles * cheapest / len(self.annealer.tables.orders))
         if self.service_share:
             return self.typical_cost
-        return min(self.typical_cost, max(cheapest, self.typical_cost / 10) * self._between(*TUNING.heat_per_penalty))
+        return min(self.typical_cost, max(cheapest, self.typical_cost / 10) * self.between(*TUNING.heat_per_penalty))
 
     def _goal(self, point: Point, front: Sequence[Point], hottest: float, window: tuple[int, int], work: float) -> Goal:
         waste, price = (
             self.annealer.waste_of(point),
-            self._slope(point, front) * self._between(*TUNING.price_around_slope),
+            self._slope(point, front) * self.between(*TUNING.price_around_slope),
         )
-        hollow = 1.0 if self.rng.random() < 0.5 else self._between(*TUNING.hollow)
+        hollow = 1.0 if self.rng.random() < 0.5 else self.between(*TUNING.hollow)
         hottest = max(hottest, price * 0.01) if self.service_share else hottest
-        coldest = min(hottest / 8, max(self.typical_cost, price * 0.1) * self._between(*TUNING.final_heat))
+        coldest = min(hottest / 8, max(self.typical_cost, price * 0.1) * self.between(*TUNING.final_heat))
         target = waste * (1 - 0.1 * self.rng.random())
         return Goal(
             target, price / hollow, price * hollow, hottest, coldest, *window, self.service_share, 1.0, work, np.inf
@@ -103,15 +101,15 @@ class Goals:
         """What the front pays, near a point, for a mould life saved."""
         index = min(range(len(front)), key=lambda index: abs(front[index][0] - point[0]))
         if index == 0 and self.rng.random() < TUNING.cheap_end_share:
-            return self.typical_cost * self._between(*TUNING.cheap_end_price)
-        reach = round(self._between(1, 1 + len(front) / 4))
+            return self.typical_cost * self.between(*TUNING.cheap_end_price)
+        reach = round(self.between(1, 1 + len(front) / 4))
         cheaper, fuller = front[max(0, index - reach)], front[min(len(front) - 1, index + reach)]
         saved = self.annealer.waste_of(cheaper) - self.annealer.waste_of(fuller)
         if saved <= 0 or index == len(front) - 1:
-            return self.typical_cost * self._between(*TUNING.full_end_price)
+            return self.typical_cost * self.between(*TUNING.full_end_price)
         return (fuller[0] - cheaper[0]) / saved
 
-    def _between(self, low: float, high: float) -> float:
+    def between(self, low: float, high: float) -> float:
         """Log-uniform: every order of magnitude gets the same share."""
         return float(low * (high / low) ** self.rng.random())
 

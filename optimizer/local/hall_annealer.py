@@ -67,7 +67,7 @@ class HallAnnealer(Annealer):
         load_plan(t, self.encoding.numbering, plan)
         take_holds(t)
         replay_tables(t, PLAN_AHEAD, PLAN_AHEAD)
-        if plan.sequence and self.hall.is_planned_by_sequence:
+        if self.hall.is_planned_by_sequence:
             t.sequence[:] = np.argsort(self.encoding.encode(plan, with_start_services=False).ranks)
         else:
             t.sequence[:] = np.argsort(np.argsort(t.lists)[np.where(w.leads == NONE, t.sublots["first_op"], w.leads)])
@@ -208,7 +208,10 @@ class HallAnnealer(Annealer):
             t.ops["serviced"][:-1],
             t.machine_serviced & wears,
         )
-        layout = Layout._make(each.copy() for each in (*decisions, t.sequence))
+        sequence = t.sequence
+        if self.hall.frozen and self.hall.is_planned_by_sequence:
+            sequence = sequence[np.argsort(self._slots["rank"][t.sublots["first_op"][sequence]], kind="stable")]
+        layout = Layout._make(each.copy() for each in (*decisions, sequence))
         is_open = self.may_hold and moulds_at_limit == PLAN_AHEAD and not self.hall.shop.downtime and may_gain(t)
         return Individual(genes, point, float(t.moulds["excess"].sum()), take_holds(t), is_open, layout)
 

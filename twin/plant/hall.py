@@ -1,6 +1,6 @@
 """A shop indexed for look-up, with its sublots and operations numbered."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
@@ -50,8 +50,11 @@ class Hall:
     A line is the hall whose stages have one machine each.
     """
 
-    def __init__(self, shop: Shop) -> None:
-        self.shop = shop
+    def __init__(self, shop: Shop, frozen: Sequence[Operation] = (), needs_lists: bool = False) -> None:
+        self.shop, self.frozen = shop, frozen
+        """A search begins each machine with its frozen runs, in this order. They are no rule of the floor."""
+        self.needs_lists = needs_lists
+        """Whether a search must write `runs` even where a sequence would do."""
         self.stages = stages_of(map(vars, shop.machines))
         self.stage_of = {machine: stage for stage, machines in self.stages.items() for machine in machines}
         by_name = {machine.name: machine for machine in shop.machines}
@@ -81,6 +84,10 @@ class Hall:
         self._options: dict[tuple[str, str, str | None], Option | None] = {}
         self._rooms: dict[tuple[str | None, float, float | None], float] = {}
 
+    def with_shop(self, **changes: object) -> "Hall":
+        """For changes that leave the operations' numbers as they are."""
+        return Hall(self.shop.model_copy(update=changes), self.frozen, self.needs_lists)
+
     @cached_property
     def timetables(self) -> Timetables:
         return self.shop.timetables()
@@ -93,7 +100,7 @@ class Hall:
 
     @property
     def is_planned_by_sequence(self) -> bool:
-        return not (self.has_choices or self.setters or self.pins)
+        return not (self.has_choices or self.setters or self.pins or self.needs_lists)
 
     @cached_property
     def machines_of_mould(self) -> dict[str, list[str]]:

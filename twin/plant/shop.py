@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
-from twin.basics.checked import Conflicts, Fields, Record
+from twin.basics.checked import Conflicts, Fields, Record, document_locator
 from twin.basics.errors import Problem
 from twin.basics.fields import FORMAT, Amount, Flag, Format, Name
 from twin.plant.cycles import with_unit_times
@@ -92,6 +92,11 @@ class Shop(Record):
     @property
     def clock(self) -> Clock:
         return clock_of(self.calendar, self.time_unit, self.name)
+
+    def edited(self, label: str, **tables: object) -> "Shop":
+        """With these tables replaced, and checked as a whole. `label` names it in any message."""
+        document = self.to_dict() | tables
+        return Shop.parse(document, document_locator(label, document))
 
     def to_dict(self) -> dict[str, Any]:
         """The shop in the JSON format, with its defaults filled in."""

@@ -20,12 +20,7 @@ def remainder(hall: Hall, left: Hall, plan: Plan, progress: Progress) -> Plan:
 
     The shop may have changed since. Work that the plan does not know comes last, by due date.
     """
-    numbers = {
-        (name, old): new
-        for name, order in left.orders.items()
-        for waiting in [(k + 1 for k in range(hall.orders[name].sublot_count) if (name, k + 1) not in progress.begun)]
-        for new, old in zip(range(1, order.sublot_count + 1), waiting, strict=False)
-    }
+    numbers = new_numbers(hall, left, progress)
     as_sequence = left.is_planned_by_sequence and not plan.runs
     passages = _passages(left, plan, numbers)
     operations = _within_ranks(left, _operations(left, passages, _sizes(left, plan, numbers)))
@@ -51,6 +46,25 @@ def remainder(hall: Hall, left: Hall, plan: Plan, progress: Progress) -> Plan:
         ),
     }
     return with_needed_services(left, plan_from(left, operations, as_sequence).model_copy(update=decisions))
+
+
+def carried_over(hall: Hall, plan: Plan) -> Plan:
+    """A plan for an older order book, made valid for this one."""
+    return remainder(hall, hall, plan, nothing_done(hall))
+
+
+def nothing_done(hall: Hall) -> Progress:
+    return Progress(0.0, [], [], set(), hall.shop)
+
+
+def new_numbers(hall: Hall, left: Hall, progress: Progress) -> dict[SublotKey, int]:
+    """What each sublot that has not begun is called in the shop that is left."""
+    return {
+        (name, old): new
+        for name, order in left.orders.items()
+        for waiting in [(k + 1 for k in range(hall.orders[name].sublot_count) if (name, k + 1) not in progress.begun)]
+        for new, old in zip(range(1, order.sublot_count + 1), waiting, strict=False)
+    }
 
 
 def _passages(left: Hall, plan: Plan, numbers: dict[SublotKey, int]) -> dict[Passage, Run | None]:

@@ -1,0 +1,194 @@
+"""Read a planner's own list of orders for each machine: a row for each order, or a column or row for each machine."""
+
+import warnings
+from collections.abc import Iterator, Mapping
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from twin.basics.errors import InputError, InputWarning, hint
+from twin.basics.words import counted, listed, quoted
+from twin.files.documents import read_bytes
+from twin.files.encodings import decoded
+from twin.files.shops import LoadedShop
+from twin.files.tables import workbooks
+from twin.files.tables.grids import MOST_ROWS_ABOVE_HEADER, Grid, Row, csv_grid, plain_name
+from twin.files.tables.layouts import Layout
+from twin.files.tables.sheets import Sheet, sheet_of
+from twin.files.tables.values import convert
+from twin.plans.lists import Listed
+from twin.plant.hall import Hall
+
+_KINDS: dict[str, Any] = {"order": "name", "machine": "name", "mould": "name", "position": "number", "sublot": "whole"}
+_ALIASES = {"press": "machine", "job": "order", "tool": "mould"}
+_ALIASES |= dict.fromkeys(("rank", "sequence", "seq", "pos", "priority"), "position")
+_TIMES = Layout(dict.fromkeys(("start", "end", "activity"), "name"), ())
+SHEET_NAMES = ("list", "lists", "plan", "myplan")
+MOST_FAULTS = 20
+
+
+class _Row(NamedTuple):
+    place: str
+    order: str
+    machine: str
+    mould: str | None = None
+    sublot: int | None = None
+
+
+def read_lists(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None = None) -> list[Listed] | None:
+    """None if the file holds no such list. A table with times is a schedule."""
+    hall, theirs = shop.hall, {header: ours for ours, header in (columns or {}).items()}
+    aliases = {name: key for name, key in _ALIASES.items() if name not in map(plain_name, hall.machines)}
+    aliases |= {header: ours for header, ours in theirs.items() if ours in _KINDS}
+    long = Layout(_KINDS, ("order", "machine"), aliases, expects_more=True)
+    wide = Layout(dict.fromkeys(hall.machines, "name"), ())
+    sheets = []
+    for name, grid in _grids(path, shop, [*long.words, *wide.words]):
+        top = list(islice(grid.rows, MOST_ROWS_ABOVE_HEADER))
+        if {"start", "end"} & {*theirs.values()} or any(len(_TIMES.keys_in(cells)) > 1 for _, cells in top):
+            return None
+        grid = grid._replace(rows=chain(top, grid.rows))
+        if any({"order", "machine"} <= set(long.keys_in(cells)) for _, cells in top):
+            sheets.append((name, grid, long))
+        elif _has_a_row_for_each_machine(wide, top):
+            sheets.append((name, _turned(grid, wide), long))
+        elif any(_names_machines(wide, cells) for _, cells in top):
+            sheets.append((name, grid, wide))
+    sheets = [each for each in sheets if plain_name(each[0]) in SHEET_NAMES] or sheets
+    if len(sheets) > 1:
+        names = listed([quoted(name) for name, _, _ in sheets])
+        raise InputError(f'{path}: cannot tell which of the sheets {names} is your list. Name it "plan"')
+    if not sheets:
+        return None
+    sheet = sheet_of(*sheets[0][1:])
+    convert([sheet], shop.habits)
+    rows = list(_down_the_rows(sheet) if sheet.layout is long else _down_the_columns(sheet))
+    if not rows:
+        raise InputError(f"{sheet.label}: the list is empty. Give each machine's orders under the header")
+    return _checked(hall, rows, sheet.label)
+
+
+def _has_a_row_for_each_machine(wide: Layout, top: list[Row]) -> bool:
+    heads = sum(
+        len(cells) > 1 and bool(wide.keys_in(cells[:1])) and not wide.keys_in(cells[1:]) and any(cells[1:])
+        for _, cells in top
+    )
+    return heads > 0 and not any(len(wide.keys_in(cells)) > 1 for _, cells in top) and 2 * heads >= len(top)
+
+
+def _turned(grid: Grid, wide: Layout) -> Grid:
+    """As a row for each order. A first row that names no machine is a title or a header."""
+    rows: list[Row] = [(0, ["machine", "order"])]
+    for index, (number, cells) in enumerate(grid.rows):
+        if index or wide.keys_in(cells[:1]):
+            rows += [(number, [cells[0], cell]) for cell in cells[1:] if cell is not None]
+    return grid._replace(rows=iter(rows), marks=None)
+
+
+def _names_machines(wide: Layout, cells: list[object]) -> bool:
+    return 2 * len(wide.keys_in(cells)) >= sum(cell is not None for cell in cells) and not any(
+        plain_name(cell) in ("order", "sublot") for cell in cells
+    )
+
+
+def _grids(path: Path, shop: LoadedShop, words: list[str]) -> Iterator[tuple[str, Grid]]:
+    if path.suffix.lower() not in workbooks.SUFFIXES:
+        yield "", csv_grid(str(path), decoded({path: read_bytes(path)}, shop.habits.encoding)[0], words)
+        return
+    book = workbooks.Workbook(path)
+    # In a shop's own workbook, the pins look like a list, and the downtime like a schedule.
+    named = [name for name in book.sheet_names if plain_name(name) in SHEET_NAMES]
+    yield from ((name, book.grid(name)) for name in named or book.sheet_names)
+
+
+def _down_the_rows(sheet: Sheet) -> Iterator[_Row]:
+    """A row with no machine goes on with the one above."""
+    found, machine = [], None
+    for index, row in enumerate(sheet.rows):
+        machine = row.get("machine", machine)
+        for column, kind in (("position", float | int), ("sublot", int)):
+            if not isinstance(row.get(column, 0), kind):
+                raise InputError(f"{sheet.place(index, column)}: this is not a number. Give 1, 2, 3 and so on")
+        if "order" in row:
+            if machine is None:
+                raise InputError(f"{sheet.place(index, 'machine')}: this is required but missing. Add it")
+            cells: Any = (row.get("mould"), row.get("sublot"))
+            found.append(
+                (row.get("position", float("inf")), _Row(sheet.place(index), str(row["order"]), str(machine), *cells))
+            )
+    return (row for _, row in sorted(found, key=lambda each: each[0]))  # type: ignore[arg-type, return-value]
+
+
+def _down_the_columns(sheet: Sheet) -> Iterator[_Row]:
+    for index, row in enumerate(sheet.rows):
+        yield from (_Row(sheet.place(index, machine), str(order), machine) for machine, order in row.items())
+
+
+def _checked(hall: Hall, rows: list[_Row], label: str) -> list[Listed]:
+    if faults := list(islice(filter(None, (_fault(hall, row) for row in rows)), MOST_FAULTS)):
+        raise InputError(*faults)
+    mentions: dict[tuple[str, str], list[int]] = {}
+    for index, row in enumerate(rows):
+        mentions.setdefault((row.order, hall.stage_of[row.machine]), []).append(index)
+    sublots = {}
+    for indices in mentions.values():
+        sublots |= dict(zip(indices, _shares(hall, [rows[index] for index in indices]), strict=True))
+    stages = {stage for _, stage in mentions}
+    lacking = [
+        quoted(name)
+        for name, order in hall.orders.items()
+        if any((order.product, stage) in hall.visits and (name, stage) not in mentions for stage in stages)
+    ]
+    if lacking:
+        message = f"{label}: the list leaves out {listed(lacking)}. Such orders are put last, by due date"
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return [
+        Listed(hall.orders[row.order], sublots[index], row.machine, _options(hall, row))
+        for index, row in enumerate(rows)
+    ]
+
+
+def _options(hall: Hall, row: _Row) -> list[Any]:
+    order = hall.orders[row.order]
+    options = hall.options_on(order.product, row.machine)
+    return [each for each in options if row.mould in (None, each.mould) and hall.room(each) >= order.size_of(1)]
+
+
+def _fault(hall: Hall, row: _Row) -> str | None:
+    for kind, name, known in (("order", row.order, hall.orders), ("machine", row.machine, hall.machines)):
+        if name not in known:
+            return f"{row.place}: no {kind} {quoted(name)}{hint(name, known)}. Mend the name, or remove the row"
+    order = hall.orders[row.order]
+    if row.sublot is not None and not 1 <= row.sublot <= order.sublot_count:
+        return f"{row.place}: no sublot {row.sublot}. Give a number from 1 to {order.sublot_count}"
+    if _options(hall, row):
+        return None
+    ways = [
+        quoted(each.machine) + (f" with {quoted(each.mould)}" if each.mould and row.mould else "")
+        for visit in hall.routes[order.product]
+        if hall.visit_of(row.order, row.machine) is None or visit.stage == hall.stage_of[row.machine]
+        for each in visit.options
+        if hall.room(each) >= order.size_of(1)
+    ]
+    where = quoted(row.machine) + (f" with {quoted(row.mould)}" if row.mould else "")
+    cure = listed(list(dict.fromkeys(ways)), "or")
+    return f"{row.place}: order {quoted(row.order)} cannot be made on {where}. Use {cure}"
+
+
+def _shares(hall: Hall, rows: list[_Row]) -> Iterator[list[int]]:
+    """An order's rows at one stage share its sublots evenly, but for those that a row names."""
+    order, named = hall.orders[rows[0].order], [row.sublot for row in rows if row.sublot]
+    free = [sublot for sublot in range(1, order.sublot_count + 1) if sublot not in named]
+    sharers = len(rows) - len(named)
+    if len(set(named)) < len(named) or sharers > len(free):
+        raise InputError(
+            f"{rows[-1].place}: order {quoted(order.name)} has {counted(order.sublot_count, 'sublot')}, and they are "
+            f"listed already ({rows[0].place}). Remove a row, or give the order a smaller lot_size"
+        )
+    for row in rows:
+        if row.sublot:
+            yield [row.sublot]
+        else:
+            count = -(-len(free) // sharers)
+            yield free[:count]
+            free, sharers = free[count:], sharers - 1
