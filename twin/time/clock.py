@@ -37,6 +37,31 @@ class Clock:
     def span(self, duration: float) -> str:
         return f"{number(duration, 3)} {self.unit}"
 
+    def lateness(self, due: float, completion: float, word: str = "") -> str:
+        """How far apart the two are, without a sign: "2 d 20 h (227 min of working time)".
+
+        A `word` such as "late" goes before the bracket.
+        """
+        worked, word = abs(completion - due), f" {word}".rstrip()
+        if (waited := self.calendar_lateness(due, completion)) is None:
+            return self.span(worked) + word
+        seconds = abs(waited.total_seconds())
+        differs = abs(seconds - worked * SECONDS_IN[self.unit]) >= 1
+        return days_and_hours(seconds) + word + f" ({self.span(worked)} of working time)" * differs
+
+    def calendar_lateness(self, due: float, completion: float) -> timedelta | None:
+        """How long the customer waits, nights and weekends included. Negative if early, and None without dates."""
+        if not self.working_time:
+            return None
+        try:
+            promised = self._typed(due) if isinstance(due, DatedTime) else self.working_time.date_of(due, True)
+            if not isinstance(promised, datetime):
+                promised = datetime.combine(promised + timedelta(days=1), datetime.min.time(), self.working_time.zone)
+            # Within one zone, Python subtracts the wall clocks, and would miss a clock change.
+            return self.working_time.date_of(completion, True).astimezone(UTC) - promised.astimezone(UTC)
+        except (TooFar, OverflowError):
+            return None
+
     def date(self, time: float, ending: bool = False) -> datetime:
         try:
             if self.working_time:
@@ -77,6 +102,17 @@ class Clock:
         if not isinstance(typed, datetime):
             return typed
         return typed.astimezone(zone) if typed.tzinfo else typed.replace(tzinfo=zone)
+
+
+def days_and_hours(seconds: float) -> str:
+    """In two neighbouring units at most, as in "2 d 20 h" or "3 h 47 min"."""
+    if seconds < 59.5:
+        return f"{number(seconds, 3) if seconds < 1 else round(seconds)} s"
+    if (minutes := round(seconds / 60)) < 24 * 60:
+        parts = zip(divmod(minutes, 60), ("h", "min"), strict=True)
+    else:
+        parts = zip(divmod(round(seconds / 3600), 24), ("d", "h"), strict=True)
+    return " ".join(f"{count:,} {unit}" for count, unit in parts if count)
 
 
 clock_of = lru_cache(16)(Clock)

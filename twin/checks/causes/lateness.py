@@ -81,8 +81,8 @@ def _lateness(needs: Needs, waits: Sequence[Wait], name: str, total: list[float]
     )
     queue = f" It waits behind {behind} on {joined_on}." if behind else ""
     path = f" Its critical path of {clock.span(completion)}: {shares}." if shares else ""
-    late_by = clock.span(completion - needs.hall.orders[name].due)
-    return Lateness(name, completion, breakdown, f"{name} is {late_by} late.{queue}{path}")
+    late_by = clock.lateness(needs.hall.orders[name].due, completion, "late")
+    return Lateness(name, completion, breakdown, f"{name} is {late_by}.{queue}{path}")
 
 
 def _adding_up(parts: list[float], total: float) -> list[float]:
