@@ -17,7 +17,7 @@ SECONDS_IN = {"s": 1, "min": 60, "h": 3600}
 LARGEST_NUMBER = 1e15
 """Whole numbers are exact in a float up to about here, and sums of products of them cannot overflow."""
 
-_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def _name(value: object) -> str:
         raise ValueError(f"{quoted(value)} is not a name. Write it as text, in quotes")
     if not value.strip():
         raise ValueError(f"{quoted(value)} is empty. Give a name")
-    if _UNPRINTABLE.search(value):
+    if UNPRINTABLE.search(value):
         raise ValueError(f"{quoted(value)} holds a control character. Type the name again")
     return plain_spaces(value)
 

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from twin.basics.checked import Record
 from twin.basics.fields import Amount, Count, Name, Unreadable
+from twin.basics.own_columns import NO_EXTRA, Extra, RecordWithExtra
 from twin.time.moments import DueMoment, Moment
 
 TIME_TOLERANCE = 1e-9
@@ -53,7 +54,7 @@ class Pin(Record):
     rank: Count | None = None
 
 
-class Order(Record):
+class Order(RecordWithExtra):
     """A quantity of one product, made in sublots of `lot_size` (by default, in one)."""
 
     name: Name
@@ -68,6 +69,8 @@ class Order(Record):
     min_lot: Count | None = None
     max_lot: Count | None = None
     lot_step: Count | None = None
+    extra: Extra = NO_EXTRA
+    """Columns of your own, as text by header, such as {"Customer": "Acme"}. Empty cells are left out."""
 
     @model_validator(mode="after")
     def _default_to_one_sublot(self) -> "Order":

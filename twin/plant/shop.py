@@ -9,6 +9,7 @@ from pydantic import model_validator
 from twin.basics.checked import Conflicts, Fields, Record, document_locator
 from twin.basics.errors import Problem
 from twin.basics.fields import FORMAT, Amount, Flag, Format, Name
+from twin.basics.own_columns import headers_in
 from twin.plant.cycles import with_unit_times
 from twin.plant.downtime import Timetables
 from twin.plant.equipment import Downtime, Machine, Mould, Stage
@@ -88,6 +89,11 @@ class Shop(Record):
     @property
     def prices_life(self) -> bool:
         return any(each.service_cost for each in self.moulds) or any(each.service_cost for each in self.machines)
+
+    @property
+    def extra_columns(self) -> tuple[str, ...]:
+        """The headers of the orders' own columns."""
+        return headers_in(order.extra for order in self.orders)
 
     @property
     def clock(self) -> Clock:
