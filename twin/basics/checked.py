@@ -9,9 +9,12 @@ from pydantic_core import ErrorDetails
 
 from twin.basics.errors import KeyPath, Locator, Problem, closest, raise_problems, unknown_name
 from twin.basics.fields import Unreadable, plain_spaces
+from twin.basics.frames import cells_of, rows_of
 from twin.basics.words import quoted
 
 Fields = dict[str, Any]
+WHOLE_DOCUMENT = "whole document"
+"""The context of a validation after which nothing is left to be settled."""
 
 
 class Conflicts(ValueError):
@@ -30,6 +33,7 @@ class Record(BaseModel):
     if not TYPE_CHECKING:  # type checkers derive the signature from the fields
 
         def __init__(self, /, **fields: Any) -> None:
+            fields = _without_frames(type(self), fields, type(self).__name__)
             try:
                 super().__init__(**fields)
             except ValidationError as error:
@@ -44,7 +48,7 @@ class Record(BaseModel):
     @classmethod
     def parse(cls, data: object, locate: Locator) -> Self:
         try:
-            return cls.model_validate(data)
+            return cls.model_validate(data, context=WHOLE_DOCUMENT)
         except ValidationError as error:
             problems = cls._explain(error, data)
         raise_problems(problems, locate)
@@ -91,6 +95,25 @@ class Record(BaseModel):
         if isinstance(data, Mapping) and all(detail["loc"] for detail in details):
             problems += cls.conflicts(_without(data, {detail["loc"] for detail in details}))
         return problems
+
+
+def _without_frames(model: type[Record], fields: Mapping[str, Any], place: str) -> Fields:
+    """DataFrames become lists of rows, and Series and arrays lists of values."""
+    plain = dict(fields)
+    for key, value in fields.items():
+        dimensions = getattr(value, "ndim", 0)
+        if not (dimensions or isinstance(value, dict)) or key not in model.model_fields:
+            continue
+        inner, is_frame = record_type(model.model_fields[key].annotation), hasattr(value, "columns")
+        if inner and isinstance(value, dict):
+            plain[key] = _without_frames(inner, value, f"{place}, {key}")
+        elif inner and is_frame:
+            plain[key] = rows_of(value, inner, f"{place}, {key}")
+        elif dimensions == 1 or (is_frame and len(value.columns) == 1):
+            plain[key] = [cell for cell in cells_of(value.iloc[:, 0] if is_frame else value) if cell is not None]
+        elif dimensions:
+            plain[key] = Unreadable(f"a table of shape {value.shape} cannot be used here. Give a list")
+    return plain
 
 
 def _as_rows(value: object) -> object:
@@ -164,7 +187,7 @@ def document_locator(label: str, document: object) -> Locator:
             if isinstance(key, str):
                 parts.append(f'key "{key}"')
             else:
-                name = node.get("name") if isinstance(node, Mapping) else None
+                name = node.get("name") if isinstance(node, Mapping) else getattr(node, "name", None)
                 table = parts.pop().removeprefix("key ").strip('"')
                 parts.append(f"{table} entry {key + 1}" + (f" ({quoted(name)})" if isinstance(name, str) else ""))
         return ", ".join(parts)

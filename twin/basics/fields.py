@@ -6,7 +6,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
@@ -32,8 +32,24 @@ class Unreadable:
             raise ValueError(value.reason)
 
 
+def plain_value(value: Any) -> object:
+    """Python's own value for a scalar of numpy or pandas. NaT is None."""
+    if not type(value).__module__.startswith(("numpy", "pandas")) or getattr(value, "ndim", 0):
+        return value
+    if isinstance(value, datetime):
+        return value.to_pydatetime(warn=False) if value == value else None  # type: ignore[attr-defined]
+    kind = getattr(getattr(value, "dtype", None), "kind", None)
+    if kind == "M":
+        return (value if value.dtype.name.endswith("[D]") else value.astype("datetime64[us]")).item()
+    if kind == "f":
+        return float(str(value))  # or a float32's 0.3 would be 0.30000001
+    return value.item() if kind in ("b", "i", "u", "U") else value
+
+
 def iso_date(value: object) -> date | None:
     """A date, or a date-time, from itself or from ISO 8601 text."""
+    if type(value) not in (str, float, int, date, datetime):
+        value = plain_value(value)
     if isinstance(value, str) and re.match(r"\s*\d{4}-\d\d-\d\d", value):
         text = value.strip()
         try:
@@ -52,7 +68,7 @@ def plain_spaces(name: str) -> str:
 
 def _name(value: object) -> str:
     Unreadable.refuse(value)
-    if isinstance(value, int) and not isinstance(value, bool):
+    if not isinstance(value, str | bool) and isinstance(value, numbers.Integral):
         return str(value)
     if not isinstance(value, str):
         raise ValueError(f"{quoted(value)} is not a name. Write it as text, in quotes")
@@ -97,7 +113,7 @@ def _whole(value: object, least: int) -> int:
 
 def _flag(value: object) -> bool:
     Unreadable.refuse(value)
-    if not isinstance(value, bool):
+    if not isinstance(value := plain_value(value), bool):
         raise ValueError(f"{quoted(value)} is neither true nor false. Write one of them, with no quotes")
     return value
 

@@ -1,8 +1,8 @@
 """Machines, their stages, moulds, and their known downtime, as data."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from datetime import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date, time
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -10,9 +10,10 @@ from pydantic import BeforeValidator, Field, model_validator
 from twin.basics.checked import Fields, Record
 from twin.basics.errors import Problem
 from twin.basics.fields import Amount, Count, Name, Positive, Unreadable, iso_date, plain_spaces
+from twin.basics.takes import Takes, default
 from twin.basics.words import listed, number, quoted
 from twin.time.calendar import ClockTime, Days
-from twin.time.moments import DatedTime, Moment
+from twin.time.moments import DatedTime, Moment, OptionalMoment
 
 NO_MOULD = "none"
 SETTERS, TOOLROOM = "setters", "toolroom"
@@ -38,7 +39,7 @@ class Machine(Record):
     stage: Name | None = None
     mounted: Name | None = None
     mounted_mould: Name | None = None
-    available: Moment = 0.0
+    available: Moment = default(0.0)
     setup_cost: Amount = 0.0
     limit: Positive | None = None
     age: Amount = 0.0
@@ -68,9 +69,9 @@ class Mould(Record):
     service_base: Amount = 0.0
     service_per_age: Amount = 0.0
     service_place: Literal["machine", "toolroom"] = "machine"
-    available: Moment = 0.0
+    available: Moment = default(0.0)
     service_cost: Amount = 0.0
-    fits: Annotated[tuple[Name, ...], BeforeValidator(split_names)] | None = None
+    fits: Takes[Sequence[str] | None, Annotated[tuple[Name, ...], BeforeValidator(split_names)] | None] = default(None)
     mounting: Amount = 0.0
 
     def service_time(self, age: float) -> float:
@@ -86,10 +87,10 @@ class Downtime(Record):
     """`of` a machine, a stage, "setters" or "toolroom": from `start` to `end`, or each week on `days`."""
 
     of: Name
-    start: Moment | None = None
-    end: Moment | None = None
+    start: OptionalMoment = default(None)
+    end: OptionalMoment = default(None)
     days: Days | None = None
-    from_: ClockTime | None = Field(None, validation_alias="from", serialization_alias="from")
+    from_: ClockTime | None = Field(default=None, validation_alias="from", serialization_alias="from")
     to: ClockTime | None = None
 
     @model_validator(mode="before")
@@ -119,6 +120,8 @@ class Downtime(Record):
             form = ("start", "end") if {"start", "end"} & set(given) or not given else ("days", "from", "to")
             key = next((key for key in form if key not in given), None) or given[-1]
             yield Problem((key,), f"{has}. Give either start and end, or days, from and to")
+        elif any(isinstance(fields[key], date) for key in ("start", "end")):
+            return  # the shop compares them, in working time
         elif given[0] == "start" and fields["end"] < fields["start"]:
             start, end = (_as_typed(fields[key]) for key in ("start", "end"))
             yield Problem(("end",), f"{end} comes before the start, {start}. Swap them")

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from twin.basics.checked import Record
 from twin.basics.fields import Amount, Count, Name, Unreadable
 from twin.basics.own_columns import NO_EXTRA, Extra, RecordWithExtra
+from twin.basics.takes import default
 from twin.time.moments import DueMoment, Moment
 
 TIME_TOLERANCE = 1e-9
@@ -62,7 +63,7 @@ class Order(RecordWithExtra):
     quantity: Count
     due: DueMoment
     lot_size: Count = 1
-    release: Moment = 0.0
+    release: Moment = default(0.0)
     early_cost: Amount = 0.0
     late_cost: Amount = 1.0
     safety: Amount | None = None

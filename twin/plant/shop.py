@@ -1,15 +1,17 @@
 """The shop as data."""
 
 from collections.abc import Iterator, Mapping
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
 from twin.basics.checked import Conflicts, Fields, Record, document_locator
-from twin.basics.errors import Problem
-from twin.basics.fields import FORMAT, Amount, Flag, Format, Name
+from twin.basics.errors import InputError, Problem
+from twin.basics.fields import FORMAT, Amount, Flag, Format, Name, finite, iso_date
 from twin.basics.own_columns import headers_in
+from twin.basics.takes import Rows, Takes, default
+from twin.basics.words import quoted
 from twin.plant.cycles import with_unit_times
 from twin.plant.downtime import Timetables
 from twin.plant.equipment import Downtime, Machine, Mould, Stage
@@ -18,7 +20,7 @@ from twin.plant.orders import Changeover, Order, Pin, Step
 from twin.plant.shop_checks import shop_conflicts
 from twin.time.calendar import Calendar
 from twin.time.clock import Clock, clock_of
-from twin.time.working_time import WorkingTime, with_working_times
+from twin.time.working_time import WorkingTime, time_of_date, with_working_times
 
 TimeUnit = Literal["s", "min", "h"]
 DATED_KEYS = {
@@ -42,15 +44,15 @@ class Shop(Record):
     name: Name = "shop"
     time_unit: TimeUnit = "min"
     waiting: Flag = True
-    calendar: Calendar | None = None
-    machines: tuple[Machine, ...]
-    moulds: tuple[Mould, ...] = ()
-    steps: tuple[Step, ...]
-    changeovers: tuple[Changeover, ...] = ()
-    orders: tuple[Order, ...]
-    stages: tuple[Stage, ...] = ()
-    downtime: tuple[Downtime, ...] = ()
-    pins: tuple[Pin, ...] = ()
+    calendar: Takes[Calendar | Mapping[str, Any] | None, Calendar | None] = default(None)
+    machines: Rows[Machine]
+    moulds: Rows[Mould] = default(())
+    steps: Rows[Step]
+    changeovers: Rows[Changeover] = default(())
+    orders: Rows[Order]
+    stages: Rows[Stage] = default(())
+    downtime: Rows[Downtime] = default(())
+    pins: Rows[Pin] = default(())
     safety: Amount = 0.0
     progress: Memory | None = None
     """Written by `replan`."""
@@ -98,6 +100,28 @@ class Shop(Record):
     @property
     def clock(self) -> Clock:
         return clock_of(self.calendar, self.time_unit, self.name)
+
+    def date_of(self, time: float, *, ending: bool = False) -> datetime:
+        """The date at a working time, in the calendar's zone.
+
+        A shift's end and the next one's start are one working time. `ending` picks the first, as a completion needs.
+        """
+        if self.calendar is None:
+            raise InputError(f"{self.name}: the shop has no calendar, so its times have no dates. Give it a calendar")
+        try:
+            time = finite(time)
+        except ValueError as error:
+            raise InputError(f"{self.name}, date_of: {error}") from None
+        return self.clock.date(time, ending)
+
+    def time_of(self, moment: date | str, *, ending: bool = False) -> float:
+        """The working time at a date. A bare date is that day's start, or with `ending` its end, as for `due`."""
+        try:
+            if iso_date(moment) is None:
+                raise ValueError(f"{quoted(moment)} is not a date. Give one, or text such as 2027-03-01 14:00")
+            return time_of_date(moment, self.clock.working_time, ending)
+        except ValueError as error:
+            raise InputError(f"{self.name}, time_of: {error}") from None
 
     def edited(self, label: str, **tables: object) -> "Shop":
         """With these tables replaced, and checked as a whole. `label` names it in any message."""

@@ -2,7 +2,7 @@
 
 import re
 import zoneinfo
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from typing import Annotated, Any
 
@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from twin.basics.checked import Fields, Record
 from twin.basics.errors import Problem, hint
 from twin.basics.fields import Name, Unreadable, iso_date
+from twin.basics.takes import Column, Frame, GivenRows, Takes, default
 from twin.basics.words import quoted
 
 DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -124,10 +125,10 @@ class Shift(Record):
 class Calendar(Record):
     """When the shop works. Without `shifts`, that is around the clock."""
 
-    start: Annotated[datetime, BeforeValidator(_local_start)]
+    start: Takes[date | str, Annotated[datetime, BeforeValidator(_local_start)]]
     timezone: Annotated[str, BeforeValidator(_timezone)] = "UTC"
-    shifts: tuple[Shift, ...] | None = None
-    holidays: tuple[Day, ...] = ()
+    shifts: Takes[GivenRows[Shift] | None, tuple[Shift, ...] | None] = default(None)
+    holidays: Takes[Sequence[date | str] | Column | Frame, tuple[Day, ...]] = default(())
 
     @classmethod
     def conflicts(cls, fields: Fields) -> Iterator[Problem]:

@@ -7,6 +7,7 @@ from itertools import accumulate
 from typing import Any, cast
 from zoneinfo import ZoneInfo
 
+from twin.basics.checked import Record
 from twin.basics.fields import SECONDS_IN, Unreadable, iso_date
 from twin.basics.words import quoted
 from twin.time.calendar import Calendar, Shift, weekdays
@@ -143,6 +144,8 @@ def with_working_times(document: Any, keys: Mapping[str, tuple[str, ...]], worki
         return document
 
     def converted(row: Any, table: str) -> Any:
+        if isinstance(row, Record):
+            return _record_in_working_time(row, table, keys[table], working_time)
         if not isinstance(row, Mapping):
             return row
         return {
@@ -156,6 +159,17 @@ def with_working_times(document: Any, keys: Mapping[str, tuple[str, ...]], worki
 
     tables = [table for table in keys if isinstance(document.get(table), list | tuple)]
     return {**document, **{table: [converted(row, table) for row in document[table]] for table in tables}}
+
+
+def _record_in_working_time(row: Record, table: str, keys: Sequence[str], working_time: WorkingTime | None) -> object:
+    """A row that comes from a shop with another calendar keeps its dates, and not their working times."""
+    changes = {}
+    for key in keys:
+        value = getattr(row, key, None)
+        typed = value.typed if working_time and isinstance(value, DatedTime) else value
+        if isinstance(typed, date):
+            changes[key] = as_working_time(typed, working_time, key == "due", is_a_day_end(table, key))
+    return row if all(value == getattr(row, key) for key, value in changes.items()) else vars(row) | changes
 
 
 def is_a_day_end(table: str, key: str) -> bool:
