@@ -52,7 +52,7 @@ def _texts(value: object) -> Texts:
         if not isinstance(cell, str | numbers.Number | date | time | None):
             raise ValueError(f"{quoted(header)} holds {quoted(cell)}, which is not text. Write it in quotes")
         if cell is not None and (text := as_text(cell)):
-            texts[as_text(header)] = text
+            texts[" ".join(as_text(header).split())] = text
     return Texts(texts)
 
 

@@ -169,6 +169,7 @@ TABLES = {
 REMEMBERED = "remembered"
 """The table that holds the key `progress`, in a shop that has one. It is not for editing."""
 REMEMBERED_COLUMNS = {"part": Column("name", "A key of progress.", True), "json": Column("name", "One entry.", True)}
+WITH_OWN_COLUMNS = ("machines", "moulds", "steps", "orders")
 REQUIRED_TABLES = ("machines", "steps", "orders")
 STAND_INS = {
     "steps": {"unit_time": "cycle_time"},
@@ -207,4 +208,5 @@ def layout_of(table: str) -> Layout:
         stand_ins=STAND_INS.get(table, {}),
         later=_LATER_COLUMNS.get(table, ()),
         has_periods=table == "downtime",
+        keeps_own=table in WITH_OWN_COLUMNS,
     )

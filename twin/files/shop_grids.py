@@ -109,8 +109,12 @@ def _mentions(name: str, table: str) -> bool:
 
 
 def _warn_of_unread(path: Path, kind: str, names: list[str], tables: dict[str, str], suffix: str) -> None:
+    from twin.files.machine_lists import SHEET_NAMES  # which needs a shop, and so imports this module
+
     unrelated = []
     for name in names:
+        if plain_name(Path(name).stem if suffix else name) in SHEET_NAMES:  # the planner's own list
+            continue
         table = next((table for table in _ALL_TABLES if _mentions(name, table)), None)
         if table is None:
             unrelated.append(quoted(name))

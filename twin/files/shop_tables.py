@@ -51,6 +51,10 @@ def read_shop_tables(path: Path) -> tuple[dict[str, Any], Locator]:
         apply_units(measures, time_unit)
     if isinstance(start := settings.rows[0].get("start"), date):
         warn_of_day_numbers(sheets.values(), start)
+    for sheet in sheets.values():
+        for number, row in zip(sheet.numbers, sheet.rows, strict=True):
+            if number in sheet.extras:
+                row["extra"] = sheet.extras[number]
     document: dict[str, Any] = {**settings.rows[0], **{table: sheet.rows for table, sheet in sheets.items()}}
     document["holidays"] = [row["date"] for row in document.get("holidays", ())]
     calendar = {

@@ -8,6 +8,7 @@ from typing import Any
 import tomli_w
 
 from twin.basics.errors import InputError
+from twin.basics.own_columns import headers_in
 from twin.files.output import json_text, write_csv, write_text
 from twin.files.shop_columns import (
     MACHINES,
@@ -18,11 +19,14 @@ from twin.files.shop_columns import (
     STAGES,
     STAND_INS,
     TABLES,
+    WITH_OWN_COLUMNS,
+    layout_of,
 )
 from twin.files.shop_memory import progress_rows
 from twin.files.shop_tables import could_end_at_midnight
 from twin.files.spreadsheets import Spreadsheet, spreadsheet
 from twin.files.tables.habits import Habits
+from twin.files.tables.own_cells import own_header
 from twin.plant.equipment import joined_names
 from twin.plant.shop import DATED_KEYS, Shop
 from twin.time.moments import DatedTime
@@ -52,14 +56,14 @@ def write_shop(path: Path, shop: Shop, habits: Habits) -> None:
         write_text(path, tomli_w.dumps(_document(shop, habits)))
     elif suffix == ".xlsx":
         with spreadsheet(path) as book:
-            _write_workbook(book, *_tables(shop, habits))
+            _write_workbook(book, shop, *_tables(shop, habits))
             if shop.progress:
                 book.add_table(REMEMBERED, list(REMEMBERED_COLUMNS), progress_rows(shop))
     else:
         settings, tables = _tables(shop, habits)
         write_csv(path / "settings.csv", ["key", "value"], settings.items())
         for table, rows in tables.items():  # empty ones too, or an old file there would count
-            write_csv(path / f"{table}.csv", list(TABLES[table]), rows)
+            write_csv(path / f"{table}.csv", _headers(shop, table), rows)
         if shop.progress or (path / f"{REMEMBERED}.csv").exists():
             write_csv(path / f"{REMEMBERED}.csv", list(REMEMBERED_COLUMNS), progress_rows(shop))
 
@@ -112,6 +116,14 @@ def _exact_dates(shop: Shop, time: float, ending: bool) -> list[date]:
         return []
 
 
+def own_columns(shop: Shop, table: str) -> tuple[str, ...]:
+    return headers_in(row.extra for row in getattr(shop, table)) if table in WITH_OWN_COLUMNS else ()
+
+
+def _headers(shop: Shop, table: str) -> list[str]:
+    return [*TABLES[table], *(own_header(name, layout_of(table)) for name in own_columns(shop, table))]
+
+
 def _tables(shop: Shop, habits: Habits) -> tuple[dict[str, object], dict[str, list[list[object]]]]:
     document = _document(shop, habits)
     document |= document.pop("calendar", {})
@@ -124,14 +136,18 @@ def _tables(shop: Shop, habits: Habits) -> tuple[dict[str, object], dict[str, li
     for stop in document["downtime"]:
         if could_end_at_midnight(stop.get("start"), stop.get("end")):  # as text, it leaves no doubt
             stop["end"] = stop["end"].isoformat()
-    tables = {
-        table: [[row.get(key) for key in columns] for row in document.get(table, ())]
-        for table, columns in TABLES.items()
-    }
+    tables = {}
+    for table, columns in TABLES.items():
+        own = own_columns(shop, table)
+        tables[table] = [
+            [*map(row.get, columns), *map(row.get("extra", {}).get, own)] for row in document.get(table, ())
+        ]
     return {key: document.get(key) for key in SETTINGS}, tables
 
 
-def _write_workbook(book: Spreadsheet, settings: dict[str, object], tables: dict[str, list[list[object]]]) -> None:
+def _write_workbook(
+    book: Spreadsheet, shop: Shop, settings: dict[str, object], tables: dict[str, list[list[object]]]
+) -> None:
     sheet = book.add_table(
         "settings", ["key", "value", "meaning"], [[key, value, SETTINGS[key].help] for key, value in settings.items()]
     )
@@ -140,9 +156,10 @@ def _write_workbook(book: Spreadsheet, settings: dict[str, object], tables: dict
         if column.choices:
             sheet.data_validation(row, 1, row, 1, {"validate": "list", "source": list(column.choices)})
     for table, rows in tables.items():
-        columns = TABLES[table]
+        columns, headers = TABLES[table], _headers(shop, table)
         texts = [index for index, column in enumerate(columns.values()) if column.kind == "name"]
-        sheet = book.add_table(table, list(columns), [[_exact(cell) for cell in row] for row in rows], texts)
+        texts += range(len(columns), len(headers))
+        sheet = book.add_table(table, headers, [[_exact(cell) for cell in row] for row in rows], texts)
         for index, key in enumerate(columns):
             sheet.write_comment(0, index, _explained(table, key), {"width": 260, "height": 70, "font_size": 10})
             sheet.data_validation(1, index, LAST_GUIDED_ROW, index, _guidance(table, key, tables))

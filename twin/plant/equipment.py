@@ -11,6 +11,7 @@ from twin.basics.checked import Fields, Record
 from twin.basics.errors import Problem
 from twin.basics.fields import Amount, Count, Name, Positive, Unreadable, iso_date, plain_spaces
 from twin.basics.takes import Takes, default
+from twin.basics.own_columns import NO_EXTRA, Extra, RecordWithExtra
 from twin.basics.words import listed, number, quoted
 from twin.time.calendar import ClockTime, Days
 from twin.time.moments import DatedTime, Moment, OptionalMoment
@@ -32,7 +33,7 @@ def joined_names(names: Iterable[str]) -> str:
     return ", ".join('"' + name.replace('"', '""') + '"' if re.search('[,;"\n]', name) else name for name in names)
 
 
-class Machine(Record):
+class Machine(RecordWithExtra):
     """It wears, in run time, only if it has a `limit`. Without a `stage`, it is a stage of its own."""
 
     name: Name
@@ -46,6 +47,7 @@ class Machine(Record):
     service_base: Amount = 0.0
     service_per_age: Amount = 0.0
     service_cost: Amount = 0.0
+    extra: Extra = NO_EXTRA
 
     def service_time(self, age: float) -> float:
         return self.service_base + self.service_per_age * age
@@ -58,7 +60,7 @@ class Stage(Record):
     setters: Count | None = None
 
 
-class Mould(Record):
+class Mould(RecordWithExtra):
     """A tool that ages as it runs, and must be serviced before its age passes `limit`."""
 
     name: Name
@@ -73,6 +75,7 @@ class Mould(Record):
     service_cost: Amount = 0.0
     fits: Takes[Sequence[str] | None, Annotated[tuple[Name, ...], BeforeValidator(split_names)] | None] = default(None)
     mounting: Amount = 0.0
+    extra: Extra = NO_EXTRA
 
     def service_time(self, age: float) -> float:
         return self.service_base + self.service_per_age * age

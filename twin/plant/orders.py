@@ -14,7 +14,7 @@ from twin.time.moments import DueMoment, Moment
 TIME_TOLERANCE = 1e-9
 
 
-class Step(Record):
+class Step(RecordWithExtra):
     """One way for a product to pass a stage. `machine` names a machine or a whole stage.
 
     `cycle_time`, in seconds for a shot, may stand for `unit_time`. A `Shop` then works that out.
@@ -27,6 +27,7 @@ class Step(Record):
     mould: Name | None = None
     group: Name | None = None
     cycle_time: Amount | None = None
+    extra: Extra = NO_EXTRA
 
     @model_validator(mode="before")
     @classmethod

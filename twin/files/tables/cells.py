@@ -1,6 +1,7 @@
 """What a cell's format adds to its value."""
 
 import re
+from decimal import ROUND_HALF_UP, Decimal, localcontext
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -44,6 +45,19 @@ def as_meant(cell: object, kind: str, has_unit: bool) -> object:
             return Measured(without_noise(cell.value) if kind == "whole" else cell.value, word)
         cell = cell.value
     return without_noise(cell) if isinstance(cell, float) and kind in ("whole", "name") else cell
+
+
+def as_shown(cell: Shown) -> object:
+    """With its percent sign, currency, rounding and thousands, as in 15% or €1,250.50."""
+    tokens = _tokens(re.sub(r"\[\$([^-\]]+)[^\]]*\]", r'"\1"', cell.format))
+    digits = [index for index, token in enumerate(tokens) if token in ("0", "#")]
+    pattern = "".join(tokens[digits[0] : digits[-1] + 1]) if digits else ""
+    if not (match := re.fullmatch(r"#*(,?)#*0(?:\.(0+))?", pattern)) or "," in tokens[digits[-1] :]:
+        return _as_name(cell.value, tokens)
+    before, after = ("".join(map(_literal, part)) for part in (tokens[: digits[0]], tokens[digits[-1] + 1 :]))
+    value = Decimal(f"{cell.value * (100 if '%' in tokens else 1):.15g}")
+    with localcontext(rounding=ROUND_HALF_UP):
+        return f"{before}{value:{match[1]}.{len(match[2] or '')}f}{after}"
 
 
 def without_noise(value: float) -> float:

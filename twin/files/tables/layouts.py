@@ -1,6 +1,7 @@
 """The columns that a kind of table has, and how a header names them."""
 
 import difflib
+import re
 import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
@@ -13,6 +14,8 @@ from twin.files.tables.grids import plain_name
 from twin.files.tables.units import Dimension, examples, fits, splits, unit_of
 
 Kind = Literal["name", "number", "whole", "moment", "date", "flag", "choice", "time of day"]
+OWN_MARK = re.compile(r"^extra:\s*(?=\S)", re.IGNORECASE)
+"""Before a header, it says that the column is the user's own, however like one of ours it looks."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,8 @@ class Layout:
     """Columns that came after the first release. Stored files may have columns of their own with similar names."""
     has_periods: bool = False
     """Whether a row has a start and an end, so that a time of day on one says that midnight on the other is meant."""
+    keeps_own: bool = False
+    """Whether further columns are kept as text."""
 
     def lacking(self, keys: Collection[str]) -> list[str]:
         return [key for key in self.required if key not in keys and self.stand_ins.get(key) not in keys]
@@ -79,10 +84,11 @@ class Layout:
         return {key for cell in cells if isinstance(cell, str) and (key := self.key_and_unit(cell)[0])}
 
 
-def columns_of(place: str, header: list[object], layout: Layout) -> dict[str, int]:
-    """Where each of our columns stands."""
+def columns_of(place: str, header: list[object], layout: Layout) -> tuple[dict[str, int], dict[int, str]]:
+    """Where each of our columns stands, and the headers of the user's own that are kept."""
     problems: list[str] = []
     names = {index: str(cell) for index, cell in enumerate(header) if cell is not None}
+    own = {index: names.pop(index) for index in list(names) if layout.keeps_own and OWN_MARK.match(names[index])}
     aliases = {plain_name(alias) for alias in layout.aliases}
     for alias in layout.aliases if layout.expects_more else ():
         if plain_name(alias) not in map(plain_name, names.values()):
@@ -100,7 +106,7 @@ def columns_of(place: str, header: list[object], layout: Layout) -> dict[str, in
         return int(plain in aliases and layout.kinds[layout.words[plain]] != "name")
 
     columns: dict[str, int] = {}
-    outranked = set()
+    outranked, rivals = set(), set()
     for index in sorted(names, key=rank):
         key, unit = layout.key_and_unit(names[index])
         at = f"{place}, column {quoted(names[index])}"
@@ -112,6 +118,8 @@ def columns_of(place: str, header: list[object], layout: Layout) -> dict[str, in
             problems.append(f"{at}: {key} has two columns. Remove or rename one")
         else:
             outranked.add(index)
+            if not layout.unit_problem(at, key, unit):  # "Qty" beside "quantity", but not "Due (customer)"
+                rivals.add(index)
     names = {index: name for index, name in names.items() if index not in columns.values()}
     absent = [key for key in layout.kinds if key not in columns]
     # A log has all sorts of further columns, so only a near miss of one that it cannot do without counts.
@@ -136,13 +144,14 @@ def columns_of(place: str, header: list[object], layout: Layout) -> dict[str, in
             problems.append(f"{place}: the column {quoted(key)} is missing from the header, which has {found}. {cure}")
     if problems:
         raise InputError(*problems)
+    own |= {index: names.pop(index) for index in list(names) if layout.keeps_own and index not in rivals}
     if names and not layout.expects_more:
         warnings.warn(
             f"{place}: mouldtwin does not use {listed([quoted(name) for name in names.values()])}",
             InputWarning,
             stacklevel=2,
         )
-    return columns
+    return columns, own
 
 
 def near_miss(name: str, known: Collection[str], absent: Collection[str] = (), likeness: float = 0.8) -> str | None:

@@ -10,6 +10,7 @@ from twin.files.tables import strays
 from twin.files.tables.cells import as_meant
 from twin.files.tables.grids import MOST_ROWS_ABOVE_HEADER, Grid, Row
 from twin.files.tables.layouts import Kind, Layout, columns_of
+from twin.files.tables.own_cells import own_names, own_text
 from twin.files.tables.units import unit_of
 
 __all__ = ["Kind", "Layout", "Sheet", "sheet_of"]
@@ -26,6 +27,8 @@ class Sheet:
     rows: list[dict[str, object]]
     units: dict[str, str] = field(default_factory=dict)
     """The units that the headers state."""
+    extras: dict[int, dict[str, str]] = field(default_factory=dict)
+    """By a row's number, what it has in the user's own columns, if the layout keeps them."""
 
     def place(self, index: int | None = None, column: str | None = None) -> str:
         row = "" if index is None else f", row {self.numbers[index]}"
@@ -43,7 +46,8 @@ def sheet_of(grid: Grid, layout: Layout) -> Sheet:
     below = top[at + 1 :]
     if below and (joined := _with_units_from(below[0][1], header, layout)):
         header, below = joined, below[1:]
-    columns = columns_of(f"{grid.label}, row {number}", header, layout)
+    columns, own = columns_of(f"{grid.label}, row {number}", header, layout)
+    own = own_names(own)
     sheet.headers = {key: str(header[index]) for key, index in columns.items()}
     sheet.units = {key: layout.key_and_unit(name)[1] for key, name in sheet.headers.items()}
     above = strays.data_above_header(grid.label, top[:at], columns, layout)
@@ -62,7 +66,9 @@ def sheet_of(grid: Grid, layout: Layout) -> Sheet:
                 row = {key: as_meant(cell, layout.kinds[key], key in layout.dimensions) for key, cell in row.items()}
             sheet.numbers.append(number)
             sheet.rows.append(row)
-        elif layout.expects_more:  # elsewhere the further columns are mentioned
+            if extra := {name: own_text(filled[index]) for index, name in own.items() if index in filled}:
+                sheet.extras[number] = extra
+        elif layout.expects_more or filled.keys() & own.keys():  # elsewhere the further columns are mentioned
             notes.append((number, cells))
         for index in () if layout.expects_more else filled:
             if index >= len(header) or header[index] is None:
