@@ -1,16 +1,17 @@
 """The work under way and the orders done that a replanned shop remembers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from twin.basics.words import Table, counted
 from twin.plans.activity import Activity
+from twin.plans.figures import late_orders
 from twin.plant.hall import Hall
 from twin.plant.orders import Order
 
 
 class Settled(NamedTuple):
-    """An order with nothing left to plan."""
+    """An order and its end. `state` is empty unless it has nothing left to plan."""
 
     order: Order
     completion: float
@@ -32,6 +33,15 @@ def settled_orders(hall: Hall) -> list[Settled]:
 
 def settled_late(hall: Hall) -> list[Settled]:
     return [each for each in settled_orders(hall) if each.late_by]
+
+
+def order_rows(hall: Hall, completion: Mapping[str, float]) -> list[Settled]:
+    """Every order, planned or settled. The late ones come first, and of those the planned ones, dearest first."""
+    late = {each.name: completion[each.name] - each.due for each in late_orders(hall, dict(completion))}
+    planned = [
+        Settled(hall.orders[name], completion[name], late.get(name, 0.0), "") for name in {**late, **hall.orders}
+    ]
+    return sorted(planned + settled_orders(hall), key=lambda each: not each.late_by)
 
 
 def work_under_way(hall: Hall) -> list[Activity]:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from reports.charts import risk
 from reports.charts.canvas import save, shortened, styled
+from reports.logs.own_columns import own_cells, own_headers
 from scenarios.results import WhatIf
 from scenarios.samples import FIGURES
 from twin.basics.errors import InputError
@@ -39,6 +40,7 @@ def write_whatif(folder: Path, hall: Hall, study: WhatIf) -> None:
         [each.plan, each.scenario, run, *row.tolist()] for each in study.results for run, row in enumerate(each.runs, 1)
     )
     write_csv(folder / "runs.csv", ["plan", "scenario", "run", *FIGURES], runs)
+    own = own_cells(hall.shop)
     orders = (
         [
             each.plan,
@@ -49,15 +51,13 @@ def write_whatif(folder: Path, hall: Hall, study: WhatIf) -> None:
             *outlook.on_time_ci,
             hall.shop.clock.value(outlook.completion.p90, True),
             each.allows_for,
+            *own[name],
         ]
         for each in study.results
         for name, outlook in each.orders.items()
     )
-    write_csv(
-        folder / "orders.csv",
-        ["plan", "scenario", "order", "due", "on_time", "on_time_low", "on_time_high", "promise_90", "allows_for"],
-        orders,
-    )
+    ours = ["plan", "scenario", "order", "due", "on_time", "on_time_low", "on_time_high", "promise_90", "allows_for"]
+    write_csv(folder / "orders.csv", [*ours, *own_headers(hall.shop, ours).values()], orders)
 
     scenarios = list(dict.fromkeys(each.scenario for each in study.results))
     with styled():

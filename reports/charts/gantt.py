@@ -12,15 +12,18 @@ from reports.charts.canvas import new_chart, shortened
 from reports.charts.front import PLAIN_NUMBERS
 from reports.charts.gantt_bars import LOOKS, draw_bars, label_bars
 from reports.lanes import Lane, by_machine, by_mould
-from reports.palette import GRID, INK, LATE, MUTED, order_colour
+from reports.palette import CLOSURE, GRID, INK, LATE, MUTED, order_colour
 from reports.under_way import work_under_way
 from twin.plans.activity import Activity
 from twin.plans.figures import late_orders, measure
 from twin.plant.hall import Hall
+from twin.time.closures import closures
 from twin.time.working_time import TooFar, WorkingTime
 
 WIDTH = 13.0
 VIEWS = {"machine": by_machine, "mould": by_mould}
+CLOSURE_LINES = {"break": (0.6, ":"), "night": (0.8, "--"), "weekend": (3.0, "-"), "closed": (3.0, "-")}
+MOST_CLOSURES_OF_A_KIND = 60
 
 
 def gantt_chart(hall: Hall, activities: Sequence[Activity], title: str, view: str = "machine") -> Figure:
@@ -29,14 +32,16 @@ def gantt_chart(hall: Hall, activities: Sequence[Activity], title: str, view: st
     rows, headings, rules = _rows(lanes.lanes)
     names = [shortened(lane.name) for lane in lanes.lanes]
     depth = max(rows, default=0.0) + 0.6
-    height = min(24.0, 1.8 + (0.42 if depth < 14 else 0.28 if depth < 45 else 0.2) * (depth + 1.4))
+    lane_height = 0.42 if depth < 28 else 0.28 if depth < 45 else 0.2
+    height = min(24.0, 1.8 + lane_height * (depth + 1.4))
     widest = max(8, max(map(len, [*names, *headings.values()]), default=0))
     figure, axes = new_chart(WIDTH, height, left=0.3 + 0.09 * widest, top=0.7)
     under_way = work_under_way(hall)
     horizon = max((activity.end for activity in (*activities, *under_way)), default=0.0) * 1.02 or 1.0
 
     draw_bars(axes, hall, lanes, rows, activities, horizon)
-    label_bars(axes, hall, lanes, rows, activities, horizon / WIDTH * 0.07)
+    label_bars(axes, hall, lanes, rows, activities, horizon / WIDTH * 0.07, most_lines=2 if lane_height > 0.4 else 1)
+    closures_key = _mark_closures(axes, hall, horizon, depth)
     _mark_due_dates(axes, hall, activities, horizon)
 
     axes.set(xlim=(0, horizon), ylim=(depth, -1.9))
@@ -57,10 +62,19 @@ def gantt_chart(hall: Hall, activities: Sequence[Activity], title: str, view: st
         Patch(facecolor=order_colour(0), label="run"),
         *(Patch(label=kind.replace("_", " "), linewidth=0, **look) for kind, look in LOOKS.items() if kind in shown),
         *[Line2D([], [], color=order_colour(0), linewidth=3, label="paused")] * ("downtime" in shown),
+        *closures_key,
         Line2D([], [], marker="v", color=INK, markerfacecolor="white", linestyle="", label="due, met"),
         Line2D([], [], marker="X", color=LATE, linestyle="", label="due, missed"),
     ]
-    axes.legend(handles=key, ncols=len(key), loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0.2)
+    axes.legend(
+        handles=key,
+        ncols=len(key),
+        columnspacing=1.2,
+        handletextpad=0.5,
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        borderaxespad=0.2,
+    )
     return figure
 
 
@@ -76,6 +90,17 @@ def _rows(lanes: Sequence[Lane]) -> tuple[list[float], dict[float, str], list[fl
         rows.append(row)
         row += 1
     return rows, headings, rules
+
+
+def _mark_closures(axes: Axes, hall: Hall, horizon: float, depth: float) -> list[Line2D]:
+    """Nights and weekends take no working time, so they are lines. It returns their entries for the legend."""
+    found, key = closures(hall.shop.clock.working_time, horizon), []
+    for kind, (width, style) in CLOSURE_LINES.items():
+        times = [each.time for each in found if each.kind == kind]
+        if 0 < len(times) <= MOST_CLOSURES_OF_A_KIND:
+            axes.vlines(times, -0.6, depth, color=CLOSURE, linewidth=width, linestyle=style, gid=kind)  # type: ignore[arg-type]
+            key.append(Line2D([], [], color=CLOSURE, linewidth=width, linestyle=style, label=kind))  # type: ignore[arg-type]
+    return key
 
 
 def _label_time(axes: Axes, hall: Hall, horizon: float) -> None:
@@ -110,10 +135,13 @@ def _mark_due_dates(axes: Axes, hall: Hall, activities: Sequence[Activity], hori
             axes.scatter(
                 times, [-0.9] * len(times), 40, fill, marker=marker, edgecolors=INK, linewidths=0.5, clip_on=False
             )
-    free_from = -horizon
-    for _, order in sorted(shown, key=lambda pair: pair[1].due):
-        name, due = shortened(order.name, 12), max(0.0, order.due)
+    sharing: dict[float, list[str]] = {}
+    for _, order in sorted(shown, key=lambda pair: (pair[1].name not in late, pair[1].due)):
+        sharing.setdefault(max(0.0, order.due), []).append(order.name)
+    taken: list[tuple[float, float]] = []
+    for due, (first, *others) in sharing.items():
+        name = shortened(first, 12) + f" +{len(others)}" * bool(others)
         half = horizon / WIDTH * 0.04 * (len(name) + 1)
-        if due - half >= free_from:
-            axes.text(due, -1.3, name, ha="center", size=7)
-            free_from = due + half
+        if all(abs(due - time) >= half + reach for time, reach in taken):
+            axes.text(due, -1.3, name, ha="center", size=7, color=LATE if first in late else INK)
+            taken.append((due, half))

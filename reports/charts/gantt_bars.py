@@ -13,7 +13,7 @@ from matplotlib.path import Path
 from reports.charts.canvas import shortened
 from reports.lanes import Lanes
 from reports.palette import DOWNTIME, INK, LATE, MACHINE_SERVICE, SERVICE, SETUP, UNDER_WAY, order_colour
-from reports.under_way import in_lane, label_of, work_under_way
+from reports.under_way import in_lane, label_of, product_of, work_under_way
 from twin.plans.activity import Activity
 from twin.plant.hall import Hall
 from twin.time.timetable import Span
@@ -21,7 +21,7 @@ from twin.time.timetable import Span
 MOST_LABELS = 120
 MOST_BARS_AS_SHAPES = 20_000
 LOOKS: dict[str, dict[str, Any]] = {
-    "setup": {"facecolor": SETUP, "edgecolor": "white", "hatch": "////"},
+    "setup": {"facecolor": SETUP, "snap": False},
     "service": {"facecolor": SERVICE},
     "machine_service": {"facecolor": MACHINE_SERVICE, "zorder": 1.5},
     "under_way": {"facecolor": UNDER_WAY},
@@ -54,8 +54,6 @@ def draw_bars(
         path = Path.make_compound_path_from_polys(np.array([[start, end, end, start], [top, top, bottom, bottom]]).T)
         is_run = look.startswith("#")
         style = {"facecolor": look, "edgecolor": "white"} if is_run else LOOKS.get(look, {"facecolor": LATE})
-        if look == "setup" and np.median(end - start) < horizon / 300:  # a sliver of hatching is too faint
-            style = {"facecolor": SETUP, "snap": False}
         is_wide = is_run and np.median(end - start) > horizon / 300
         axes.add_artist(
             PathPatch(path, linewidth=0.5 * is_wide, rasterized=len(activities) > MOST_BARS_AS_SHAPES, **style)
@@ -74,7 +72,13 @@ def _boxes(each: Activity, pauses: Sequence[Span], row: float) -> Iterator[Box]:
 
 
 def label_bars(
-    axes: Axes, hall: Hall, lanes: Lanes, rows: Sequence[float], activities: Sequence[Activity], letter: float
+    axes: Axes,
+    hall: Hall,
+    lanes: Lanes,
+    rows: Sequence[float],
+    activities: Sequence[Activity],
+    letter: float,
+    most_lines: int,
 ) -> None:
     """Back-to-back sublots of an order share one label, if it fits. `letter` is the time that one takes up."""
     stretches: dict[int, list[Activity]] = defaultdict(list)
@@ -86,18 +90,39 @@ def label_bars(
             else:
                 row.append(run)
     work = work_under_way(hall)
-    fitting = [
-        (each.duration, each.start + each.duration / 2, height, text)
-        for place, height in zip(lanes.lanes, rows, strict=True)
-        for each in in_lane(hall, work, place.kind, place.name)
-        if each.duration > letter * len(text := shortened(label_of(each)))
-    ]
-    for lane, row in stretches.items():
-        for run in row:
-            text = shortened((run.machine if lanes.lanes[lane].kind == "mould" else run.order) or "")
+    colours = {name: order_colour(index) for index, name in enumerate(hall.orders)}
+    fitting = []
+
+    def fit(start: float, length: float, lane: int, colour: str, *names: str | None) -> None:
+        for lines in _layouts(*(shortened(name or "") for name in names)):
+            if len(lines) <= most_lines and length > letter * max(map(len, lines)):
+                fitting.append((length, start + length / 2, rows[lane], "\n".join(lines), colour))
+                return
+
+    for lane, place in enumerate(lanes.lanes):
+        is_mould = place.kind == "mould"
+        for each in in_lane(hall, work, place.kind, place.name):
+            makes = (product_of(hall, each), each.machine if is_mould else each.mould) if each.kind == "run" else ()
+            fit(each.start, each.duration, lane, UNDER_WAY, label_of(each), *makes)
+        for run in stretches[lane]:
             edges = [run.start, *chain(*run.timetable(hall).pauses(run.start, run.end)), run.end]
             length, start = max((end - start, start) for start, end in zip(edges[::2], edges[1::2], strict=True))
-            if length > letter * len(text):
-                fitting.append((length, start + length / 2, rows[lane], text))
-    for _, x, y, text in sorted(fitting, reverse=True)[:MOST_LABELS]:
-        axes.text(x, y, text, ha="center", va="center", size=7, color=INK)
+            order = hall.orders[run.order or ""]
+            names = (run.machine, order.name, order.product) if is_mould else (order.name, order.product, run.mould)
+            fit(start, length, lane, colours[order.name], *names)
+    for _, x, y, text, colour in sorted(fitting, reverse=True)[:MOST_LABELS]:
+        behind = {"facecolor": colour, "linewidth": 0, "pad": 0}  # a night's line may cross the bar
+        axes.text(x, y, text, ha="center", va="center", size=7, color=INK, linespacing=1.1, bbox=behind)
+
+
+def _layouts(first: str, second: str = "", third: str = "") -> Iterator[list[str]]:
+    """The ways to write up to three names in one or two lines, the fullest first."""
+    for layout in (
+        [[first], [second, third]],
+        [[first, second], [third]],
+        [[first, second, third]],
+        [[first], [second]],
+        [[first, second]],
+        [[first]],
+    ):
+        yield [" · ".join(filter(None, names)) for names in layout if any(names)] or [""]

@@ -8,12 +8,13 @@ from typing import Any
 from reports import palette
 from reports.lanes import Lane, Lanes, by_machine, by_mould
 from reports.page.content import Content
-from reports.under_way import in_lane, label_of, work_under_way
+from reports.under_way import in_lane, label_of, product_of, work_under_way
 from twin.basics.fields import SECONDS_IN
 from twin.checks.precedence import Precedence
 from twin.plans.activity import Activity
 from twin.plant.hall import Hall
 from twin.progress.state import NOT_LOGGED
+from twin.time.closures import closures
 from twin.time.timetable import Timetable
 from twin.time.working_time import TooFar
 
@@ -32,6 +33,7 @@ def chart_data(content: Content) -> dict[str, Any]:
         "unit": clock.unit,
         "unitMs": 1000 * SECONDS_IN[hall.shop.time_unit],
         "stretches": _stretches(hall, horizon),
+        "closures": closures(clock.working_time, horizon),
         "colours": {
             "orders": palette.ORDERS,
             "service": palette.SERVICE,
@@ -39,9 +41,13 @@ def chart_data(content: Content) -> dict[str, Any]:
             "downtime": palette.DOWNTIME,
             "late": palette.LATE,
             "under_way": palette.UNDER_WAY,
+            "closure": palette.CLOSURE,
         },
         "kinds": KINDS,
-        "orders": [[each.name, each.product, each.due, clock.moment(each.due, True)] for each in hall.orders.values()],
+        "orders": [
+            [each.name, each.product, each.due, clock.moment(each.due, True), list(each.extra.items())]
+            for each in hall.orders.values()
+        ],
         "machines": [[each.name, each.limit, each.age, clock.unit] for each in hall.machines.values()],
         "moulds": [
             [each.name, each.limit, each.age, "shots" if each.age_in == "shots" else clock.unit]
@@ -114,8 +120,14 @@ def _plan(graph: Precedence, timetables: dict[Timetable, int]) -> dict[str, Any]
             row.pop()
         return row
 
+    def makes(each: Activity) -> tuple[str | None, ...]:
+        return (product_of(hall, each), each.mould) if each.kind == "run" else ()
+
     def under_way(lane: Lane) -> list[list[object]]:
-        return [[label_of(each), _short(each.start), _short(each.end)] for each in in_lane(hall, work, *lane[:2])]
+        return [
+            [label_of(each), _short(each.start), _short(each.end), *makes(each)]
+            for each in in_lane(hall, work, *lane[:2])
+        ]
 
     def lanes(view: Lanes) -> list[list[object]]:
         bars: list[list[int]] = [[] for _ in view.lanes]
@@ -132,6 +144,10 @@ def _plan(graph: Precedence, timetables: dict[Timetable, int]) -> dict[str, Any]
         "activities": [bar(index, each) for index, each in enumerate(activities)],
         "causes": list(causes),
         "late": [orders[each.order] for each in graph.late],
+        "lateBy": {
+            orders[each.order]: hall.shop.clock.lateness(hall.orders[each.order].due, each.completion, "late")
+            for each in graph.late
+        },
         "lastRuns": [graph.last_run[name] for name in hall.orders],
     }
 

@@ -1,4 +1,4 @@
-// Wire the page together: the choice of plan, the chart's controls, and sorting.
+// Wire the page together: the choice of plan, and the controls.
 const byId = (id) => document.getElementById(id);
 const all = (selector) => [...document.querySelectorAll(selector)];
 const data = JSON.parse(byId("data").textContent);
@@ -34,28 +34,27 @@ function showPlan(number) {
   for (const part of all("[data-plan]")) part.hidden = part.dataset.plan !== number;
   for (const choice of all("[data-choose]")) choice.classList.toggle("chosen", choice.dataset.choose === number);
   if (byId("plan")) byId("plan").value = number;
-  if (!gantt) return;
-  plan = unpackPlan(data, data.plans[number]);
-  showView(false);
-  if (byId("ages")) drawAges(byId("ages"), data, clock, plan.activities);
+  if (gantt) {
+    byId("plan-shown").textContent = number;
+    plan = unpackPlan(data, data.plans[number]);
+    showView(false);
+    byId("zoom-week").hidden = gantt.geometry.horizon < 1.5 * clock.weekFrom(0);
+  }
+  if (byId("ages")) drawAges(byId("ages"), byId("ages-tip"), data, clock, plan.activities);
+  if (byId("find-mould")) findMould();
+  for (const table of all("table.stacks")) if (!table.closest("[hidden]")) labelCells(table);
 }
 
-function sortBy(header) {
-  const table = header.closest("table"), sign = header.ariaSort === "ascending" ? -1 : 1;
-  const { compare } = new Intl.Collator("en", { numeric: true });
-  const rows = [...table.tBodies[0].rows].sort((...pair) => {
-    const [a, b] = pair.map((row) => row.cells[header.cellIndex]);
-    return sign * ("sort" in a.dataset ? a.dataset.sort - b.dataset.sort : compare(a.textContent, b.textContent));
-  });
-  table.tBodies[0].append(...rows);
-  for (const other of table.querySelectorAll("th")) other.ariaSort = null;
-  header.ariaSort = sign > 0 ? "ascending" : "descending";
+function findMould() {
+  const wanted = byId("find-mould").value.trim().toLowerCase();
+  for (const name of all("#ages b")) name.closest("tr").hidden = !name.textContent.toLowerCase().includes(wanted);
 }
 
 for (const point of all('#front [id^="plan-"]')) point.dataset.choose = point.id.slice("plan-".length);
 for (const choice of all("[data-choose]")) choice.onclick = () => showPlan(choice.dataset.choose);
 for (const button of all("th button")) button.onclick = () => sortBy(button.parentElement);
 byId("plan")?.addEventListener("change", (event) => showPlan(event.target.value));
+byId("find-mould")?.addEventListener("input", findMould);
 addEventListener("beforeprint", () => all("details").forEach((details) => (details.open = true)));
 
 if (gantt) {
@@ -63,6 +62,7 @@ if (gantt) {
   byId("view")?.addEventListener("change", () => showView(true));
   byId("zoom-in").onclick = () => gantt.zoom(2);
   byId("zoom-out").onclick = () => gantt.zoom(0.5);
+  byId("zoom-week").onclick = () => gantt.look(gantt.geometry.from, clock.weekFrom(gantt.geometry.from));
   byId("zoom-all").onclick = gantt.showAll;
   for (const button of all("[data-order]")) {
     button.onclick = () => {

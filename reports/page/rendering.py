@@ -12,12 +12,14 @@ from reports.charts.canvas import styled, svg_of
 from reports.charts.front import front_chart
 from reports.page.chart_data import chart_data
 from reports.page.content import Content
-from reports.under_way import settled_late, settled_orders, work_table
+from reports.under_way import order_rows, settled_late, settled_orders, work_table
 from twin.basics import words
 from twin.plans.figures import late_orders
 
 FILES = Path(__file__).parent
-GANTT_SCRIPTS = [f"gantt/{name}.js" for name in ("clock", "geometry", "paint", "gestures", "chart", "scene", "words")]
+GANTT_SCRIPTS = [
+    f"gantt/{name}.js" for name in ("clock", "geometry", "paint", "head", "gestures", "chart", "scene", "words")
+]
 """The Gantt chart needs these and `gantt/gantt.css`, and nothing else of the page."""
 
 
@@ -39,7 +41,7 @@ def render(content: Content) -> str:
     with styled():
         shown = [plan.number for plan in content.plans]
         front = (
-            svg_of(front_chart(content.points, content.recommended, clickable=shown))
+            svg_of(front_chart(content.points, content.recommended, clickable=shown, size=(6.0, 3.7)))
             if len(content.points) > 1
             else "<svg"
         )
@@ -52,9 +54,11 @@ def render(content: Content) -> str:
             settled_late=settled_late(content.hall),
             under_way=work_table(content.hall),
             machines_wear=sum(bool(each.limit) for each in content.hall.machines.values()),
-            scripts=[*GANTT_SCRIPTS, "ages.js", "page.js"],
+            scripts=[*GANTT_SCRIPTS, "ages.js", "tables.js", "page.js"],
             front=Markup(front[front.index("<svg") :]),
             data=chart_data(content),
+            order_rows=order_rows,
+            own_columns=list(content.hall.shop.extra_columns),
             inline=lambda name: Markup((FILES / name).read_text(encoding="utf-8")),
             **_risk(content),
         )

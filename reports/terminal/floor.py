@@ -13,9 +13,10 @@ MOST_UNDER_WAY = 8
 
 def show_what_is_left(hall: Hall, at: float, left: Hall | None, begun: Sequence[Begun]) -> None:
     work = f"{counted(len(left.orders), 'order')} in {counted(left.sublot_count, 'sublot')}" if left else "nothing"
-    say(f"At {hall.shop.clock.moment(at)}, left to plan: {work}.", "bold")
+    clock = hall.shop.clock
+    say(f"At {clock.moment(at)}, left to plan: {work}.", "bold")
     names = [
-        f"{each.order.name} ({hall.shop.clock.span(each.late_by)} late)" if each.late_by else each.order.name
+        each.order.name + (_how_late(*clock.lateness_parts(each.order.due, each.completion)) if each.late_by else "")
         for each in sorted(begun, key=lambda each: -each.late_by)
         if each.completion is not None
     ]
@@ -24,3 +25,7 @@ def show_what_is_left(hall: Hall, at: float, left: Hall | None, begun: Sequence[
         show_table(table.headers, table.rows[:MOST_UNDER_WAY], "llllrrr")
         more = len(table.rows) - MOST_UNDER_WAY
         say(f"... and {more:,} more. The report has them all.\n" if more > 0 else "")
+
+
+def _how_late(waited: str, worked: str) -> str:
+    return f" ({waited} late, {worked} of working time)" if worked else f" ({waited} late)"

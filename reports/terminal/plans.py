@@ -3,16 +3,16 @@
 from collections.abc import Mapping
 
 from reports.terminal.screen import say, show_table
-from reports.under_way import Settled, settled_late, settled_orders
+from reports.under_way import order_rows, settled_late
 from twin.basics.words import counted, number
 from twin.checks.precedence import Precedence
 from twin.checks.verdict import Verdict
-from twin.plans.figures import late_orders
 from twin.plans.front import Front, spread
 from twin.plant.hall import Hall
 
 MOST_PLANS = 12
 MOST_LATE_ORDERS = 8
+MOST_OWN_COLUMNS = 2
 MOST_VIOLATIONS = 25
 
 
@@ -48,25 +48,30 @@ def show_late_orders(hall: Hall, completion: Mapping[str, float | None], plan: s
     done = {name: time for name, time in completion.items() if time is not None}
     if len(done) < len(completion):
         return
-    planned = [Settled(each, done[each.name], done[each.name] - each.due, "") for each in late_orders(hall, done)]
-    total = len(done) + len(settled_orders(hall))
-    if not (late := planned + settled_late(hall)):
+    orders = order_rows(hall, done)
+    if not (late := [each for each in orders if each.late_by]):
         say(f"\nIn {plan}, every order is on time.")
         return
-    say(f"\nIn {plan}, {len(late):,} of {counted(total, 'order')} {'is' if len(late) == 1 else 'are'} late:\n")
-    clock = hall.shop.clock
+    say(f"\nIn {plan}, {len(late):,} of {counted(len(orders), 'order')} {'is' if len(late) == 1 else 'are'} late:\n")
+    clock, shown = hall.shop.clock, late[:MOST_LATE_ORDERS]
+    own = hall.shop.extra_columns[:MOST_OWN_COLUMNS]
+    lateness = [clock.lateness_parts(each.order.due, each.completion) for each in shown]
+    working = ["Working time"] * any(worked for _, worked in lateness)
     rows = (
         [
             f"{order.name} ({state})" if state else order.name,
+            *(order.extra.get(header, "") for header in own),
             order.product,
             clock.moment(order.due, True),
             clock.moment(end, True),
-            clock.span(late_by),
+            waited,
+            *(clock.span(late_by) for _ in working),
             number(order.cost(end)),
         ]
-        for order, end, late_by, state in late[:MOST_LATE_ORDERS]
+        for (order, end, late_by, state), (waited, _) in zip(shown, lateness, strict=True)
     )
-    show_table(["Order", "Product", "Due", "Done", "Late by", "Cost"], rows, "llrrrr")
+    words, figures = ["Order", *own, "Product"], ["Due", "Done", "Late by", *working, "Cost"]
+    show_table([*words, *figures], rows, "l" * len(words) + "r" * len(figures))
     if len(late) > MOST_LATE_ORDERS:
         say(f"... and {len(late) - MOST_LATE_ORDERS:,} more that cost less")
 

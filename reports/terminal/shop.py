@@ -2,6 +2,8 @@
 
 from reports.terminal.screen import say, show_table
 from twin.basics.words import counted, listed, number
+from twin.files.shop_columns import WITH_OWN_COLUMNS
+from twin.files.shop_writing import own_columns
 from twin.plant.capacity import Capacity, unused, worn
 from twin.plant.hall import Hall
 
@@ -24,6 +26,11 @@ def show_shop(hall: Hall) -> None:
     _show_some(
         "Defined but not used by any order",
         [f"{kind}: {listed(names)}" for kind, names in unused(hall).items() if names],
+    )
+    own = {table: own_columns(hall.shop, table) for table in WITH_OWN_COLUMNS}
+    _show_some(
+        "Your own columns, which are kept but play no part in planning",
+        [f"{table}: {listed(names, most=30)}" for table, names in own.items() if names],
     )
 
 

@@ -9,10 +9,14 @@ import openpyxl
 
 import mouldtwin
 from reports.charts.canvas import styled, svg_of
+from reports.charts.front import front_chart
 from reports.charts.gantt import gantt_chart
+from reports.terminal.plans import show_late_orders
+from tests.reports.weekend import PLAN_OVER_A_WEEKEND, SHOP_OVER_A_WEEKEND
 from tests.shops import WORKED_HALL, WORKED_HALL_PLAN, random_cases, random_hall
 from twin.checks.precedence import Precedence
 from twin.floor.model import replay
+from twin.plant.hall import Hall
 
 
 def rows_of(sheet):
@@ -22,7 +26,9 @@ def rows_of(sheet):
 def test_the_worked_halls_dispatch_lists(tmp_path):
     book = openpyxl.load_workbook(mouldtwin.log(WORKED_HALL, WORKED_HALL_PLAN, out=tmp_path / "floor.xlsx"))
     assert book.sheetnames == ["Orders", "Toolroom", "Setters", "P1", "P2", "pack", "Log"]
-    assert rows_of(book["Toolroom"]) == [[40, 71, "cap-mould", "P1", "toolroom", "A", 1, 40, 50, 80, "P2", 71]]
+    assert [row[:12] for row in rows_of(book["Toolroom"])] == [
+        [40, 71, "cap-mould", "P1", "toolroom", "A", 1, 40, 50, 80, "P2", 71]
+    ]
     assert [row[:11] for row in rows_of(book["Setters"])] == [
         [71, 86, "setter", "moulding", "P2", None, "cap-mould", "toolroom", None, "black-cap", "B"],
         [86, 94, "setter", "moulding", "P1", None, "lid-mould", None, "white-cap", "lid", "C"],
@@ -74,3 +80,23 @@ def test_the_pictures_name_every_stage_machine_and_mould_in_use():
             with styled():
                 picture = svg_of(gantt_chart(hall, activities, "plan", view))
             assert names <= set(ElementTree.fromstring(picture).itertext())
+
+
+def test_the_picture_names_each_bars_work_and_marks_the_night_and_the_weekend():
+    hall = Hall(SHOP_OVER_A_WEEKEND)
+    (axes,) = gantt_chart(hall, Precedence(hall, replay(hall, PLAN_OVER_A_WEEKEND)).activities, "plan").axes
+    assert "B\ncap · cap-mould" in [each.get_text() for each in axes.texts]
+    lines = {each.get_gid(): each.get_segments()[0][0][0] for each in axes.collections if each.get_gid()}
+    assert lines == {"night": 480, "weekend": 960}
+
+
+def test_the_only_star_is_the_recommended_plan():
+    (axes,) = front_chart({1: (10, 0.8), 2: (20, 0.9)}, 2).axes
+    assert axes.get_legend() is None
+    assert [(each.get_text(), each.xy) for each in axes.texts] == [("plan 2, recommended", (20, 0.9))]
+
+
+def test_the_terminal_gives_calendar_lateness_and_two_of_the_users_columns(capsys):
+    show_late_orders(Hall(SHOP_OVER_A_WEEKEND), {"A": 500, "B": 1187}, "plan 1")
+    row = " ".join(capsys.readouterr().out.splitlines()[-1].split())
+    assert row == "B <b>Acme 77 cap Fri 5 Mar 14:00 Mon 8 Mar 09:47 2 d 20 h 227 min 227"

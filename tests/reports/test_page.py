@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import mouldtwin
+from tests.reports.weekend import PLAN_OVER_A_WEEKEND, SHOP_OVER_A_WEEKEND
 from tests.shops import (
     AWKWARD,
     DATA,
@@ -53,6 +54,11 @@ def show(browser):
 @pytest.fixture
 def worked(show, tmp_path):
     return show(mouldtwin.report(WORKED_SHOP, WORKED_PLAN, out=tmp_path / "report.html"))
+
+
+@pytest.fixture(scope="module")
+def weekend_report(tmp_path_factory):
+    return mouldtwin.report(SHOP_OVER_A_WEEKEND, PLAN_OVER_A_WEEKEND, out=tmp_path_factory.mktemp("page") / "a.html")
 
 
 def hover(page, lane, time, down=0):
@@ -116,8 +122,8 @@ def test_a_calendar_reaches_the_chart_and_a_tablet_needs_no_sideways_scrolling(s
 def test_awkward_names_stay_text_in_the_page_and_the_pictures(show, tmp_path):
     mouldtwin.solve(awkward_shop(), generations=1, out=tmp_path)
     page = show(tmp_path / "report.html")
-    expect(page.locator("#orders tbody td:first-child:visible")).to_have_text(list(AWKWARD))
-    expect(page.locator("#ages b")).to_have_text(list(AWKWARD))
+    for names in ("#orders tbody td:first-child:visible", "#ages b"):
+        assert sorted(page.locator(names).all_text_contents()) == sorted(AWKWARD)
     assert page.title().startswith("</title><b>shop")
     assert set(AWKWARD) <= set(ElementTree.parse(tmp_path / "gantt.svg").getroot().itertext())
 
@@ -175,3 +181,50 @@ def test_a_second_chart_can_hand_a_drag_to_its_owner(show, tmp_path):
     lanes = page.locator("#board .gantt-lanes")
     lanes.drag_to(lanes, source_position=points[0], target_position=points[1])
     expect(page.locator("#board")).to_have_attribute("title", "94,1,30")
+
+
+def test_a_phone_shows_the_late_order_first_with_its_status_and_customer(show, weekend_report):
+    page = show(weekend_report)
+    page.set_viewport_size({"width": 400, "height": 800})
+    expect(page.locator("#summary").get_by_text("B is 2 d 20 h late")).to_be_in_viewport(ratio=1)
+    row = page.locator("#orders tbody tr").first
+    row.scroll_into_view_if_needed()
+    for words in ("2 d 20 h late", "227 min of working time", "<b>Acme"):
+        expect(row.get_by_text(words)).to_be_in_viewport(ratio=1)
+    too_wide = "all('html, .scrolls').filter((each) => each.scrollWidth > each.clientWidth).length"
+    assert page.evaluate(too_wide) == 0
+
+
+def test_bars_name_their_work_and_a_weekend_is_heavier_than_a_night(show, weekend_report):
+    page = show(weekend_report)
+    expect(hover(page, "press", 700)).to_contain_text("2 d 20 h late (227 min of working time)\nCustomer: <b>Acme")
+    written, inked = page.evaluate("""() => {
+      const pen = document.querySelector(".gantt-lanes").getContext("2d"), written = [];
+      pen.fillText = (text) => written.push(text);
+      gantt.draw();
+      const around = (time) => pen.getImageData(2 * gantt.geometry.x(time) - 10, 0, 20, 2 * gantt.geometry.height);
+      const dark = ({ data }) => data.filter((red, at) => at % 4 === 0 && red < 90 && data[at + 3] > 200).length;
+      return [written, [240, 480, 960].map((time) => dark(around(time)))];
+    }""")
+    assert {"B", "cap · cap-mould"} <= set(written)
+    by_day, night, weekend = inked
+    assert by_day == 0 < 4 * night < weekend
+
+
+def test_a_moulds_age_is_followed_against_its_limit(show, weekend_report):
+    page = show(weekend_report)
+    expect(page.locator("#ages tbody td.n")).to_have_text(["5%", "64%", "64%", "0"])
+    chart = page.locator("#ages svg")
+    chart.hover(position={"x": chart.bounding_box()["width"] * 500 / 1187, "y": 20})
+    expect(page.locator("#ages-tip")).to_contain_text("of 2,000 min (30%)")
+
+
+def test_a_tall_chart_prints_on_several_sheets_whatever_the_window(show, weekend_report):
+    page = show(weekend_report)
+    page.set_viewport_size({"width": 400, "height": 800})
+    page.evaluate("gantt.show({ ...gantt.scene, lanes: Array(60).fill(gantt.scene.lanes[0]) })")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    page.emulate_media(media="print")
+    expect(page.locator(".gantt-lanes")).to_be_hidden()
+    sheets = [each.bounding_box() for each in page.locator(".gantt-sheets canvas").all()]
+    assert len(sheets) > 1 and all(each["height"] < 0.62 * each["width"] for each in sheets)

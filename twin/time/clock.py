@@ -42,12 +42,16 @@ class Clock:
 
         A `word` such as "late" goes before the bracket.
         """
-        worked, word = abs(completion - due), f" {word}".rstrip()
+        waited, worked = self.lateness_parts(due, completion)
+        return f"{waited} {word}".rstrip() + f" ({worked} of working time)" * bool(worked)
+
+    def lateness_parts(self, due: float, completion: float) -> tuple[str, str]:
+        """The time on the calendar, and the working time, which is empty if it would say the same."""
+        worked = abs(completion - due)
         if (waited := self.calendar_lateness(due, completion)) is None:
-            return self.span(worked) + word
+            return self.span(worked), ""
         seconds = abs(waited.total_seconds())
-        differs = abs(seconds - worked * SECONDS_IN[self.unit]) >= 1
-        return days_and_hours(seconds) + word + f" ({self.span(worked)} of working time)" * differs
+        return days_and_hours(seconds), self.span(worked) * (abs(seconds - worked * SECONDS_IN[self.unit]) >= 1)
 
     def calendar_lateness(self, due: float, completion: float) -> timedelta | None:
         """How long the customer waits, nights and weekends included. Negative if early, and None without dates."""

@@ -2,46 +2,61 @@
 //
 // It shows a scene: { lanes, marks, now? }, such as `sceneOf` makes.
 //   lane: { name, group, isMinor, downtime: [[start, end]], bars, under?: thin bars below them }
-//   bar:  { start, end, look, colour?, labels?: longest first, pauses?: [[start, end]] }, and whatever else the caller likes
+//   bar:  { start, end, look, colour?, labels?: fullest first, of one or two lines, pauses?: [[start, end]] }, and whatever else the caller likes
 //   mark: { key, name, time, isMissed }, in time order
 // Options: clock, colours, and optionally describe(bar) for the tip, onPick(bar), onGrab (see gestures.js), and
-// onDraw(geometry, pen), which may paint over the lanes.
+// onDraw(geometry, pen), which may paint over the lanes. It prints the range in view, on as many pages as it needs.
 function makeGantt(container, { clock, colours, describe, onPick, onGrab, onDraw }) {
-  const FONT = "12px system-ui, sans-serif", HEAD = clock.unit ? 52 : 66, RIGHT = 12, MOST_PIXELS = 16000;
+  const HEAD = ganttHeadHeight(clock), RIGHT = 12, MOST_PIXELS = 16000, SHEET = { width: 1200, height: 660 };
   const made = (name, className) => Object.assign(document.createElement(name), { className });
   const head = made("canvas", "gantt-head"), body = made("canvas", "gantt-lanes"), tip = made("div", "gantt-tip");
+  const sheets = made("div", "gantt-sheets");
   const state = { clock, colours, scene: null, geometry: null, isLit: null, markKey: null };
   Object.assign(tip, { role: "tooltip", hidden: true });
   Object.assign(container, { tabIndex: 0, role: "img", ariaLabel: "Gantt chart. Arrow keys pan, and plus and minus zoom." });
   container.classList.add("gantt");
-  container.replaceChildren(head, body, tip);
+  container.replaceChildren(head, body, tip, sheets);
 
   function penOf(canvas, width, height) {
     const scale = Math.min(Math.max(2, devicePixelRatio), MOST_PIXELS / height), pen = canvas.getContext("2d");
     Object.assign(canvas, { width: width * scale, height: height * scale });
     canvas.style.height = `${height}px`;
     pen.scale(scale, scale);
-    return Object.assign(pen, { font: FONT, textBaseline: "middle", strokeStyle: GANTT_INK });
+    return Object.assign(pen, { font: GANTT_FONT, textBaseline: "middle", strokeStyle: GANTT_INK });
+  }
+
+  function paint(width) {
+    const { scene, geometry } = state, headPen = penOf(head, width, HEAD), pen = penOf(body, width, geometry.height);
+    const widest = scene.lanes.reduce((most, lane) => Math.max(most, pen.measureText(lane.name).width), pen.measureText("due dates").width);
+    Object.assign(geometry, { left: Math.min(190, 0.4 * width, 16 + widest), right: width - RIGHT });
+    paintGanttLanes(pen, state, paintGanttHead(headPen, state, HEAD));
+    pen.font = GANTT_FONT;
+    onDraw?.(geometry, pen);
   }
 
   function draw() {
+    if (state.scene && container.clientWidth) paint(container.clientWidth);
+  }
+
+  // Paper has its own width, whatever the window's. The lanes are shared out evenly, and every sheet repeats the head.
+  function cutIntoSheets() {
     if (!state.scene) return;
-    const { scene, geometry } = state, width = container.clientWidth;
-    const headPen = penOf(head, width, HEAD), pen = penOf(body, width, geometry.height);
-    const widest = scene.lanes.reduce((most, lane) => Math.max(most, pen.measureText(lane.name).width), pen.measureText("due dates").width);
-    Object.assign(geometry, { left: Math.min(190, 16 + widest), right: width - RIGHT });
-    paintGanttLanes(pen, state, paintGanttHead(headPen, state, HEAD));
-    pen.font = FONT;
-    onDraw?.(geometry, pen);
+    paint(SHEET.width);
+    const { rows, height } = state.geometry, count = Math.ceil(height / (SHEET.height - HEAD)), scale = body.width / SHEET.width;
+    const cutNear = (y) => rows.map((row) => row.top + row.height).findLast((bottom) => bottom <= y) ?? 0;
+    const cuts = [...Array.from({ length: count }, (_, sheet) => cutNear((sheet * height) / count)), height];
+    sheets.replaceChildren(...cuts.slice(1).map((bottom, index) => {
+      const sheet = made("canvas", ""), top = cuts[index], pen = penOf(sheet, SHEET.width, HEAD + bottom - top);
+      pen.drawImage(head, 0, 0, SHEET.width, HEAD);
+      pen.drawImage(body, 0, top * scale, body.width, (bottom - top) * scale, 0, HEAD, SHEET.width, bottom - top);
+      return sheet;
+    }));
+    draw();
   }
 
   function showTip(event) {
     const bar = event && chart.hit(event).bar;
-    tip.textContent = (bar && describe?.(bar)) || "";
-    tip.hidden = !tip.textContent;
-    if (tip.hidden) return;
-    tip.style.left = `${Math.max(0, Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20))}px`;
-    tip.style.top = `${Math.min(event.clientY + 16, innerHeight - tip.offsetHeight - 4)}px`;
+    placeTip(tip, (bar && describe?.(bar)) || "", event);
   }
 
   const chart = {
@@ -82,5 +97,15 @@ function makeGantt(container, { clock, colours, describe, onPick, onGrab, onDraw
   };
   wireGanttGestures(container, chart, { onPick, onGrab, onHover: showTip });
   addEventListener("resize", draw);
+  addEventListener("beforeprint", cutIntoSheets);
   return chart;
+}
+
+// Show a `.gantt-tip` beside the pointer and within the window, or hide it if there is no text.
+function placeTip(tip, text, pointer) {
+  Object.assign(tip, { textContent: text, hidden: !text });
+  if (!text) return;
+  tip.style.left = "0";
+  tip.style.left = `${Math.max(0, Math.min(pointer.clientX + 14, innerWidth - tip.offsetWidth - 20))}px`;
+  tip.style.top = `${Math.min(pointer.clientY + 16, innerHeight - tip.offsetHeight - 4)}px`;
 }

@@ -1,5 +1,6 @@
-// Working time as people read it. With a calendar, `stretches` pairs working times with the wall clock.
-function makeClock({ unit, unitMs, stretches }) {
+// Working time as people read it. With a calendar, `stretches` pairs working times with the wall clock,
+// and `closures` with the nights and weekends that it leaves out.
+function makeClock({ unit, unitMs, stretches, closures = [] }) {
   const MINUTE = 60e3, HOUR = 60 * MINUTE, DAY = 24 * HOUR, A_MONDAY = 4 * DAY;
   const STEPS = [MINUTE, 5 * MINUTE, 15 * MINUTE, HOUR, 2 * HOUR, 4 * HOUR, 6 * HOUR, 12 * HOUR, DAY, 2 * DAY, 7 * DAY, 28 * DAY, 364 * DAY];
   const format = (options) => new Intl.DateTimeFormat("en-GB", { timeZone: "UTC", ...options }).format;
@@ -43,5 +44,17 @@ function makeClock({ unit, unitMs, stretches }) {
     return ticks.map((tick) => ({ ...tick, label: step < DAY ? hour(tick.wall) : "", day: day(tick.wall).replace(",", "") }));
   }
 
-  return { number, span, moment, ticks: stretches ? dateTicks : numberTicks, unit: stretches ? "" : unit };
+  // The working time that passes in the seven days from this one.
+  function weekFrom(time) {
+    if (!stretches) return (7 * DAY) / unitMs;
+    const end = wallClock(time) + 7 * DAY, index = stretches.findLastIndex(([, wall]) => wall <= end), [start, wall] = stretches[index];
+    return Math.min(start + (end - wall) / unitMs, stretches[index + 1]?.[0] ?? Infinity) - time;
+  }
+
+  return {
+    number, span, moment, weekFrom,
+    ticks: stretches ? dateTicks : numberTicks,
+    unit: stretches ? "" : unit,
+    closures: closures.map(([time, kind]) => ({ time, kind })),
+  };
 }

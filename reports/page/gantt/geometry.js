@@ -1,7 +1,7 @@
 // Where things are on a Gantt chart. Pixels count from the top left corner of its lanes.
 function makeGanttGeometry(scene) {
   const HEADING = 22, GAP = 8, UNDER = 14, REACH = 2;
-  const barHeight = scene.lanes.length <= 14 ? 26 : scene.lanes.length <= 45 ? 19 : 14, margin = barHeight > 20 ? 4 : 3;
+  const count = scene.lanes.length, fullHeight = count <= 26 ? 30 : count <= 45 ? 19 : 15, margin = count <= 14 ? 4 : 3;
   const rows = [], headings = [];
   let height = 0, group = "";
   for (const lane of scene.lanes) {
@@ -9,6 +9,7 @@ function makeGanttGeometry(scene) {
       headings.push({ name: (group = lane.group), top: height + GAP / 2 });
       height += GAP + (group ? HEADING - GAP / 2 : 0);
     }
+    const barHeight = lane.isMinor ? Math.min(18, fullHeight) : fullHeight;
     const row = { top: height, barTop: height + margin, barHeight, height: barHeight + 2 * margin + (lane.under ? UNDER : 0) };
     rows.push(row);
     height += row.height;
@@ -20,7 +21,7 @@ function makeGanttGeometry(scene) {
     rows, headings, horizon, height: height + GAP, from: 0, to: horizon, left: 0, right: 1,
     x: (time) => geometry.left + ((time - geometry.from) / (geometry.to - geometry.from)) * (geometry.right - geometry.left),
     timeAt: (x) => geometry.from + ((x - geometry.left) / (geometry.right - geometry.left)) * (geometry.to - geometry.from),
-    y: (lane) => rows[lane].barTop + barHeight / 2,
+    y: (lane) => rows[lane].barTop + rows[lane].barHeight / 2,
     laneAt(y) {
       const lane = rows.findIndex((row) => row.top <= y && y < row.top + row.height);
       return lane < 0 ? null : lane;
@@ -34,7 +35,7 @@ function makeGanttGeometry(scene) {
     hit(x, y) {
       const lane = geometry.laneAt(y), time = geometry.timeAt(x), reach = geometry.timeAt(x + REACH) - time;
       if (lane === null || x < geometry.left) return { time, lane, bar: null };
-      const { bars, under } = scene.lanes[lane], isUnder = under && y > rows[lane].barTop + barHeight + 1;
+      const { bars, under } = scene.lanes[lane], isUnder = under && y > rows[lane].barTop + rows[lane].barHeight + 1;
       const near = (isUnder ? under : bars).filter((bar) => bar.start - reach <= time && time <= bar.end + reach);
       const within = near.filter((bar) => bar.start <= time && time <= bar.end);
       const isLow = y > geometry.y(lane), onThisHalf = within.find((bar) => (bar.look === "machine_service") === isLow);

@@ -1,43 +1,14 @@
-// Paint a Gantt chart's head and lanes. They are canvases, because a plan can have tens of thousands of bars.
+// Paint a Gantt chart's lanes. They are a canvas, because a plan can have tens of thousands of bars.
 const GANTT_INK = "#1f2933", GANTT_MUTED = "#5a6673";
+const GANTT_FONT = "12px system-ui, sans-serif", GANTT_SMALL_FONT = "10.5px system-ui, sans-serif";
 
 function ganttWrite(pen, text, x, y, align, colour = GANTT_INK) {
   Object.assign(pen, { textAlign: align, fillStyle: colour });
   pen.fillText(text, x, y);
 }
 
-// The time axis, and below it the marks. It returns the ticks that got a label, and those where the calendar jumps.
-function paintGanttHead(pen, { scene, geometry, clock, colours, markKey }, height) {
-  const { x, left, right } = geometry, drawn = [];
-  const centred = (text, at, y, colour) => ganttWrite(pen, text, Math.min(at, right + 12 - pen.measureText(text).width / 2), y, "center", colour);
-  let freeFrom = -Infinity, lastDay;
-  for (const tick of clock.ticks(geometry.from, geometry.to, (right - left) / 95)) {
-    const at = x(tick.time), fits = at >= freeFrom;
-    if (fits || tick.isBreak) drawn.push(tick);
-    if (!fits) continue;
-    [tick.label, tick.day !== lastDay && tick.day].filter(Boolean).forEach((text, line) => centred(text, at, height - 9 - 14 * line, GANTT_MUTED));
-    [freeFrom, lastDay] = [at + 72, tick.day];
-  }
-  ganttWrite(pen, clock.unit, left - 24, height - 9, "right", GANTT_MUTED);
-  ganttWrite(pen, "due dates", left - 10, 24, "right", GANTT_MUTED);
-  freeFrom = -Infinity;
-  const sharing = new Map();
-  for (const mark of scene.marks.filter(({ key }) => markKey === null || key === markKey)) {
-    sharing.set(mark.time, [...(sharing.get(mark.time) ?? []), mark]);
-  }
-  for (const marks of sharing.values()) {
-    const mark = marks.find((each) => each.isMissed) ?? marks[0], name = marks.length > 1 ? `${mark.name} +${marks.length - 1}` : mark.name;
-    const at = x(Math.max(0, mark.time)), half = pen.measureText(name).width / 2 + 4, colour = mark.isMissed ? colours.late : GANTT_INK;
-    if (at < left || at > right) continue;
-    ganttWrite(pen, mark.isMissed ? "✖" : "▽", at, 24, "center", colour);
-    if (at - half < freeFrom) continue;
-    centred(name, at, 9, colour);
-    freeFrom = at + half;
-  }
-  return drawn;
-}
-
-function paintGanttLanes(pen, { scene, geometry, colours, isLit, markKey }, ticks) {
+function paintGanttLanes(pen, state, ticks) {
+  const { scene, geometry, colours, isLit, markKey } = state, closures = closuresInView(state);
   const { x, from, to, left, right, rows, height } = geometry, hatch = makeHatch();
   const isShown = ({ start, end }) => end >= from && start <= to;
   const setupFill = ({ start, end }) => (x(end) - x(start) < 5 ? "#8894a1" : hatch); // a sliver of hatching is too faint
@@ -84,7 +55,7 @@ function paintGanttLanes(pen, { scene, geometry, colours, isLit, markKey }, tick
   }
 
   // Neighbours with the same labels share one: the first that fits, between the pauses.
-  function paintLabels(bars, y) {
+  function paintLabels(bars, { barTop, barHeight }) {
     const NEAR = 5, groups = [];
     for (const bar of bars.filter((each) => each.labels)) {
       const last = groups.at(-1);
@@ -96,10 +67,39 @@ function paintGanttLanes(pen, { scene, geometry, colours, isLit, markKey }, tick
       const edges = [first, ...[...within(bar.pauses ?? [], first, last)].flat(), last].map(x);
       let [start, end] = edges;
       for (let at = 2; at < edges.length; at += 2) if (edges[at + 1] - edges[at] > end - start) [start, end] = edges.slice(at);
-      const text = bar.labels.find((label) => pen.measureText(label).width + 3 < end - start);
-      pen.globalAlpha = !isLit || isLit(bar) ? 1 : 0.3;
-      if (text) ganttWrite(pen, text, (start + end) / 2, y + 1, "center", bar.look === "service" ? "white" : GANTT_INK);
+      const layouts = bar.labels.map((label) => label.split("\n")).filter((lines) => lines.length === 1 || barHeight >= 26);
+      const fits = (text, font) => Object.assign(pen, { font }).measureText(text).width + 3 < end - start;
+      const fitting = (font) => layouts.find((lines) => lines.every((text, line) => fits(text, line ? GANTT_SMALL_FONT : font)));
+      const font = [GANTT_FONT, GANTT_SMALL_FONT].find(fitting), lines = font ? fitting(font) : [];
+      Object.assign(pen, { globalAlpha: !isLit || isLit(bar) ? 1 : 0.3, textAlign: "center" });
+      lines.forEach((text, line) => {
+        const at = [(start + end) / 2, barTop + barHeight / 2 + 1 + 13 * (line - (lines.length - 1) / 2)];
+        pen.font = line ? GANTT_SMALL_FONT : font;
+        if (bar.colour && pen.globalAlpha === 1) paintHalo(text, at, bar.colour);
+        ganttWrite(pen, text, ...at, "center", bar.look === "service" ? "white" : GANTT_INK);
+      });
     }
+    pen.font = GANTT_FONT;
+  }
+
+  // It keeps a label legible where a night or a weekend crosses it.
+  function paintHalo(text, at, colour) {
+    pen.save();
+    Object.assign(pen, { strokeStyle: colour, lineWidth: 3, lineJoin: "round" }).strokeText(text, ...at);
+    pen.restore();
+  }
+
+  // They take no working time, so they are lines over the bars: dashed for a night, and heavy for a weekend.
+  function paintClosures() {
+    pen.save();
+    Object.assign(pen, { strokeStyle: colours.closure, globalAlpha: 1 });
+    const isCrowded = closures.filter(isLongClosure).length * 45 > right - left;
+    for (const closure of closures) {
+      pen.lineWidth = isLongClosure(closure) && !isCrowded ? 3.5 : 1;
+      pen.setLineDash({ night: [4, 3], break: [1, 4] }[closure.kind] ?? []);
+      pen.stroke(new Path2D(`M${x(closure.time)} 0V${height}`));
+    }
+    pen.restore();
   }
 
   function paintUnder(bars, row) {
@@ -122,17 +122,21 @@ function paintGanttLanes(pen, { scene, geometry, colours, isLit, markKey }, tick
   scene.lanes.forEach((lane, index) => {
     for (const pause of within(lane.downtime, from, to)) pen.fillRect(...box(...pause, rows[index].top, rows[index].height));
   });
-  for (const tick of ticks) rule(tick.time, tick.isBreak ? "#b9c2cb" : "#1f293318", 1);
+  for (const tick of ticks) rule(tick.time, "#1f293318", 1);
   scene.lanes.forEach((lane, index) => {
     const bars = lane.bars.filter(isShown), isLow = (bar) => bar.look === "machine_service";
     for (const bar of [...bars.filter((each) => !isLow(each)), ...bars.filter(isLow)]) {
       pen.globalAlpha = !isLit || isLit(bar) ? 1 : 0.15;
       paintBar(bar, rows[index]);
     }
-    paintLabels(bars, geometry.y(index));
     paintUnder(lane.under ?? [], rows[index]);
+  });
+  paintClosures();
+  scene.lanes.forEach((lane, index) => {
+    paintLabels(lane.bars.filter(isShown), rows[index]);
     pen.globalAlpha = 1;
-    const name = lane.name.length > 26 ? `${lane.name.slice(0, 25)}…` : lane.name;
+    let name = lane.name;
+    while (name.length > 2 && pen.measureText(name).width > left - 12) name = `${name.slice(0, -2)}…`;
     ganttWrite(pen, name, left - 10, geometry.y(index) + 1, "right", lane.isMinor ? GANTT_MUTED : GANTT_INK);
   });
   const mark = scene.marks.find((each) => each.key === markKey);

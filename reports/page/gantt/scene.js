@@ -9,25 +9,36 @@ function unpackPlan(data, packed) {
   return { ...packed, activities };
 }
 
+// The ways to write a run on its bar, the fullest first. `place` is its mould, or its machine in a mould's lane.
+function runLabels(order, product, place) {
+  const line = (...names) => names.filter(Boolean).join(" · ").replace(/\s+/g, " ");
+  const ways = [[line(order), line(product, place)], [line(order, product), line(place)], [line(order, product, place)], [line(order), line(product)], [line(order, product)], [line(order)]];
+  return [...new Set(ways.map((lines) => lines.filter(Boolean).join("\n")))];
+}
+
 // `view` is "machine" or "mould". Each bar keeps its `activity` and `order`, and each lane its `kind`.
 function sceneOf(data, plan, view) {
   const colourOf = (kind, order) => (kind === "run" ? data.colours.orders[order % data.colours.orders.length] : undefined);
-  const hasActuals = data.actual && view === "machine", late = new Set(plan.late);
+  const hasActuals = data.actual && view === "machine", late = new Set(plan.late), known = new Map();
 
   function labelsOf({ kind, order, machine, mould }, laneKind) {
     const [orderName, machineName, mouldName] = [data.orders[order], data.machines[machine], data.moulds[mould]].map((row) => row?.[0]);
     if (laneKind === "setter") return [machineName];
     if (laneKind === "toolroom") return [mouldName];
     if (kind !== "run") return undefined;
-    if (laneKind === "mould") return [`${orderName} on ${machineName}`, machineName];
-    return mouldName ? [`${orderName} · ${mouldName}`, orderName] : [orderName];
+    if (laneKind === "mould") return [`${orderName} · ${data.orders[order][1]} on ${machineName}`, `${orderName} on ${machineName}`, machineName];
+    const key = `${order} ${mould}`;
+    return known.get(key) ?? known.set(key, runLabels(orderName, data.orders[order][1], mouldName)).get(key);
   }
 
   const barOf = (activity, laneKind) => {
     const { kind, order, start, end, pauses } = activity;
     return { activity, order, start, end, pauses, look: kind, colour: colourOf(kind, order), labels: labelsOf(activity, laneKind) };
   };
-  const underWayBar = ([what, start, end]) => ({ what, start, end, look: "under_way", labels: [`${what} (under way)`, what] });
+  const underWayBar = ([what, start, end, product, mould]) => {
+    const labels = [...new Set([...runLabels(`${what} (under way)`, product, mould), ...runLabels(what, product, mould)])];
+    return { what, product, mould, start, end, look: "under_way", labels };
+  };
   const actualsOn = (name) => data.actual.bars
     .filter(([machine]) => data.machines[machine][0] === name)
     .map(([, order, start, end, look, sublot]) => ({ isActual: true, order, sublot, start, end, look, colour: colourOf(look, order) }));
