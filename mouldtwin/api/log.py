@@ -1,5 +1,6 @@
 """`log`."""
 
+import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -60,7 +61,10 @@ def log(
         from reports.logs.workbook import write_workbook
         from twin.checks.precedence import Precedence
 
-        write_workbook(path, Precedence(hall, planned), replications, scenario is not None)
+        source = f" of {Path(*Path(plans).parts[-2:]).as_posix()}" if isinstance(plans, str | os.PathLike) else ""
+        write_workbook(
+            path, Precedence(hall, planned), f"Plan {numbers[0]}{source}", replications, scenario is not None
+        )
     elif form == ".jsonocel":
         from reports.logs.ocel import write_ocel
 

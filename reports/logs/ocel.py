@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import IO, Any, get_args
 
 from reports.logs import Replications
+from reports.logs.own_columns import own_attributes
 from twin.files.staging import replacing
 from twin.plans.activity import Activity, Kind
 from twin.plant.hall import Hall
@@ -27,9 +28,11 @@ _OBJECT_ATTRIBUTES = {
 
 
 def write_ocel(path: Path, hall: Hall, replications: Replications) -> None:
+    own = own_attributes(hall.shop, [key for keys in _OBJECT_ATTRIBUTES.values() for key in keys])
+    of_orders = _OBJECT_ATTRIBUTES["order"] | {key: "string" for values in own.values() for key in values}
     types = {
         "eventTypes": _types(dict.fromkeys(get_args(Kind), _EVENT_ATTRIBUTES)),
-        "objectTypes": _types(_OBJECT_ATTRIBUTES),
+        "objectTypes": _types(_OBJECT_ATTRIBUTES | {"order": of_orders}),
     }
     with (
         replacing(path) as scratch,
@@ -40,7 +43,7 @@ def write_ocel(path: Path, hall: Hall, replications: Replications) -> None:
         for index, (number, activities) in enumerate(replications):
             prefix = "" if number is None else f"{number}:"
             _append(file, _events(hall, prefix, number, activities), is_first=index == 0)
-            _append(objects, _objects(hall, prefix, activities), is_first=index == 0)
+            _append(objects, _objects(hall, prefix, activities, own), is_first=index == 0)
         file.write('],\n"objects": [\n')
         objects.seek(0)
         shutil.copyfileobj(objects, file)
@@ -84,8 +87,8 @@ def _events(hall: Hall, prefix: str, number: int | None, activities: list[Activi
         }
 
 
-def _objects(hall: Hall, prefix: str, activities: list[Activity]) -> Iterator[Item]:
-    def at(time: float, **values: object) -> list[Item]:
+def _objects(hall: Hall, prefix: str, activities: list[Activity], own: dict[str, dict[str, str]]) -> Iterator[Item]:
+    def at(time: float, /, **values: object) -> list[Item]:
         stamp = hall.shop.clock.date(time, ending=True).isoformat(timespec="milliseconds")
         return [{"name": key, "time": stamp, "value": str(value)} for key, value in values.items()]
 
@@ -94,7 +97,7 @@ def _objects(hall: Hall, prefix: str, activities: list[Activity]) -> Iterator[It
 
     sizes = {each.run_key[:2]: each.size for each in activities if each.size}
     for name, order in hall.orders.items():
-        yield made("order", name, at(0, name=name, product=order.product, quantity=order.quantity))
+        yield made("order", name, at(0, name=name, product=order.product, quantity=order.quantity, **own[name]))
         for sublot in range(1, order.sublot_count + 1):
             yield made(
                 "sublot",

@@ -4,16 +4,19 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from reports.logs import Replications
+from reports.logs.own_columns import own_cells, own_headers
 from twin.files.logs import COLUMNS
 from twin.files.output import write_csv
 from twin.plant.hall import Hall
 
 
-def log_headers(is_replicated: bool) -> list[str]:
-    return [*COLUMNS, *["replication"] * is_replicated, "age", *["unplanned"] * is_replicated, "quantity"]
+def log_headers(hall: Hall, is_replicated: bool) -> list[str]:
+    ours = [*COLUMNS, *["replication"] * is_replicated, "age", *["unplanned"] * is_replicated, "quantity"]
+    return [*ours, *own_headers(hall.shop, [*ours, "replication", "unplanned"]).values()]
 
 
 def log_rows(hall: Hall, replications: Replications) -> Iterator[list[object]]:
+    own = own_cells(hall.shop)
     for number, activities in replications:
         for each in activities:
             # On reading, a service that names a run is taken to follow it, and an unplanned one precedes its run.
@@ -30,8 +33,8 @@ def log_rows(hall: Hall, replications: Replications) -> Iterator[list[object]]:
             ]
             age = each.machine_age if each.kind == "machine_service" else each.age
             extras = [age] if number is None else [number, age, "yes" if each.unplanned else None]
-            yield [*row, *extras, each.size]
+            yield [*row, *extras, each.size, *own[order]]
 
 
 def write_csv_log(path: Path, hall: Hall, replications: Replications, is_replicated: bool) -> None:
-    write_csv(path, log_headers(is_replicated), log_rows(hall, replications))
+    write_csv(path, log_headers(hall, is_replicated), log_rows(hall, replications))

@@ -1,198 +1,117 @@
 """A workbook for the floor: the orders, dispatch lists for toolroom, setters and machines, and the log."""
 
-import math
-from collections.abc import Iterator, Sequence
-from datetime import UTC, date, datetime, timedelta
+from collections.abc import Iterable, Sequence
+from datetime import datetime
 from itertools import chain
 from pathlib import Path
 
-from reports.lanes import by_machine
-from reports.logs import Replications
+from reports.logs import Replications, lists
+from reports.logs.own_columns import own_cells, own_headers
+from reports.logs.printing import Box, Issue, Printer
 from reports.logs.table import log_headers, log_rows
-from reports.under_way import product_of, settled_orders, work_under_way
+from reports.under_way import work_under_way
 from twin.checks.precedence import Precedence
+from twin.files.log_signoff import ENDED, GOOD, IN_THE_RECORD, SCRAP, SIGNED, STARTED, line_key, sheet_key
+from twin.files.machine_lists import SHEET_NAMES
 from twin.files.spreadsheets import spreadsheet
 from twin.files.tables.grids import plain_name
 from twin.plans.activity import Activity
-from twin.plant.hall import Hall
-from twin.plant.tooling import Tooling
+from twin.progress.memory import whole_numbers
 
-Rows = Iterator[list[object]]
+OWN_ON_A_LIST, OWN_ON_THE_ORDERS = 2, 4
+"""How many of the user's own columns are printed. More would make the type too small, so they stand beside the page."""
+_COUNT = "Good and Scrap: the pieces of this line only. Times need a date."
+_SIGN = "Sign what is done. Times need a date."
 
 
-def write_workbook(path: Path, plan: Precedence, replications: Replications, is_replicated: bool) -> None:
-    hall, unit = plan.hall, f" ({plan.hall.shop.clock.unit})"
-    at = "" if hall.shop.calendar else unit
-    times = [f"Start{at}", f"End{at}"]
-    work = work_under_way(hall)
+def write_workbook(path: Path, plan: Precedence, name: str, replications: Replications, is_replicated: bool) -> None:
+    """`name` says which plan it is."""
+    hall, hours = plan.hall, plan.hall.shop.clock.working_time
+    now = datetime.now(hours.zone) if hours else datetime.now().astimezone()
     with spreadsheet(path, streamed=True) as book:
-        book.add_table(
-            "Orders",
-            ["Order", "Product", "Quantity", f"Due{at}", f"Done{at}", f"Late by{unit}", "Cost", "Why"],
-            chain(_orders(plan), _settled_orders(hall)),
-        )
-        book.add_table(
-            "Toolroom",
-            [
-                *times,
-                "Mould",
-                "Machine",
-                "Where",
-                "After order",
-                "Sublot",
-                "Age",
-                "Limit",
-                "Life used (%)",
-                "Next on",
-                f"Needed{at}",
-            ],
-            chain(_services_under_way(hall, work), _services(plan)),
-        )
+        printer = Printer(book, Issue(hall.shop.name, name, now))
+        sheets = _Sheets(printer, plan)
+        sheets.add_orders()
+        sheets.add_services_and_setups()
+        sheets.add_machines()
+        printer.stamp(book.add_table("Log", log_headers(hall, is_replicated), log_rows(hall, replications)))
+
+
+class _Sheets:
+    def __init__(self, printer: Printer, plan: Precedence) -> None:
+        self._printer, self._plan, self._hall = printer, plan, plan.hall
+        shop = plan.hall.shop
+        self._unit = f" ({shop.clock.unit})"
+        self._at = "" if shop.calendar else self._unit
+        self._times = [f"Start{self._at}", f"End{self._at}"]
+        shown = "d mmm hh:mm" if shop.calendar else "General"
+        self._signoff = [Box(STARTED + self._at, 13, shown), Box(ENDED + self._at, 13, shown), Box(SIGNED, 10)]
+        self._work, self._memory = work_under_way(plan.hall), shop.progress
+        self._turns = {id(each): turn for turn, each in enumerate(chain(self._work, plan.activities))}
+        self._numbers, self._own = whole_numbers(shop), own_cells(shop)
+        rows = (*shop.progress.entries, *shop.progress.counts) if shop.progress else ()
+        self._recorded = {(row.get("kind", "run"), row.get("machine"), row.get("start")) for row in rows}
+
+    def add_orders(self) -> None:
+        ours = ["Order", "Product", "Quantity", f"Due{self._at}", f"Done{self._at}", f"Late by{self._unit}"]
+        ours += ["Late on the calendar"] * bool(self._hall.shop.calendar) + ["Cost", "Why"]
+        own = list(own_headers(self._hall.shop, ours).values())
+        rows = ([*row, *self._own[str(row[0])]] for row in lists.orders(self._plan))
+        self._printer.add_list("Orders", ours + own, rows, len(own[OWN_ON_THE_ORDERS:]))
+
+    def add_services_and_setups(self) -> None:
+        hall, plan = self._hall, self._plan
+        life = ["After order", "Sublot", "Age", "Limit", "Life used (%)"]
+        headers = ["Mould", "Machine", "Where", *life, "Next on", f"Needed{self._at}"]
+        rows = chain(lists.services_under_way(hall, self._work), lists.services(plan))
+        self._add_to_sign("Toolroom", "service", headers, rows)
         if hall.setters or hall.has_choices:
-            headers = [*times, "Setter", "Stage", "Machine", "Mould off", "Mould on", "Mould from", "Last product"]
-            book.add_table(
-                "Setters",
-                [*headers, "Product", "Order", "Waits for", f"Slack{unit}"],
-                chain(_setups_under_way(hall, work), _setups(plan)),
-            )
+            headers = ["Setter", "Stage", "Machine", "Mould off", "Mould on", "Mould from", "Last product", "Product"]
+            rows = chain(lists.setups_under_way(hall, self._work), lists.setups(plan))
+            self._add_to_sign("Setters", "setup", [*headers, "Order", "Waits for", f"Slack{self._unit}"], rows)
         if any(machine.limit for machine in hall.machines.values()):
-            headers = [*times, "Machine", "After order", "Sublot", "Age", "Limit", "Life used (%)"]
-            book.add_table("Machine services", headers, _machine_services(plan))
-        lists: dict[str, list[int]] = {name: [] for name in hall.machines}
-        for index, each in enumerate(plan.activities):
+            self._add_to_sign("Machine services", "machine service", ["Machine", *life], lists.machine_services(plan))
+
+    def add_machines(self) -> None:
+        hall = self._hall
+        indices: dict[str, list[int]] = {name: [] for name in hall.machines}
+        for index, each in enumerate(self._plan.activities):
             if each.machine and not each.is_start_service:
-                lists[each.machine].append(index)
-        for machine, indices in lists.items():
-            headers = [*times, "Activity", "Order", "Sublot", "Pieces", "Product", "Mould", "Waits for", f"Slack{unit}"]
-            book.add_table(
-                f"{machine} (machine)" if plain_name(machine) in ("log", "schedule") else machine,
-                headers,
-                chain(_list_under_way(hall, work, machine), _dispatch_list(plan, indices)),
+                indices[each.machine].append(index)
+        ours = [*self._times, "Activity", "Order", "Sublot", "Pieces", "Product", "Mould", "Waits for"]
+        ours.append(f"Slack{self._unit}")
+        boxes = [Box(GOOD, 10), Box(SCRAP, 8), *self._signoff]
+        own = list(own_headers(hall.shop, [*ours, SIGNED, STARTED, ENDED, "mouldtwin"]).values())
+        for machine in hall.machines:
+            rows = []
+            work = lists.list_under_way(hall, self._work, machine), lists.dispatch_list(self._plan, indices[machine])
+            for each, row in chain(*work):
+                texts, (*to_sign, key) = self._own.get(each.order, self._own[None]), self._to_sign(each)
+                counts = [to_sign[0] if each.kind == "run" else None] * 2
+                to_sign = [None] * 3 if each.is_off_the_machine(hall) else to_sign  # the toolroom signs for that
+                rows.append([*row, *texts[:OWN_ON_A_LIST], *counts, *to_sign, *texts[OWN_ON_A_LIST:], key])
+            self._printer.add_list(
+                f"{machine} (machine)" if plain_name(machine) in ("log", "schedule", *SHEET_NAMES) else machine,
+                [*ours, *own[:OWN_ON_A_LIST], *boxes, *own[OWN_ON_A_LIST:], self._key("run", machine)],
+                rows,
+                len(own[OWN_ON_A_LIST:]) + 1,
+                _COUNT,
             )
-        book.add_table("Log", log_headers(is_replicated), log_rows(hall, replications))
 
+    def _add_to_sign(
+        self, name: str, activity: str, headers: Sequence[str], rows: Iterable[tuple[Activity, list[object]]]
+    ) -> None:
+        columns = [*self._times, *headers, *self._signoff, self._key(activity)]
+        self._printer.add_list(name, columns, ([*row, *self._to_sign(each)] for each, row in rows), 1, _SIGN)
 
-def _period(hall: Hall, start: float, end: float) -> list[object]:
-    return [_rounded(hall, value) for value in hall.shop.clock.period(start, end)]
+    def _key(self, activity: str, machine: str | None = None) -> str:
+        return sheet_key(self._memory.at if self._memory else None, activity, machine)
 
-
-def _rounded(hall: Hall, value: float | date) -> float | date:
-    """To the minute, as in the report. A cell's format would cut the seconds off instead."""
-    if not isinstance(value, datetime):
-        return value if isinstance(value, date) else round(value, 2)
-    if hall.shop.clock.unit == "s" or value.tzinfo is None:  # one without a zone stands as it was typed
-        return value
-    # In UTC, since adding to a local time forgets on which side of a clock change it lies.
-    later = (value.astimezone(UTC) + timedelta(seconds=30)).astimezone(value.tzinfo)
-    return later.replace(second=0, microsecond=0)
-
-
-def _orders(plan: Precedence) -> Rows:
-    why = {each.order: each.sentence for each in plan.late}
-    for name, order in plan.hall.orders.items():
-        done = plan.activities[plan.last_run[name]].end
-        due, finish = (_rounded(plan.hall, plan.hall.shop.clock.value(time, ending=True)) for time in (order.due, done))
-        yield [
-            name,
-            order.product,
-            order.quantity,
-            due,
-            finish,
-            round(done - order.due, 2) if name in why else None,
-            round(order.cost(done), 2),
-            why.get(name),
-        ]
-
-
-def _settled_orders(hall: Hall) -> Rows:
-    for order, done, late_by, state in settled_orders(hall):
-        times = [_rounded(hall, hall.shop.clock.value(time, ending=True)) for time in (order.due, done)]
-        costs = [round(late_by, 2) or None, round(order.cost(done), 2)]
-        yield [order.name, order.product, order.quantity, *times, *costs, f"Already {state}."]
-
-
-def _list_under_way(hall: Hall, work: Sequence[Activity], machine: str) -> Rows:
-    for each in work:
-        if each.machine == machine and not each.is_start_service:
-            facts = [each.order, each.sublot, each.size, product_of(hall, each), each.mould]
-            yield [*_period(hall, each.start, each.end), f"{_activity(hall, each)} (under way)", *facts, None, None]
-
-
-def _services_under_way(hall: Hall, work: Sequence[Activity]) -> Rows:
-    for each in work:
-        if each.kind == "service" and each.mould:
-            place = f"{hall.moulds[each.mould].service_place} (under way)"
-            facts = [each.mould, each.machine, place, each.order, each.sublot]
-            yield [*_period(hall, each.start, each.end), *facts, *[None] * 5]
-
-
-def _setups_under_way(hall: Hall, work: Sequence[Activity]) -> Rows:
-    for each in work:
-        if each.kind == "setup" and each.machine:
-            facts = ["(under way)", hall.stage_of[each.machine], each.machine, None, each.mould, None, None]
-            yield [*_period(hall, each.start, each.end), *facts, product_of(hall, each), each.order, None, None]
-
-
-def _activity(hall: Hall, each: Activity) -> str:
-    return "mould to toolroom" if each.is_off_the_machine(hall) else each.kind.replace("_", " ")
-
-
-def _life(age: float | None, limit: float | None) -> list[object]:
-    return [round(age or 0.0, 2), limit, round(100 * (age or 0.0) / limit) if limit else None]
-
-
-def _waiting(plan: Precedence, index: int) -> list[object]:
-    return [plan.cause(index), round(plan.slack[index], 2) if math.isfinite(plan.slack[index]) else None]
-
-
-def _services(plan: Precedence) -> Rows:
-    hall, rows = plan.hall, []
-    next_use: dict[str, Activity] = {}
-    for each in reversed(plan.activities):
-        if each.mould and each.kind != "service":
-            next_use[each.mould] = each
-        elif each.mould:
-            mould, use = hall.moulds[each.mould], next_use.get(each.mould)
-            place = mould.service_place + " (start service)" * each.is_start_service
-            facts = [each.mould, each.machine, place, each.order, each.sublot, *_life(each.age, mould.limit)]
-            needed = [use.machine, _rounded(hall, hall.shop.clock.value(use.start))] if use else [None, None]
-            rows.append([*_period(hall, each.start, each.end), *facts, *needed])
-    return reversed(rows)
-
-
-def _machine_services(plan: Precedence) -> Rows:
-    for each in plan.activities:
-        if each.kind == "machine_service" and each.machine:
-            life = _life(each.machine_age, plan.hall.machines[each.machine].limit)
-            yield [*_period(plan.hall, each.start, each.end), each.machine, each.order, each.sublot, *life]
-
-
-def _setups(plan: Precedence) -> Rows:
-    """Setters have the numbers that they have in the Gantt chart."""
-    hall, view = plan.hall, by_machine(plan.hall, plan.activities)
-    tooling = Tooling(hall)
-    places = {mould: machine for machine, mould in tooling.moulds.items()}
-    for index, each in enumerate(plan.activities):
-        if each.kind == "service" and each.mould:
-            tooling.service(each.mould)
-            if hall.moulds[each.mould].service_place == "toolroom":
-                places[each.mould] = "toolroom"
-        elif each.kind in ("setup", "run") and each.order and each.machine:
-            product, old = hall.orders[each.order].product, tooling.moulds[each.machine]
-            if each.kind == "setup":
-                setter = next((view.lanes[lane].name for lane in view.of_activity[index][1:]), None)
-                change = [old, each.mould, each.mould and places.get(each.mould)] if old != each.mould else [None] * 3
-                facts = [setter, hall.stage_of[each.machine], each.machine, *change, tooling.products[each.machine]]
-                yield [*_period(hall, each.start, each.end), *facts, product, each.order, *_waiting(plan, index)]
-            if option := hall.option(product, each.machine, each.mould):
-                tooling.set_up(option)
-            places.pop(old, None)
-            places[each.mould] = each.machine
-
-
-def _dispatch_list(plan: Precedence, indices: Sequence[int]) -> Rows:
-    for index in indices:
-        each = plan.activities[index]
-        product = plan.hall.orders[each.order].product if each.order else None
-        facts = [_activity(plan.hall, each), each.order, each.sublot, each.size, product, each.mould]
-        yield [*_period(plan.hall, each.start, each.end), *facts, *_waiting(plan, index)]
+    def _to_sign(self, each: Activity) -> list[object]:
+        """The boxes for the times and the signature, and the key."""
+        turn, sublot = self._turns[id(each)], each.sublot
+        if turn >= len(self._work):
+            sublot = self._numbers.get(each.run_key[:2], sublot)
+        elif self._memory and (each.start < self._memory.at or (each.kind, each.machine, each.start) in self._recorded):
+            return [None, None, IN_THE_RECORD, line_key(turn, sublot, is_recorded=True)]
+        return [True, True, True, line_key(turn, sublot)]

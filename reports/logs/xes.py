@@ -8,6 +8,7 @@ from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
 from reports.logs import Replications
+from reports.logs.own_columns import own_attributes
 from twin.files.staging import replacing
 from twin.plans.activity import Activity
 from twin.plant.hall import Hall, SublotKey
@@ -17,6 +18,7 @@ _EVENT_KEYS = ("concept:name", "concept:instance", "lifecycle:transition", "org:
 
 
 def write_xes(path: Path, hall: Hall, replications: Replications) -> None:
+    own = own_attributes(hall.shop, ["replication"])
     is_zipped = path.suffix.lower() == ".gz"
     with (
         replacing(path) as scratch,
@@ -26,7 +28,7 @@ def write_xes(path: Path, hall: Hall, replications: Replications) -> None:
         file.write(_head(hall).encode())
         for number, activities in replications:
             for sublot, rows in _traces(activities).items():
-                file.write("".join(_trace(hall, number, sublot, rows)).encode())
+                file.write("".join(_trace(hall, number, sublot, rows, own[sublot[0]])).encode())
         file.write(b"</log>\n")
 
 
@@ -66,10 +68,13 @@ def _traces(activities: list[Activity]) -> dict[SublotKey, list[tuple[int, Activ
     return traces
 
 
-def _trace(hall: Hall, number: int | None, sublot: SublotKey, rows: list[tuple[int, Activity]]) -> Iterator[str]:
+def _trace(
+    hall: Hall, number: int | None, sublot: SublotKey, rows: list[tuple[int, Activity]], own: dict[str, str]
+) -> Iterator[str]:
     order, prefix = hall.orders[sublot[0]], "" if number is None else f"{number}:"
     yield f"<trace>{_text('concept:name', f'{prefix}{order.name}/{sublot[1]}')}{_text('order', order.name)}"
     yield f'<int key="sublot" value="{sublot[1]}"/>{_text("product", order.product)}'
+    yield from (_text(key, value) for key, value in own.items())
     yield "\n" if number is None else f'<int key="replication" value="{number}"/>\n'
     events = []
     for row, each in rows:
@@ -95,4 +100,4 @@ def _trace(hall: Hall, number: int | None, sublot: SublotKey, rows: list[tuple[i
 
 @lru_cache(4096)
 def _text(key: str, value: str) -> str:
-    return f'<string key="{key}" value={quoteattr(value)}/>'
+    return f"<string key={quoteattr(key)} value={quoteattr(value)}/>"

@@ -145,11 +145,9 @@ def test_a_stop_that_may_end_at_midnight_in_excel_is_a_warning(run):
         {"Pins": "Mould,Diameter\ndie,3"},
         {"Stages": "Name,Owner\nTrial,Jo"},
         {"Pages": "a,b\n1,2"},
-        {"machines": "name,State\npress,good"},
-        {"orders": "name,product,quantity,due,Safety stock\nA,cap,1200,90,500"},
     ],
 )
-def test_a_plants_own_sheets_and_columns_are_only_mentioned(run, tables):
+def test_a_plants_own_sheets_are_only_mentioned(run, tables):
     plain = strictly(folder()).to_dict()
     outcome = run("check", folder(**tables), "--json")
     assert outcome.json == plain and ("not read" in outcome.err or "does not use" in outcome.err)

@@ -190,9 +190,9 @@ def test_a_stray_byte_in_utf8_is_named(run):
     assert "orders.csv, line 3" in run("check", "shop").err
 
 
-def test_an_extra_column_is_a_warning(run):
+def test_check_names_a_column_of_the_users_own(run):
     outcome = run("check", folder(orders="name,product,quantity,due,Customer\nA,cap,1,9,Acme"))
-    assert outcome.code == 0 and 'does not use "Customer"' in outcome.err
+    assert (outcome.code, outcome.err) == (0, "") and "orders: Customer" in outcome.out
 
 
 def test_excel_cells(run):

@@ -217,9 +217,10 @@ def test_a_log_has_units_and_loses_no_rows():
     assert [row["end"] for row in log.sheet.rows] == [1800, 1920] and "row 1: above" in said and '"Notes"' in said
 
 
-def test_our_own_floor_workbook_needs_no_warning():
+def test_our_own_floor_workbook_is_not_taken_for_a_record_in_silence():
     mouldtwin.log(workbook(), mouldtwin.Plan(sequence=["A", "B"]), out="floor.xlsx")
-    assert told(lambda: read_log(Path("floor.xlsx"), read_shop(Path("shop.xlsx"))))[1] == ""
+    said = told(lambda: read_log(Path("floor.xlsx"), read_shop(Path("shop.xlsx"))))[1]
+    assert "no counts are filled in" in said and "only the sheet" not in said
 
 
 def test_a_sheet_formatted_to_its_last_row_reads_in_seconds():

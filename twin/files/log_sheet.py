@@ -11,6 +11,8 @@ from twin.basics.errors import InputError, InputWarning
 from twin.basics.words import listed, quoted
 from twin.files.documents import read_bytes
 from twin.files.encodings import decoded
+from twin.files.log_dispatch import Dispatch, dispatch_of
+from twin.files.log_signoff import is_a_dispatch_sheet, signed_sheet, warn_of_blank_sheets
 from twin.files.repeated_hour import settle_repeated_hour
 from twin.files.shops import LoadedShop
 from twin.files.tables import workbooks
@@ -40,8 +42,8 @@ KNOWN_COLUMNS = (*COLUMNS, "quantity", "item", *_COUNTED)
 _REQUIRED = ("order", "sublot", "machine", "start", "end")
 
 
-def log_sheet(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None, may_count: bool) -> Sheet:
-    hall, habits = shop
+def log_sheet(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None, may_count: bool) -> Sheet | Dispatch:
+    """Dispatch sheets that are filled in are the whole record, since the rest of their workbook is the plan."""
     counting = Layout(
         _TIMED | _COUNTED,
         ("order", "good"),
@@ -50,15 +52,36 @@ def log_sheet(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None, m
         dimensions=dict.fromkeys(("start", "end"), Dimension("time")),
         stand_ins={"good": "quantity"},
     )
-    grid = _grid(path, counting, habits.encoding)
+    book = workbooks.Workbook(path) if path.suffix.lower() in workbooks.SUFFIXES else None
+    text = "" if book else decoded({path: read_bytes(path)}, shop.habits.encoding)[0]
+
+    def grid_of(name: str) -> Grid:
+        return book.grid(name) if book else csv_grid(str(path), text, counting.words)
+
+    names = book.sheet_names if book else [""]
+    signed = [each for name in names if (each := signed_sheet(name, grid_of(name)))] if may_count else []
+    if dispatch := dispatch_of(str(path), signed, replace(counting, kinds={**counting.kinds, "pieces": "whole"})):
+        _convert(dispatch.sheet, shop)
+        return dispatch
+    if signed and len(signed) == len(names):
+        raise InputError(f"{path}: no counts are filled in. Fill in Good for the runs that were made")
+    grid = grid_of(_log_among(path, book, counting) if book else "")
     top = list(islice(grid.rows, MOST_ROWS_ABOVE_HEADER))
     keys = max((counting.keys_in(cells) for _, cells in top), key=len, default=set())
+    if signed and "replication" not in keys:
+        warn_of_blank_sheets(grid.label)
     if may_count and _counts(keys):
         layout = counting
     else:  # here a column such as "Date" or "Shift" is the user's own
         aliases = {theirs: ours for theirs, ours in counting.aliases.items() if ours in _TIMED}
         layout = replace(counting, kinds=_TIMED, required=_REQUIRED, aliases=aliases, stand_ins={})
     sheet = sheet_of(grid._replace(rows=chain(top, grid.rows)), layout)
+    _convert(sheet, shop)
+    return sheet
+
+
+def _convert(sheet: Sheet, shop: LoadedShop) -> None:
+    hall, habits = shop
     measures = take_units([sheet])
     convert([sheet], habits, one_date_order=True, near=hall.shop.calendar.start if hall.shop.calendar else None)
     apply_units(measures, hall.shop.time_unit)
@@ -66,7 +89,6 @@ def log_sheet(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None, m
         warn_of_day_numbers([sheet], hall.shop.calendar.start)
     if hours := hall.shop.clock.working_time:
         settle_repeated_hour(sheet, hours.zone)
-    return sheet
 
 
 def has_counts(sheet: Sheet) -> bool:
@@ -79,14 +101,10 @@ def _counts(keys: Collection[str]) -> bool:
     return "good" in keys or ("quantity" in keys and (not is_timed or "scrap" in keys or "shots" in keys))
 
 
-def _grid(path: Path, layout: Layout, encoding: str | None) -> Grid:
-    if path.suffix.lower() not in workbooks.SUFFIXES:
-        return csv_grid(str(path), decoded({path: read_bytes(path)}, encoding)[0], layout.words)
-    book = workbooks.Workbook(path)
-
+def _log_among(path: Path, book: workbooks.Workbook, layout: Layout) -> str:
     def has_the_columns(name: str) -> bool:
-        top = islice(book.grid(name).rows, MOST_ROWS_ABOVE_HEADER)
-        return any(
+        top = list(islice(book.grid(name).rows, MOST_ROWS_ABOVE_HEADER))
+        return not is_a_dispatch_sheet(top) and any(
             keys >= set(_REQUIRED) or ("order" in keys and "good" in keys)
             for keys in (layout.keys_in(cells) for _, cells in top)
         )
@@ -106,4 +124,4 @@ def _grid(path: Path, layout: Layout, encoding: str | None) -> Grid:
             f"{path}: only the sheet {quoted(names[0])} is read, not {listed(unread)}. Move there what should count"
         )
         warnings.warn(message, InputWarning, stacklevel=2)
-    return book.grid(names[0])
+    return names[0]

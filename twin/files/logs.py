@@ -9,6 +9,7 @@ from pathlib import Path
 from twin.basics.errors import InputError, InputWarning, KeyPath, Problem, describe, raise_problems
 from twin.checks.schedule import Schedule
 from twin.files.log_counts import CountReader
+from twin.files.log_dispatch import Dispatch, DispatchReader
 from twin.files.log_rows import complete, entry_of, unserviceable
 from twin.files.log_sheet import COLUMNS, KNOWN_COLUMNS, has_counts, log_sheet
 from twin.files.shops import LoadedShop
@@ -75,7 +76,18 @@ def read_log(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None = N
     return _log_of(shop.hall, log_sheet(path, shop, columns, may_count=True))
 
 
-def _log_of(hall: Hall, sheet: Sheet) -> Log:
+def _log_of_dispatch(hall: Hall, dispatch: Dispatch) -> Log:
+    log = Log(dispatch.sheet, {}, [])
+    entries, counts = DispatchReader(hall, dispatch, log.faults, log.doubts).read()
+    log.counts.extend(counts)
+    if entries:
+        log.schedules[None] = Schedule(dispatch.sheet.label, entries, hall.shop.calendar is not None)
+    return log
+
+
+def _log_of(hall: Hall, sheet: Sheet | Dispatch) -> Log:
+    if isinstance(sheet, Dispatch):
+        return _log_of_dispatch(hall, sheet)
     is_dated = any(isinstance(row.get("start"), date) for row in sheet.rows)
     log = Log(sheet, {}, [])
     reader = CountReader(hall, sheet, log.faults, log.doubts) if has_counts(sheet) else None

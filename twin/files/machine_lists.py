@@ -38,20 +38,18 @@ class _Row(NamedTuple):
 def read_lists(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None = None) -> list[Listed] | None:
     """None if the file holds no such list. A table with times is a schedule."""
     hall, theirs = shop.hall, {header: ours for ours, header in (columns or {}).items()}
-    aliases = {name: key for name, key in _ALIASES.items() if name not in map(plain_name, hall.machines)}
-    aliases |= {header: ours for header, ours in theirs.items() if ours in _KINDS}
-    long = Layout(_KINDS, ("order", "machine"), aliases, expects_more=True)
+    mapped = {header: ours for header, ours in theirs.items() if ours in _KINDS}
     wide = Layout(dict.fromkeys(hall.machines, "name"), ())
     sheets = []
-    for name, grid in _grids(path, shop, [*long.words, *wide.words]):
+    for name, grid in _grids(path, shop, [*_KINDS, *_ALIASES, *map(plain_name, mapped), *wide.words]):
         top = list(islice(grid.rows, MOST_ROWS_ABOVE_HEADER))
         if {"start", "end"} & {*theirs.values()} or any(len(_TIMES.keys_in(cells)) > 1 for _, cells in top):
             return None
-        grid = grid._replace(rows=chain(top, grid.rows))
+        grid, long = grid._replace(rows=chain(top, grid.rows)), _long_layout(top, mapped)
         if any({"order", "machine"} <= set(long.keys_in(cells)) for _, cells in top):
             sheets.append((name, grid, long))
         elif _has_a_row_for_each_machine(wide, top):
-            sheets.append((name, _turned(grid, wide), long))
+            sheets.append((name, _turned(grid, wide), _long_layout([], {})))
         elif any(_names_machines(wide, cells) for _, cells in top):
             sheets.append((name, grid, wide))
     sheets = [each for each in sheets if plain_name(each[0]) in SHEET_NAMES] or sheets
@@ -62,10 +60,21 @@ def read_lists(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None =
         return None
     sheet = sheet_of(*sheets[0][1:])
     convert([sheet], shop.habits)
-    rows = list(_down_the_rows(sheet) if sheet.layout is long else _down_the_columns(sheet))
+    rows = list(_down_the_columns(sheet) if sheet.layout is wide else _down_the_rows(sheet))
     if not rows:
         raise InputError(f"{sheet.label}: the list is empty. Give each machine's orders under the header")
     return _checked(hall, rows, sheet.label)
+
+
+def _long_layout(top: list[Row], mapped: dict[str, str]) -> Layout:
+    """Another word stands for one of ours only where ours is missing."""
+    headers = ({plain_name(cell) for cell in cells} for _, cells in top)
+    words = max(headers, key=lambda each: len(each & {*_KINDS, *_ALIASES}), default=set())
+    taken = {*words, *mapped.values()}
+    aliases = {key: name for name, key in _ALIASES.items() if name in words and key not in taken}
+    return Layout(
+        _KINDS, ("order", "machine"), {name: key for key, name in aliases.items()} | mapped, expects_more=True
+    )
 
 
 def _has_a_row_for_each_machine(wide: Layout, top: list[Row]) -> bool:

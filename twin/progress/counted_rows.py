@@ -1,12 +1,13 @@
 """Join the rows that a shop has counted to those of a record, so that each counts once."""
 
+import warnings
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
-from twin.basics.errors import InputError
+from twin.basics.errors import InputError, InputWarning
 from twin.basics.words import quoted
 from twin.checks.schedule import Entry, Schedule
 from twin.plans.activity import Activity
@@ -26,7 +27,7 @@ def stored(row: Any) -> dict[str, Cell]:
         if isinstance(value, Activity):
             cells |= stored(value)
         elif value is not None and value != row._field_defaults.get(key):
-            cells[key] = value
+            cells[key] = int(value) if key == "row" else value
     return cells
 
 
@@ -87,7 +88,9 @@ def drop_rows_before_the_shop(hall: Hall, schedule: Schedule, counts: list[Count
 
 
 def joined_counts(counted: Sequence[Count], given: Sequence[Count], label: str) -> tuple[list[Count], list[Remark]]:
-    """A row with a time is known by it. One without is known only by its figures."""
+    """A line of a dispatch sheet is known as that. Any other row is known by its time, or else only by its figures."""
+    lines = _joined_lines([each for each in counted if each.line], [each for each in given if each.line])
+    counted, given = ([each for each in rows if not each.line] for rows in (counted, given))
     slots = {_slot(each) for each in given if each.start is not None}
     unmatched = Counter(_figures(each) for each in given if each.start is None)
     kept = []
@@ -108,7 +111,48 @@ def joined_counts(counted: Sequence[Count], given: Sequence[Count], label: str) 
         for each in given
         if each.start is None and earlier[each.order] and unmatched[_figures(each)]
     ]
-    return [*kept, *given], remarks
+    return [*kept, *given, *lines], remarks
+
+
+def _joined_lines(counted: Sequence[Count], given: Sequence[Count]) -> list[Count]:
+    """A line that is given again keeps its time, unless it was its machine's last run and has made more since."""
+    last = {each.machine: each for each in counted if each.pieces}
+    before: dict[object, list[Count]] = defaultdict(list)
+    for each in counted:
+        before[each.issued_after, each.line].append(each)
+    again = {(each.issued_after, each.line) for each in given}
+    joined = [each for each in counted if (each.issued_after, each.line) not in again]
+    for each in given:
+        old = olds.pop(0) if (olds := before[each.issued_after, each.line]) else None
+        if old and old.done_by is not None and each.end is None:
+            went_on = each.pieces > old.pieces and (not old.pieces or last[old.machine] is old)
+            if not went_on and (each.done_by is None or old.done_by < each.done_by):
+                each = each._replace(done_by=old.done_by)
+        joined.append(each)
+    return joined
+
+
+def stamped(counts: Sequence[dict[str, Cell]], since: float | None, at: float) -> list[dict[str, Cell]]:
+    """Stored counts. A line with no time was done by `at`, and tomorrow it must not seem to have been done later.
+
+    `since` is how far the shop had counted before.
+    """
+    if any(float(row["issued_after"]) > (-1 if since is None else since) for row in counts if "issued_after" in row):
+        raise InputError(
+            "the dispatch sheets were issued from a later shop than this one, which lacks the work counted in between. "
+            "Give the shop.json that they were issued from"
+        )
+    untimed = [row for row in counts if "line" in row and "end" not in row]
+    if at <= (since or 0.0) and any(row["good"] and "done_by" not in row for row in untimed):
+        message = (
+            "the dispatch sheets give no time, so their pieces seem to be made at the plan's start. Fill in "
+            '"Actual end" for the latest run, or give replan a later --at'
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return [
+        row | {"done_by": min(at, float(row.get("done_by", at)))} if "line" in row and "end" not in row else row
+        for row in counts
+    ]
 
 
 def _slot(each: Count) -> tuple[object, ...]:

@@ -3,11 +3,14 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from twin.checks.schedule import Entry, Tally
-from twin.plans.activity import Activity
+from twin.checks.schedule import SERVICES, Entry, Tally
+from twin.plans.activity import Activity, Kind
 from twin.plant.hall import Hall
 from twin.progress.finishing import open_options
 from twin.progress.unlogged import NOT_LOGGED
+
+_AHEAD = 1e9
+"""A lead that no timed row has. Less its place in the list, it keeps lines that tie in the plan's order."""
 
 
 class Count(NamedTuple):
@@ -32,6 +35,14 @@ class Count(NamedTuple):
     """Of a row that is booked to a shift or a day. Its `start` and `end` are then its share of that."""
     is_overtime: bool = False
     """If so, its working time leaves out a part of it."""
+    line: str | None = None
+    """What it is known by, if it is a line of a dispatch sheet."""
+    issued_after: float | None = None
+    """How far the shop had counted when that sheet was issued."""
+    done_by: float | None = None
+    """For such a line with no end, a time by which it is known to have been done."""
+    activity: Kind = "run"
+    """Such a line may be a setup or a service that is signed off."""
 
     @property
     def pieces(self) -> int:
@@ -48,7 +59,12 @@ def entries_by(hall: Hall, counts: Iterable[Count], at: float) -> list[Entry]:
     A row that made nothing for an order still shows what is mounted, so it stands as a setup of no length.
     """
     entries = []
-    for each in counts:
+    for index, each in enumerate(counts):
+        lead = 0.0
+        if each.line and each.start is None:
+            lead = _AHEAD - index
+            if each.end is None:
+                each = each._replace(end=at if each.done_by is None else min(at, each.done_by))
         start, end = next(time for time in (each.start, each.end, at) if time is not None), each.end
         if (start if each.shift_start is None else each.shift_start) >= at and (start if end is None else end) > at:
             continue
@@ -61,11 +77,15 @@ def entries_by(hall: Hall, counts: Iterable[Count], at: float) -> list[Entry]:
             option = max(options, key=lambda way: (way.mould == mould, way.mould == hall.mounted_moulds[way.machine]))
             machine, mould = option.machine, option.mould
         sublot = each.sublot if order and (each.sublot or 0) <= order.sublot_count else None
-        if order and each.pieces:
+        if each.activity in SERVICES:
+            entries.append(
+                Entry(Activity(each.activity, None, None, machine, mould, start, start), each.row, lead=lead)
+            )
+        elif order and each.pieces:
             run = Activity("run", order.name, sublot, machine, mould, start, start if end is None else end)
             row = NOT_LOGGED if each.machine is None else each.row
-            entries.append(Entry(run._replace(size=each.pieces), row, end is None, each.is_overtime, tally))
+            entries.append(Entry(run._replace(size=each.pieces), row, end is None, each.is_overtime, tally, lead=lead))
         elif each.machine and (order or mould):
             setup = Activity("setup", each.order, sublot, machine, mould, start, start, size=each.pieces)
-            entries.append(Entry(setup, each.row, tally=tally))
+            entries.append(Entry(setup, each.row, tally=tally, lead=lead))
     return entries

@@ -15,6 +15,7 @@ from twin.plant.hall import Hall, SublotKey
 from twin.plant.memory import Begun, Cell, Memory, Origin, Work
 from twin.plant.orders import Order
 from twin.plant.shop import Shop
+from twin.progress.counted_rows import stamped
 from twin.progress.state import Progress
 
 Rows = Sequence[dict[str, Cell]]
@@ -58,6 +59,7 @@ def _as_at_first(things: Sequence[Machine | Mould], origins: Sequence[Origin]) -
 
 def remembering(given: Shop, first: Hall, progress: Progress, entries: Rows, counts: Rows) -> Progress:
     """`progress` is of `first`, the `given` shop wound back. The result is of `given`, and what it leaves remembers."""
+    counts = stamped(counts, given.progress.at if given.progress else None, progress.at)
     activities = [*(entry.activity for entry in progress.past), *progress.finishing]
     orders = tuple(_begun(first, progress, activities))
     settled = {each.order.name: each.completion for each in orders if each.completion is not None}
@@ -131,15 +133,21 @@ def _busy_setters(hall: Hall, under_way: Sequence[Activity], at: float) -> Itera
             busy, since = busy + step, time
 
 
-def _since(given: Shop, memory: Memory, progress: Progress) -> Progress:
-    """Just the work that the given shop had left, by the numbers that it has there."""
-    taken = {each.order.name: set(each.sublots) for each in memory.orders}
+def whole_numbers(shop: Shop) -> dict[SublotKey, int]:
+    """The number that each of a shop's sublots has in the whole order."""
+    taken = {each.order.name: set(each.sublots) for each in (shop.progress.orders if shop.progress else ())}
     numbers: dict[SublotKey, int] = {}
-    left = {order.name for order in given.orders}
-    for order in given.orders:
+    for order in shop.orders:
         gone = taken.get(order.name, set())
         waiting = (number for number in range(1, order.sublot_count + len(gone) + 1) if number not in gone)
-        numbers |= {(order.name, old): new for new, old in enumerate(waiting, 1)}
+        numbers |= {(order.name, new): whole for new, whole in enumerate(waiting, 1)}
+    return numbers
+
+
+def _since(given: Shop, memory: Memory, progress: Progress) -> Progress:
+    """Just the work that the given shop had left, by the numbers that it has there."""
+    numbers = {(name, whole): new for (name, new), whole in whole_numbers(given).items()}
+    left = {order.name for order in given.orders}
 
     def renumbered(each: Activity) -> Activity | None:
         if each.run_key[:2] in numbers:

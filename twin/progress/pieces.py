@@ -1,6 +1,6 @@
 """Where the pieces are: how many have passed each stage, and how many wait for the next."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import cycle
@@ -28,13 +28,33 @@ Flow = dict[SublotKey, dict[int, Passed]]
 
 
 def flow_of(hall: Hall, entries: Iterable[Entry], sizes: dict[SublotKey, int]) -> Flow:
+    runs = [entry for entry in entries if entry.activity.kind == "run"]
+    flow = _flow(hall, runs, sizes, set())
+    return _flow(hall, runs, sizes, mixed) if (mixed := _mixed_orders(flow)) else flow
+
+
+def _mixed_orders(flow: Flow) -> set[str]:
+    """Those in which a stage has counted pieces of one sublot with another. Kept apart, they would be made twice."""
+    short: dict[tuple[str, int], list[bool]] = defaultdict(list)
+    spare: dict[tuple[str, int], set[int]] = defaultdict(set)
+    for (name, sublot), stages in flow.items():
+        for visit in range(max(stages) + 1):
+            before, after = stages.get(visit, Passed()), stages.get(visit + 1, Passed())
+            if before.good > after.taken:
+                spare[name, visit].add(sublot)
+            elif before.good < after.taken and after.is_counted:
+                short[name, visit].append(visit in stages or sublot == UNNUMBERED)  # or else a row is just missing
+    return {key[0] for key, is_mixed in short.items() if spare[key] and (any(is_mixed) or UNNUMBERED in spare[key])}
+
+
+def _flow(hall: Hall, runs: list[Entry], sizes: dict[SublotKey, int], mixed: set[str]) -> Flow:
     flow: Flow = {}
-    for entry in entries:
+    for entry in runs:
         run, tally = entry.activity, entry.tally
-        if run.kind != "run":
-            continue
         name, sublot, machine = run.run_key
-        passed = flow.setdefault((name, sublot), {}).setdefault(hall.visit_of(name, machine) or 0, Passed())
+        passed = flow.setdefault((name, UNNUMBERED if name in mixed else sublot), {}).setdefault(
+            hall.visit_of(name, machine) or 0, Passed()
+        )
         size = run.size or sizes.get((name, sublot)) or hall.orders[name].size_of(sublot)
         passed.runs.append(run)
         passed.taken += size

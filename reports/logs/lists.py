@@ -1,0 +1,134 @@
+"""The rows of the floor's workbook, each with the work or the order that it is about."""
+
+import math
+from collections.abc import Iterator, Sequence
+from datetime import UTC, date, datetime, timedelta
+
+from reports.lanes import by_machine
+from reports.under_way import product_of, settled_orders
+from twin.checks.precedence import Precedence
+from twin.plans.activity import Activity
+from twin.plant.hall import Hall
+from twin.plant.tooling import Tooling
+from twin.time.clock import days_and_hours
+
+Rows = Iterator[tuple[Activity, list[object]]]
+
+
+def _period(hall: Hall, start: float, end: float) -> list[object]:
+    return [_rounded(hall, value) for value in hall.shop.clock.period(start, end)]
+
+
+def _rounded(hall: Hall, value: float | date) -> float | date:
+    """To the minute, as in the report. A cell's format would cut the seconds off instead."""
+    if not isinstance(value, datetime):
+        return value if isinstance(value, date) else round(value, 2)
+    if hall.shop.clock.unit == "s" or value.tzinfo is None:  # one without a zone stands as it was typed
+        return value
+    # In UTC, since adding to a local time forgets on which side of a clock change it lies.
+    later = (value.astimezone(UTC) + timedelta(seconds=30)).astimezone(value.tzinfo)
+    return later.replace(second=0, microsecond=0)
+
+
+def orders(plan: Precedence) -> Iterator[list[object]]:
+    hall, why = plan.hall, {each.order: each.sentence for each in plan.late}
+    found = [(order, plan.activities[plan.last_run[name]].end, why.get(name)) for name, order in hall.orders.items()]
+    found += [(each.order, each.completion, f"Already {each.state}.") for each in settled_orders(hall)]
+    for order, done, note in found:
+        times = [_rounded(hall, hall.shop.clock.value(time, ending=True)) for time in (order.due, done)]
+        is_late = done > order.latest_on_time
+        lateness: list[object] = [round(done - order.due, 2) if is_late else None]
+        if hall.shop.calendar:
+            waited = hall.shop.clock.calendar_lateness(order.due, done) if is_late else None
+            lateness.append(days_and_hours(waited.total_seconds()) if waited else None)
+        yield [order.name, order.product, order.quantity, *times, *lateness, round(order.cost(done), 2), note]
+
+
+def list_under_way(hall: Hall, work: Sequence[Activity], machine: str) -> Rows:
+    for each in work:
+        if each.machine == machine and not each.is_start_service:
+            facts = [each.order, each.sublot, each.size, product_of(hall, each), each.mould]
+            yield (
+                each,
+                [*_period(hall, each.start, each.end), f"{_activity(hall, each)} (under way)", *facts, None, None],
+            )
+
+
+def services_under_way(hall: Hall, work: Sequence[Activity]) -> Rows:
+    for each in work:
+        if each.kind == "service" and each.mould:
+            place = f"{hall.moulds[each.mould].service_place} (under way)"
+            facts = [each.mould, each.machine, place, each.order, each.sublot]
+            yield each, [*_period(hall, each.start, each.end), *facts, *[None] * 5]
+
+
+def setups_under_way(hall: Hall, work: Sequence[Activity]) -> Rows:
+    for each in work:
+        if each.kind == "setup" and each.machine:
+            facts = ["(under way)", hall.stage_of[each.machine], each.machine, None, each.mould, None, None]
+            yield each, [*_period(hall, each.start, each.end), *facts, product_of(hall, each), each.order, None, None]
+
+
+def _activity(hall: Hall, each: Activity) -> str:
+    return "mould to toolroom" if each.is_off_the_machine(hall) else each.kind.replace("_", " ")
+
+
+def _life(age: float | None, limit: float | None) -> list[object]:
+    return [round(age or 0.0, 2), limit, round(100 * (age or 0.0) / limit) if limit else None]
+
+
+def _waiting(plan: Precedence, index: int) -> list[object]:
+    return [plan.cause(index), round(plan.slack[index], 2) if math.isfinite(plan.slack[index]) else None]
+
+
+def services(plan: Precedence) -> Rows:
+    hall, rows = plan.hall, []
+    next_use: dict[str, Activity] = {}
+    for each in reversed(plan.activities):
+        if each.mould and each.kind != "service":
+            next_use[each.mould] = each
+        elif each.mould:
+            mould, use = hall.moulds[each.mould], next_use.get(each.mould)
+            place = mould.service_place + " (start service)" * each.is_start_service
+            facts = [each.mould, each.machine, place, each.order, each.sublot, *_life(each.age, mould.limit)]
+            needed = [use.machine, _rounded(hall, hall.shop.clock.value(use.start))] if use else [None, None]
+            rows.append((each, [*_period(hall, each.start, each.end), *facts, *needed]))
+    return reversed(rows)
+
+
+def machine_services(plan: Precedence) -> Rows:
+    for each in plan.activities:
+        if each.kind == "machine_service" and each.machine:
+            life = _life(each.machine_age, plan.hall.machines[each.machine].limit)
+            yield each, [*_period(plan.hall, each.start, each.end), each.machine, each.order, each.sublot, *life]
+
+
+def setups(plan: Precedence) -> Rows:
+    """Setters have the numbers that they have in the Gantt chart."""
+    hall, view = plan.hall, by_machine(plan.hall, plan.activities)
+    tooling = Tooling(hall)
+    places = {mould: machine for machine, mould in tooling.moulds.items()}
+    for index, each in enumerate(plan.activities):
+        if each.kind == "service" and each.mould:
+            tooling.service(each.mould)
+            if hall.moulds[each.mould].service_place == "toolroom":
+                places[each.mould] = "toolroom"
+        elif each.kind in ("setup", "run") and each.order and each.machine:
+            product, old = hall.orders[each.order].product, tooling.moulds[each.machine]
+            if each.kind == "setup":
+                setter = next((view.lanes[lane].name for lane in view.of_activity[index][1:]), None)
+                change = [old, each.mould, each.mould and places.get(each.mould)] if old != each.mould else [None] * 3
+                facts = [setter, hall.stage_of[each.machine], each.machine, *change, tooling.products[each.machine]]
+                yield each, [*_period(hall, each.start, each.end), *facts, product, each.order, *_waiting(plan, index)]
+            if option := hall.option(product, each.machine, each.mould):
+                tooling.set_up(option)
+            places.pop(old, None)
+            places[each.mould] = each.machine
+
+
+def dispatch_list(plan: Precedence, indices: Sequence[int]) -> Rows:
+    for index in indices:
+        each = plan.activities[index]
+        product = plan.hall.orders[each.order].product if each.order else None
+        facts = [_activity(plan.hall, each), each.order, each.sublot, each.size, product, each.mould]
+        yield each, [*_period(plan.hall, each.start, each.end), *facts, *_waiting(plan, index)]

@@ -1,0 +1,175 @@
+"""Dispatch sheets that the floor has filled in, as a record. Only counts and signatures say that work was done."""
+
+import math
+from collections.abc import Iterator, Sequence
+from datetime import time
+from typing import Any, NamedTuple
+
+from twin.basics.errors import Problem
+from twin.basics.fields import Unreadable
+from twin.basics.words import quoted
+from twin.checks.schedule import SERVICES, Entry
+from twin.files.log_counts import CountReader
+from twin.files.log_rows import entry_of, time_in
+from twin.files.log_signoff import Line, RowOnSheet, SignedSheet
+from twin.files.tables.layouts import Layout
+from twin.files.tables.sheets import Sheet
+from twin.plant.hall import Hall
+from twin.progress.counts import Count
+from twin.progress.remarks import Remark
+
+_FAR_OVER = 1.5
+"""A count of this many times a line's pieces may be a running total, or have a digit too many."""
+
+
+class Dispatch(NamedTuple):
+    """The lines that are filled in, in the plan's order, with a row of `sheet` for each."""
+
+    sheet: Sheet
+    lines: list[Line]
+    doubts: list[Remark]
+
+
+def dispatch_of(label: str, sheets: Sequence[SignedSheet], layout: Layout) -> Dispatch | None:
+    """None if nothing is filled in. The cells are not converted yet."""
+    lines = _each_once([line for each in sheets for line in each.lines])
+    if not any(line.is_filled for each in sheets for line in each.lines):
+        return None
+    headers = {key: name for each in sheets for key, name in each.sheet.headers.items() if key in layout.kinds}
+    units = {key: unit for each in sheets for key, unit in each.sheet.units.items() if unit}
+    sheet = Sheet(label, layout, sheets[0].sheet.delimiter, headers, [], [], units)
+    filled = [line for line in lines if line.is_filled]
+    for count, line in enumerate(filled, 1):
+        number = RowOnSheet(count)
+        number.place = line.place
+        sheet.numbers.append(number)
+        sheet.rows.append({key: _dated(cell) if key in ("start", "end") else cell for key, cell in line.cells.items()})
+    return Dispatch(sheet, filled, list(_unsigned_services(label, lines)))
+
+
+def _dated(cell: object) -> object:
+    if isinstance(cell, time):
+        return Unreadable(f"{cell:%H:%M} has no date, so the time is not used. Write it like 2027-03-01 {cell:%H:%M}")
+    return cell
+
+
+def _each_once(lines: list[Line]) -> list[Line]:
+    """A setup or a service stands on two sheets, and either may be signed. Sending a mould off is not its service."""
+    found: dict[object, Line] = {}
+    for index, line in enumerate(lines):
+        if (activity := line.cells["activity"]) == "mould to toolroom":
+            continue
+        is_shared = activity != "run" and isinstance(line.turn, int)
+        twin = found.setdefault(key := (line.turn, activity) if is_shared else index, line)
+        found[key] = (twin if twin.is_filled else line)._replace(cells=line.cells | twin.cells)
+    return sorted(found.values(), key=lambda line: line.turn)
+
+
+def _unsigned_services(label: str, lines: list[Line]) -> Iterator[Remark]:
+    owed: dict[tuple[str, object], Line] = {}
+    for line in lines:
+        kind, cells = line.cells["activity"].replace(" ", "_"), line.cells
+        subjects = {"service": cells.get("mould"), "machine_service": cells.get("machine")}
+        if kind in SERVICES and (line.is_filled or line.is_recorded):
+            owed.pop((kind, subjects[kind]), None)
+        elif kind in SERVICES:
+            owed[kind, subjects[kind]] = line
+        elif cells.get("good") not in (None, 0, "0"):
+            for subject in owed.keys() & subjects.items():
+                detail = f"{quoted(subject[1])} has run since, so it ages on. Sign the service if it was done"
+                yield Remark("service not signed", f"{label}, row {owed.pop(subject).place}: {detail}")
+
+
+class DispatchReader:
+    def __init__(self, hall: Hall, dispatch: Dispatch, faults: list[Problem], doubts: list[Remark]) -> None:
+        self._hall, self._dispatch, self._faults, self._doubts = hall, dispatch, faults, doubts
+        self._sheet = dispatch.sheet
+        self._runs = CountReader(hall, dispatch.sheet, faults, doubts)
+
+    def read(self) -> tuple[list[Entry], list[Count]]:
+        """Setups and services with a start are entries, as in any log. All else is a count, in the plan's order."""
+        self._doubts += self._dispatch.doubts
+        found: dict[int, Entry | Count] = {}
+        for index, (line, row) in enumerate(zip(self._dispatch.lines, self._sheet.rows, strict=True)):
+            if line.is_recorded:
+                self._doubt("in the record already", index, "the shop has counted this work, so the row is not used")
+            elif row["activity"] == "run":
+                self._add_run(index, row)
+            elif other := self._other(index, row):
+                found[other.row] = other
+        found |= {each.row: each for each in self._runs.counts()}
+        work = list(self._placed([found[number] for number in sorted(found)]))[::-1]
+        return [each for each in work if isinstance(each, Entry)], [each for each in work if isinstance(each, Count)]
+
+    def _doubt(self, reason: str, index: int, detail: str) -> None:
+        self._doubts.append(Remark(reason, f"{self._sheet.place(index)}: {detail}"))
+
+    def _add_run(self, index: int, row: dict[str, Any]) -> None:
+        good, pieces = row.get("good"), row.get("pieces")
+        if good is None and "scrap" not in row:
+            self._doubt("no count", index, "without one, the run is taken as not begun. Fill in Good")
+            return
+        if good is None:
+            self._doubt("only scrap", index, "it is taken to have made no good pieces")
+        elif isinstance(good, int | float) and isinstance(pieces, int | float) and good > _FAR_OVER * pieces:
+            self._doubt("far more than planned", index, f"{good:,.0f} good pieces, for a line of {pieces:,.0f}")
+        self._runs.add(index, row)
+
+    def _other(self, index: int, row: dict[str, Any]) -> Entry | Count | None:
+        for key in ("good", "scrap"):
+            if row.get(key):
+                self._faults.append(Problem((index, key), f"a {row['activity']} makes no pieces. Move them to a run"))
+        if not row.keys() & {"start", "end", "signed"}:
+            return None
+        facts = {key: row[key] for key in ("activity", "machine", "mould") if key in row}
+        order = row.get("order") if row["activity"] == "setup" else None
+        times = {key: row[key] for key in ("start", "end") if self._is_a_time(index, row, key)}
+        if order in self._hall.orders and row.get("sublot", math.inf) in range(
+            1, self._hall.orders[order].sublot_count + 1
+        ):
+            facts |= {"order": order, "sublot": row["sublot"]}
+        entry, fault = entry_of(self._hall, index, facts | {"start": 0} | times, number := self._sheet.numbers[index])
+        self._faults += [fault] if fault else []
+        if entry is None or "start" in times:
+            return entry
+        each, end = entry.activity, entry.activity.end if times else None
+        if each.kind not in ("setup", *SERVICES):
+            self._faults.append(Problem((index, "start"), "this is required but missing. Add it"))
+            return None
+        order = order if order in self._hall.orders else None
+        count = Count(number, order, each.machine, each.mould, 0, 0, None, None, None, None, None, each.sublot)
+        return count._replace(activity=each.kind, done_by=end)
+
+    def _is_a_time(self, index: int, row: dict[str, Any], key: str) -> bool:
+        try:
+            return key in row and math.isfinite(time_in(self._hall, row[key]))
+        except ValueError as error:
+            self._faults.append(Problem((index, key), str(error)))
+            return False
+
+    def _placed(self, work: list[Entry | Count]) -> Iterator[Entry | Count]:
+        """The last first. Work with no end was done before the next work on its machine, mould or pieces began."""
+        began: dict[object, float] = {}
+        for each in reversed(work):
+            facts = each.activity if isinstance(each, Entry) else each
+            kind = each.activity.kind if isinstance(each, Entry) else each.activity
+            keys: list[object] = [("mould", facts.mould)] if facts.mould else []
+            keys += [("machine", facts.machine)] if kind != "service" else []
+            keys += [(facts.order, facts.sublot, kind)] if kind == "run" else []
+            times = [facts.start, facts.end]
+            if isinstance(each, Count):
+                each = self._known_by_its_line(each)
+                if each.end is None:
+                    bound = min((began[key] for key in keys if key in began), default=None)
+                    each = each._replace(start=None, done_by=bound if each.done_by is None else each.done_by)
+                times.append(each.done_by)
+            if known := [moment for moment in times if moment is not None]:
+                began |= dict.fromkeys(keys, min(known))
+            yield each
+
+    def _known_by_its_line(self, each: Count) -> Count:
+        line, stage = self._dispatch.lines[each.row - 1], self._hall.stage_of.get(each.machine or "")
+        name = (each.order, each.sublot, stage) if each.order else (each.mould, each.machine, round(line.turn))
+        each = each._replace(line=" ".join(map(str, (each.activity, *name))), issued_after=line.counted_to)
+        # A count of 0 says that the run was not made, and so nothing of what is mounted.
+        return each._replace(order=None, mould=None) if each.activity == "run" and not each.pieces else each
