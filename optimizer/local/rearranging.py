@@ -105,13 +105,15 @@ class Rearranger(HallAnnealer):
         yield genes._replace(sequence=behind_them)
         if (in_place != behind_them).any():
             yield genes._replace(sequence=in_place)
+        if orders.sum() == 1:  # at least it may go back to its machine
+            yield genes._replace(sequence=np.append(genes.sequence[~sublots[genes.sequence]], old.sequence[is_moved]))
 
     def differences(self, one: Layout, other: Layout) -> NDArray[np.int64]:
-        """For each order, how many of its runs have another option, forerunner or service."""
+        """For each order, how many of its runs have another option (which counts double), forerunner or service."""
         count = len(one.options)
         changes = np.stack(
             [
-                one.options != other.options,
+                2 * (one.options != other.options),
                 self._forerunners(one) != self._forerunners(other),
                 one.services[:count] != other.services[:count],
             ]
