@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from mouldtwin.api.check import check
     from mouldtwin.api.compare import compare
     from mouldtwin.api.demo import demo
+    from mouldtwin.api.figures import front_figure, gantt_figure
     from mouldtwin.api.init import init
     from mouldtwin.api.log import log
     from mouldtwin.api.promise import Promise, promise
@@ -79,6 +80,8 @@ __all__ = [
     "check",
     "compare",
     "demo",
+    "front_figure",
+    "gantt_figure",
     "init",
     "log",
     "promise",
@@ -97,6 +100,7 @@ _HOMES = {
     "mouldtwin.api.validate": "validate",
     "mouldtwin.api.compare": "compare",
     "mouldtwin.api.demo": "demo",
+    "mouldtwin.api.figures": "front_figure gantt_figure",
     "mouldtwin.api.log": "log",
     "mouldtwin.api.promise": "Promise promise",
     "mouldtwin.api.replan": "Replan replan",

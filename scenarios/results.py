@@ -1,12 +1,15 @@
 """What a what-if study finds."""
 
 from dataclasses import asdict, dataclass, field, fields
+from datetime import date, datetime, timedelta
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.statistics import Interval, Summary, mean_of
+from twin.plans.rows import Row, orders_by_name, with_own_columns
+from twin.plant.shop import Shop
 
 
 @dataclass(frozen=True)
@@ -109,3 +112,39 @@ class WhatIf:
             "recommended": self.recommended,
             "most_robust": self.most_robust,
         }
+
+    def to_rows(self) -> list[Row]:
+        """A row for each plan, scenario and figure. `low` and `high` bound the mean's 95% interval."""
+        return [
+            {"plan": each.plan, "scenario": each.scenario, "figure": name}
+            | {"mean": summary.mean, "low": summary.ci[0], "high": summary.ci[1]}
+            | {key: getattr(summary, key) for key in ("std", "p50", "p90", "p95", "cvar95")}
+            for each in self.results
+            for name, summary in vars(each).items()
+            if isinstance(summary, Summary)
+        ]
+
+    def to_order_rows(self, shop: Shop) -> list[Row]:
+        """A row for each plan, scenario and order: its chance of being on time, and quantiles of its completion."""
+        orders, rows = orders_by_name(shop, self.results[0].orders), []
+        for each in self.results:
+            for name, outlook in each.orders.items():
+                order, (low, high) = orders[name], outlook.on_time_ci
+                times = {key: getattr(outlook.completion, key) for key in ("p50", "p90", "p95")}
+                row: Row = {"plan": each.plan, "scenario": each.scenario, "order": name, "product": order.product}
+                row |= {"on_time": outlook.on_time, "on_time_low": low, "on_time_high": high}
+                row |= {"due": float(order.due), **times}
+                if shop.calendar:
+                    row["due_date"] = _due_date(shop, order.due)
+                    row |= {f"{key}_date": shop.date_of(time, ending=True) for key, time in times.items()}
+                rows.append(row)
+        return with_own_columns(shop, rows)
+
+
+def _due_date(shop: Shop, due: float) -> datetime:
+    """As it was typed, even outside the shifts. A bare date ends at the next midnight."""
+    typed = shop.clock.value(due, ending=True)
+    if isinstance(typed, datetime):
+        return typed
+    assert isinstance(typed, date)
+    return datetime.combine(typed + timedelta(days=1), datetime.min.time(), shop.date_of(0).tzinfo)

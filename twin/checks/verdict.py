@@ -6,6 +6,8 @@ from typing import Any, Literal
 
 from twin.plans.activity import Activity
 from twin.plans.figures import Figures
+from twin.plans.rows import Row, orders_by_name, with_own_columns
+from twin.plant.shop import Shop
 
 Rule = Literal[
     "age",
@@ -77,3 +79,24 @@ class Verdict:
             )
         }
         return {"valid": self.valid, **figures, "violations": violations}
+
+    def to_rows(self, shop: Shop) -> list[Row]:
+        """A row for each activity. `shop` supplies the products, the orders' own columns and any dates."""
+        orders, rows = orders_by_name(shop, self.completion), []
+        for each in self.activities:
+            row: Row = {
+                "kind": each.kind,
+                "order": each.order,
+                "sublot": each.sublot,
+                "product": orders[each.order].product if each.order in orders else None,
+                "quantity": each.size,
+                "machine": each.machine,
+                "mould": each.mould,
+                "age": each.machine_age if each.kind == "machine_service" else each.age,
+                "start": each.start,
+                "end": each.end,
+            }
+            if shop.calendar:
+                row["start_date"], row["end_date"] = shop.clock.dates(each.start, each.end)
+            rows.append(row)
+        return with_own_columns(shop, rows)

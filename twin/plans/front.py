@@ -10,6 +10,7 @@ from twin.basics.fields import FORMAT
 from twin.plans.figures import Figures
 from twin.plans.plan import Plan
 from twin.plans.recommendation import recommend
+from twin.plans.rows import Row
 from twin.plant.shop import Shop
 
 Point = tuple[float, float]
@@ -91,6 +92,16 @@ class Front:
         """The plans file."""
         plans = [plan.to_dict() for plan in self.plans]
         return {"format": FORMAT, "shop": self.shop, "recommended": self.recommended, "plans": plans}
+
+    def to_rows(self) -> list[Row]:
+        """A row of figures for each plan. Under a scenario, their means are in columns such as `expected_penalty`."""
+        figures = [name for name in PricedPlan.model_fields if name not in (*Plan.model_fields, "expected")]
+        return [
+            {"plan": number, "recommended": number == self.recommended}
+            | {name: getattr(plan, name) for name in figures}
+            | {f"expected_{name}": mean for name, mean in plan.expected or ()}
+            for number, plan in enumerate(self.plans, 1)
+        ]
 
 
 def _scaled(points: Sequence[Point]) -> list[Point]:

@@ -1,0 +1,31 @@
+"""What the tidy rows of results share."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from twin.basics.errors import InputError
+from twin.basics.words import quoted
+from twin.plant.orders import Order
+from twin.plant.shop import Shop
+
+Row = dict[str, Any]
+
+
+def orders_by_name(shop: Shop, needed: Iterable[str]) -> dict[str, Order]:
+    """A result does not keep its shop, so the one that is handed in may be the wrong one."""
+    if not isinstance(shop, Shop):
+        raise InputError(f"shop: {quoted(shop)} is not a Shop. Read a file with mouldtwin.check(path)")
+    orders = {order.name: order for order in shop.orders}
+    for name in needed:
+        if name not in orders:
+            raise InputError(f"{shop.name}: it has no order {quoted(name)}. Give the shop that this result is for")
+    return orders
+
+
+def with_own_columns(shop: Shop, rows: list[Row]) -> list[Row]:
+    """Each row gains the `extra` of its order. A header that is one of ours gets "extra_" before it."""
+    headers, extras = shop.extra_columns, {order.name: order.extra for order in shop.orders}
+    return [
+        row | {"extra_" * (header in row) + header: extras.get(row["order"], {}).get(header) for header in headers}
+        for row in rows
+    ]
