@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from mouldtwin.api.promise import Promise, promise
     from mouldtwin.api.replan import Replan, replan
     from mouldtwin.api.report import report
+    from mouldtwin.api.serve import serve
     from mouldtwin.api.solve import solve
     from mouldtwin.api.validate import validate
     from mouldtwin.api.whatif import whatif
@@ -87,6 +88,7 @@ __all__ = [
     "promise",
     "replan",
     "report",
+    "serve",
     "solve",
     "validate",
     "whatif",
@@ -105,6 +107,7 @@ _HOMES = {
     "mouldtwin.api.promise": "Promise promise",
     "mouldtwin.api.replan": "Replan replan",
     "mouldtwin.api.report": "report",
+    "mouldtwin.api.serve": "serve",
     "mouldtwin.api.solve": "solve",
     "mouldtwin.api.whatif": "whatif",
     "optimizer.comparison": "Comparison",

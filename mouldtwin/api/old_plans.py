@@ -40,20 +40,20 @@ class Continuation:
 
 def continuation(shop: LoadedShop, plans: PlansSource, plan: int | str, freeze: Time | None) -> Continuation:
     hall, stored = shop.hall, inputs.stored_plans(shop, plans, may_be_old=True)
-    if not (is_outdated := any(_is_outdated(hall, each) for each in stored.plans)):
+    if not (is_old := any(is_outdated(hall, each) for each in stored.plans)):
         choice = stored.checked(hall)
         inputs.runnable(choice, choice.numbers("all", allow_all=True))
-    number = _chosen(hall, stored, plan)
+    number = chosen_number(hall, stored, plan)
     found = carried_on(shop, hall, stored.plans[number - 1], nothing_done(hall), freeze)
     others = [each for index, each in enumerate(stored.plans, 1) if index != number and freeze is None]
-    if is_outdated:
+    if is_old:
         others = [*others[:1], *others[1:][-1:]]
-    return replace(found, others=[carried_over(hall, each) for each in others] if is_outdated or hall.pins else others)
+    return replace(found, others=[carried_over(hall, each) for each in others] if is_old or hall.pins else others)
 
 
 def carried_on(shop: LoadedShop, left: Hall, plan: Plan, progress: Progress, freeze: Time | None) -> Continuation:
     """Into `left`, which is the shop itself if nothing has been done."""
-    hall, named = shop.hall, _orders_in(plan)
+    hall, named = shop.hall, orders_in(plan)
     carried, until = remainder(hall, left, plan, progress), None
     if freeze is not None:
         until = moment_of(shop, freeze, "--freeze").time
@@ -75,7 +75,7 @@ def refuse_a_freeze_without_plans(freeze: Time | None) -> None:
 def plans_with_new_work(shop: LoadedShop, plans: PlansSource) -> JudgedPlans:
     """The plans as they stand in a shop that may have changed since: orders that are new to them come last."""
     hall, stored = shop.hall, inputs.stored_plans(shop, plans, may_be_old=True)
-    if not any(_is_outdated(hall, plan) for plan in stored.plans):
+    if not any(is_outdated(hall, plan) for plan in stored.plans):
         return stored.checked(hall)
     warnings.warn(
         f"{stored.locate(())}: the orders have changed since this was planned. New work is put last",
@@ -93,8 +93,8 @@ def followed_plan(shop: LoadedShop, plans: PlansSource, plan: int | str) -> Plan
         raise InputError(
             f"{label}: none of its plans is marked as recommended. Say with --plan which one the floor followed"
         )
-    chosen = stored.plans[_chosen(hall, stored, plan) - 1]
-    if gone := [name for name in _orders_in(chosen) if name not in hall.orders]:
+    chosen = stored.plans[chosen_number(hall, stored, plan) - 1]
+    if gone := [name for name in orders_in(chosen) if name not in hall.orders]:
         warnings.warn(
             f"{label}: the shop no longer has {counted(len(gone), 'order')} of this plan, such as {quoted(gone[0])}",
             InputWarning,
@@ -103,7 +103,7 @@ def followed_plan(shop: LoadedShop, plans: PlansSource, plan: int | str) -> Plan
     return chosen
 
 
-def _chosen(hall: Hall, stored: StoredPlans, plan: int | str) -> int:
+def chosen_number(hall: Hall, stored: StoredPlans, plan: int | str) -> int:
     """A stored front is cheapest first, so most choices need no replay."""
     is_open = str(plan).strip().lower() == "balanced" or not stored.recommended
     plans = [carried_over(hall, each) for each in stored.plans] if is_open and len(stored.plans) > 1 else stored.plans
@@ -111,13 +111,13 @@ def _chosen(hall: Hall, stored: StoredPlans, plan: int | str) -> int:
     return 1 if len(plans) == 1 and str(plan).strip().lower() == "balanced" else choice.numbers(plan)[0]
 
 
-def _orders_in(plan: Plan) -> dict[str, None]:
+def orders_in(plan: Plan) -> dict[str, None]:
     return dict.fromkeys([*plan.sequence, *(run.order for run in plan.runs)])
 
 
-def _is_outdated(hall: Hall, plan: Plan) -> bool:
+def is_outdated(hall: Hall, plan: Plan) -> bool:
     """Not so a plan of some other shop, which is bad input."""
-    known = [name in hall.orders for name in [*_orders_in(plan), *(row.order for row in plan.lots)]]
+    known = [name in hall.orders for name in [*orders_in(plan), *(row.order for row in plan.lots)]]
     machines = [run.machine in hall.machines for run in plan.runs]
     if (known and not any(known)) or (machines and not any(machines)):
         return False

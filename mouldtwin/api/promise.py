@@ -192,4 +192,4 @@ def _new_order(hall: Hall, enquiry: Enquiry) -> dict[str, Any]:
 
 
 def _with_order(shop: Shop, order: dict[str, Any]) -> Shop:
-    return shop.edited("the shop with the new order", orders=[*shop.to_dict()["orders"], order])
+    return shop.edited("the shop with the new order", orders=[*shop.orders, order])

@@ -26,6 +26,7 @@ COMMANDS = (
     "calibrate",
     "replan",
     "promise",
+    "serve",
     "compare",
 )
 

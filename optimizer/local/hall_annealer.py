@@ -38,11 +38,11 @@ class HallAnnealer(Annealer):
         w.move["sift_margin"] = self.typical_cost * margin
         self._slots, self._equal_sizes = t.slots[:count], t.sublots["size"].copy()
         self._is_lead = np.isin(np.arange(count), w.leads)
-        self._may_be_free = (self._slots["stop_option"] - self._slots["first_option"] > 1) & ~w.policies["has_setters"][
+        self.may_be_free = (self._slots["stop_option"] - self._slots["first_option"] > 1) & ~w.policies["has_setters"][
             self._slots["stage"]
         ]
         sets_up = t.options["setup"].any() or t.options["mounting"].any() or t.options["changeover_kinds"].any()
-        self._loose_share = TUNING.loose_anneals * (self._may_be_free[self._is_lead].any() and not sets_up)
+        self._loose_share = TUNING.loose_anneals * (self.may_be_free[self._is_lead].any() and not sets_up)
 
         self._only_fills = (
             len(t.orders) == count
@@ -71,7 +71,7 @@ class HallAnnealer(Annealer):
             t.sequence[:] = np.argsort(self.encoding.encode(plan, with_start_services=False).ranks)
         else:
             t.sequence[:] = np.argsort(np.argsort(t.lists)[np.where(w.leads == NONE, t.sublots["first_op"], w.leads)])
-        slots["bias"], slots["is_free"] = 0.0, self._may_be_free & ~self._is_lead & (not as_it_is)
+        slots["bias"], slots["is_free"] = 0.0, self.may_be_free & ~self._is_lead & (not as_it_is)
         w.policies["patience"] = TUNING.patiences[1]
         if as_it_is:
             self._keep_the_lists()
@@ -89,7 +89,7 @@ class HallAnnealer(Annealer):
         w.move["is_loose"] = is_loose = np.random.default_rng(seed).random() < self._loose_share
         if self._loose_share:
             self._time(PLAN_AHEAD)
-            self._slots["is_free"][self._is_lead] = self._may_be_free[self._is_lead] & is_loose
+            self._slots["is_free"][self._is_lead] = self.may_be_free[self._is_lead] & is_loose
         kept = Genes._make(np.empty((len(archive.is_taken), len(each)), each.dtype) for each in genes)
         if (goal.is_thorough and w.move["has_dispatch"]) or (is_loose and self._only_fills):
             goal = self._lead_first(kept, goal, clock)
@@ -171,7 +171,7 @@ class HallAnnealer(Annealer):
     def _dispatch_afresh(self) -> None:
         """Forget how the later stages were refined, and take the patience that does best."""
         w, later, penalties = self.workspace, ~self._is_lead, {}
-        self._slots["bias"][later], self._slots["is_free"][later] = 0.0, self._may_be_free[later]
+        self._slots["bias"][later], self._slots["is_free"][later] = 0.0, self.may_be_free[later]
         for patience in TUNING.patiences:
             w.policies["patience"] = patience
             penalties[patience] = self._time(PLAN_AHEAD)

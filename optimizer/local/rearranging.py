@@ -62,7 +62,7 @@ class Rearranger(HallAnnealer):
         """`place` counts the other orders' sublots. The order's other stages are left to the dispatch."""
         is_own, ops = self.order_of_sublot == order, genes.ops.copy()
         own = self.order_of_op == order
-        ops["bias"][own], ops["is_free"][own] = 0.0, self._may_be_free[own]
+        ops["bias"][own], ops["is_free"][own] = 0.0, self.may_be_free[own]
         if option != NONE:
             chosen = own & (
                 self._slots["stage"] == self.tables.machines["stage"][self.tables.options["machine"][option]]
@@ -81,7 +81,7 @@ class Rearranger(HallAnnealer):
     def dispatched_afresh(self, genes: Genes) -> Iterator[Genes]:
         """With the later stages left to each kind of dispatch."""
         ops, later = genes.ops.copy(), ~self._is_lead
-        ops["bias"][later], ops["is_free"][later] = 0.0, self._may_be_free[later]
+        ops["bias"][later], ops["is_free"][later] = 0.0, self.may_be_free[later]
         for patience in TUNING.patiences:
             yield genes._replace(ops=ops, patience=np.full_like(genes.patience, patience))
 

@@ -1,7 +1,6 @@
 """Fill the page's template."""
 
 import base64
-from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -12,15 +11,10 @@ from reports.charts.canvas import styled, svg_of
 from reports.charts.front import front_chart
 from reports.page.chart_data import chart_data
 from reports.page.content import Content
+from reports.page.files import FILES, GANTT_SCRIPTS
 from reports.under_way import order_rows, settled_late, settled_orders, work_table
 from twin.basics import words
 from twin.plans.figures import late_orders
-
-FILES = Path(__file__).parent
-GANTT_SCRIPTS = [
-    f"gantt/{name}.js" for name in ("clock", "geometry", "paint", "head", "gestures", "chart", "scene", "words")
-]
-"""The Gantt chart needs these and `gantt/gantt.css`, and nothing else of the page."""
 
 
 def render(content: Content) -> str:

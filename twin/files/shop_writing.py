@@ -51,7 +51,7 @@ def files_of(path: Path) -> list[Path]:
 def write_shop(path: Path, shop: Shop, habits: Habits) -> None:
     suffix = path.suffix.lower()
     if suffix == ".json":
-        write_text(path, json_text({**_json_document(shop), **habits.model_dump(exclude_none=True)}) + "\n")
+        write_text(path, shop_as_json(shop, habits))
     elif suffix == ".toml":
         write_text(path, tomli_w.dumps(_document(shop, habits)))
     elif suffix == ".xlsx":
@@ -66,6 +66,10 @@ def write_shop(path: Path, shop: Shop, habits: Habits) -> None:
             write_csv(path / f"{table}.csv", _headers(shop, table), rows)
         if shop.progress or (path / f"{REMEMBERED}.csv").exists():
             write_csv(path / f"{REMEMBERED}.csv", list(REMEMBERED_COLUMNS), progress_rows(shop))
+
+
+def shop_as_json(shop: Shop, habits: Habits) -> str:
+    return json_text({**_json_document(shop), **habits.model_dump(exclude_none=True)}) + "\n"
 
 
 def _document(shop: Shop, habits: Habits) -> dict[str, Any]:

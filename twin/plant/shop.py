@@ -125,7 +125,7 @@ class Shop(Record):
 
     def edited(self, label: str, **tables: object) -> "Shop":
         """With these tables replaced, and checked as a whole. `label` names it in any message."""
-        document = self.to_dict() | tables
+        document = dict(self) | tables
         return Shop.parse(document, document_locator(label, document))
 
     def to_dict(self) -> dict[str, Any]:

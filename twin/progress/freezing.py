@@ -1,6 +1,6 @@
 """Keep the near future of an old plan as it is."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from twin.checks.schedule import Passage
 from twin.floor.model import replay
@@ -30,12 +30,16 @@ def frozen_hall(hall: Hall, left: Hall, plan: Plan, progress: Progress, time: fl
         if (name, sublot) in numbers
     }
     passages.update(_begun_before(unpinned, carried, renamed, time))
-    operations = operations_of(left, carried)
+    return with_runs_frozen(left, carried, passages)
+
+
+def with_runs_frozen(hall: Hall, plan: Plan, passages: Collection[Passage]) -> Hall:
+    operations = operations_of(hall, plan)
     frozen = [each for each in operations if (each.order.name, each.sublot, each.option.stage) in passages]
-    if frozen and carried.sequence and left.is_planned_by_sequence:  # a sequence holds a sublot's place at every stage
+    if frozen and plan.sequence and hall.is_planned_by_sequence:  # a sequence holds a sublot's place at every stage
         last = max(index for index, each in enumerate(operations) if each.key[:2] == frozen[-1].key[:2])
-        return Hall(left.shop, operations[: last + 1])
-    return Hall(left.shop, frozen, needs_lists=bool(carried.runs))
+        return Hall(hall.shop, operations[: last + 1])
+    return Hall(hall.shop, frozen, needs_lists=bool(plan.runs))
 
 
 def with_frozen_first(hall: Hall, plan: Plan) -> Plan:

@@ -1,0 +1,150 @@
+"""The board's history on disk. Each step is written before the page hears of it."""
+
+import hashlib
+import json
+import warnings
+from collections import deque
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import StringConstraints
+
+from mouldtwin.board.snapshot import Snapshot
+from twin.basics.checked import Record, document_locator
+from twin.basics.errors import InputError, InputWarning
+from twin.basics.fields import FORMAT, Format
+from twin.files.documents import read_document
+from twin.files.output import write_text
+from twin.files.shop_writing import shop_as_json
+from twin.files.shops import LoadedShop, read_shop
+from twin.plans.front import Front, PricedPlan
+from twin.plans.plan import Plan
+
+MOST_STEPS = 100
+INDEX = "history.json"
+Part = TypeVar("Part")
+Digest = Annotated[str, StringConstraints(pattern="^[0-9a-f]{24}$")]
+
+
+class Step(Record):
+    """A snapshot's large parts are files, named after their contents, which steps share."""
+
+    shop: Digest
+    plan: Digest
+    front: Digest | None
+    note: str
+    chosen: int | None
+    frozen_until: float | None
+
+
+class History(Record):
+    format: Format = FORMAT
+    inputs: str
+    """A digest of the shop and the plans that the board was opened with."""
+    steps: tuple[Step, ...] = ()
+    place: int = -1
+    version: int = 0
+    """It grows with every change, so that a tab can tell that it is behind."""
+    saved: tuple[str, str] | None = None
+    """The shop and the plan that were last saved."""
+
+    @property
+    def is_saved(self) -> bool:
+        return bool(self.steps) and self.saved == (self.steps[self.place].shop, self.steps[self.place].plan)
+
+    def at(self, place: int) -> "History":
+        return self.model_copy(update={"place": place, "version": self.version + 1})
+
+    def followed_by(self, step: Step) -> "History":
+        steps = (*self.steps[: self.place + 1], step)[-MOST_STEPS:]
+        return self.model_copy(update={"steps": steps}).at(len(steps) - 1)
+
+
+def digest_of(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:24]
+
+
+def shop_text(shop: LoadedShop) -> str:
+    return shop_as_json(shop.hall.shop, shop.habits)
+
+
+def plan_text(plan: Plan) -> str:
+    """Only its decisions."""
+    return json.dumps({key: value for key, value in plan.to_dict().items() if key in Plan.model_fields})
+
+
+class Journal:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._recent: deque[tuple[str, Any]] = deque(maxlen=12)
+        """Parts in memory, by digest, which spares writing and reading them again."""
+
+    def read(self) -> History | None:
+        if not (path := self.folder / INDEX).exists():
+            return None
+        history = History.parse(document := read_document(path), document_locator(str(path), document))
+        if not 0 <= history.place < len(history.steps):
+            raise InputError(f"{path}: it has no step {history.place}")
+        return history
+
+    def write(self, history: History) -> None:
+        write_text(self.folder / INDEX, history.model_dump_json())
+        used = {name for step in history.steps for name in (step.shop, step.plan, step.front)}
+        for path in self.folder.glob("part-*.json"):
+            if path.stem.removeprefix("part-") not in used:
+                path.unlink(missing_ok=True)
+
+    def stored(self, now: Snapshot) -> Step:
+        return Step(
+            shop=self._stored(now.shop, shop_text),
+            plan=self._stored(now.plan, plan_text),
+            front=self._stored(now.front, _front_text) if now.front else None,
+            note=now.note,
+            chosen=now.chosen,
+            frozen_until=now.frozen_until,
+        )
+
+    def loaded(self, step: Step) -> Snapshot:
+        shop, plan = self._loaded(step.shop, _read_shop), self._loaded(step.plan, _read_plan)
+        front = self._loaded(step.front, _read_front) if step.front else None
+        return Snapshot(shop, plan, step.note, front, step.chosen, step.frozen_until)
+
+    def _stored(self, part: Part, text_of: Callable[[Part], str]) -> str:
+        name = next((name for name, each in self._recent if each is part), None)
+        if name is None or not self._path(name).exists():
+            name = digest_of(text := text_of(part))
+            write_text(self._path(name), text)
+        self._recent.append((name, part))
+        return name
+
+    def _loaded(self, name: str, read: Callable[[Path], Part]) -> Part:
+        part = next((each for known, each in self._recent if known == name), None)
+        if part is None:
+            path = self._path(name)
+            if not path.is_file() or digest_of(path.read_text(encoding="utf-8", errors="replace")) != name:
+                raise InputError(f"{path}: this part of the board's history is missing or damaged")
+            part = read(path)
+        self._recent.append((name, part))
+        return part
+
+    def _path(self, name: str) -> Path:
+        return self.folder / f"part-{name}.json"
+
+
+def _front_text(front: Front) -> str:
+    return json.dumps(front.to_dict())
+
+
+def _read_shop(path: Path) -> LoadedShop:
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # they were given when it was first read
+        return read_shop(path)
+
+
+def _read_plan(path: Path) -> Plan:
+    return Plan.model_validate_json(path.read_bytes())
+
+
+def _read_front(path: Path) -> Front:
+    document = json.loads(path.read_bytes())
+    return Front(document["shop"], tuple(map(PricedPlan.model_validate, document["plans"])), document["recommended"])

@@ -1,0 +1,93 @@
+"""What the page shows of a snapshot. Every figure is worded here, from the replay."""
+
+from typing import Any
+
+from mouldtwin.board.snapshot import Snapshot
+from reports.page.chart_data import chart_data
+from reports.page.content import Content, ShownPlan
+from twin.basics.words import number
+from twin.checks.precedence import Precedence
+from twin.plans.changes import has_moved
+from twin.plant.hall import Hall
+
+
+def view_of(now: Snapshot, before: Snapshot | None) -> dict[str, Any]:
+    """Changes are against `before`, which the page showed last. Orders come as in `chart`."""
+    hall, clock = now.hall, now.hall.shop.clock
+    graph = Precedence(hall, now.verdict.activities)
+    figures, old_figures = _figures(now), _figures(before or now)
+    return {
+        "shop": hall.shop.name,
+        "note": now.note,
+        "chart": chart_data(Content(hall, {}, 1, "", 1, [ShownPlan(1, now.figures, (), graph)])),
+        "figures": [_with_change(name, *figures[name], old_figures[name][0]) for name in figures],
+        "orders": _orders(now, before or now, {each.order: each.sentence for each in graph.late}),
+        "stages": list(hall.stage_of.values()),
+        "products": list(hall.routes),
+        "frozenUntil": now.frozen_until,
+        "stops": [
+            {"index": index, "text": f"{row.of}: {clock.moment(row.start)} to {clock.moment(row.end, True)}"}
+            for index, row in enumerate(hall.shop.downtime)
+            if row.start is not None and row.end is not None
+        ],
+        "plans": [
+            [number(plan.penalty), f"{plan.utilisation:.1%}", plan.late_orders, plan.service_count]
+            for plan in (now.front.plans if now.front else ())
+        ],
+        "recommended": now.front and now.front.recommended,
+        "chosen": now.chosen,
+    }
+
+
+def _figures(now: Snapshot) -> dict[str, tuple[float, str]]:
+    figures = now.figures
+    setups = sum(each.kind == "setup" for each in now.verdict.activities)
+    return {
+        "Penalty": (figures.penalty, number(figures.penalty)),
+        "Late orders": (figures.late_orders, f"{figures.late_orders:,}"),
+        "Services": (figures.service_count, f"{figures.service_count:,}"),
+        "Setups": (setups, f"{setups:,}"),
+        "Utilisation": (100 * figures.utilisation, f"{figures.utilisation:.1%}"),
+    }
+
+
+def _with_change(name: str, value: float, text: str, old: float) -> dict[str, Any]:
+    is_share, change = name == "Utilisation", value - old
+    size = f"{abs(change):.1f}" if is_share else number(abs(change))
+    has_changed = has_moved(old, value) and size != "0.0"
+    return {
+        "name": name,
+        "text": text,
+        "change": ("+" if change > 0 else "\N{MINUS SIGN}") + size if has_changed else "",
+        "isBetter": (change > 0) == is_share,
+    }
+
+
+def _orders(now: Snapshot, before: Snapshot, reasons: dict[str, str]) -> list[dict[str, Any]]:
+    hall, clock, old_ends = now.hall, now.hall.shop.clock, before.figures.completion
+    found = []
+    for name, end in now.figures.completion.items():
+        order, old_end = hall.orders[name], old_ends.get(name, end)
+        pins = [pin for visit in hall.routes[order.product] if (pin := hall.pins.get((name, visit.stage)))]
+        found.append(
+            {
+                "quantity": order.quantity,
+                "done": clock.moment(end, True),
+                "wasDone": clock.moment(old_end, True) if has_moved(old_end, end) else None,
+                "isLater": end > old_end,
+                "late": clock.lateness_parts(order.due, end)[0] if name in reasons else None,
+                "why": reasons.get(name),
+                "cost": order.cost(end),
+                "fits": _machines_for(hall, name),
+                "locks": [{"machine": pin.machine, "rank": pin.rank} for pin in pins],
+            }
+        )
+    return found
+
+
+def _machines_for(hall: Hall, name: str) -> list[str]:
+    order = hall.orders[name]
+    options = (
+        each for visit in hall.routes[order.product] for each in hall.usable_options(order, visit, order.size_of(1))
+    )
+    return list(dict.fromkeys(each.machine for each in options))

@@ -1,0 +1,117 @@
+"""Move some runs of a plan by hand, and mend the rest around them."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimizer.kernel.hall.annealing import Genes
+from optimizer.local.chromosome import Individual
+from optimizer.local.rearranging import Rearranger
+from twin.plans.plan import Plan
+from twin.plans.runs import operations_of, plan_from
+from twin.plant.hall import Operation
+from twin.plant.options import Option
+
+MOST_OPERATIONS_HELD_EXACTLY = 300
+"""Beyond this, the linear programme would take longer than a drop may."""
+
+
+class Destination(NamedTuple):
+    """Runs of one order at one stage go between two runs of a machine. None is that machine's start, or its end."""
+
+    runs: Sequence[Operation]
+    options: Sequence[Option]
+    """All on that machine, one for each mould that could serve."""
+    after: Operation | None
+    before: Operation | None
+
+
+def with_runs_moved(rearranger: Rearranger, plan: Plan, to: Destination) -> Plan | None:
+    """The cheapest of a few ways to do it, or None if none keeps the limits.
+
+    No other run of that stage changes its machine or its turn there.
+    """
+    old = rearranger.starting_from(plan, as_it_is=True).genes
+    stage = list(rearranger.hall.stages).index(to.options[0].stage)
+    place = _in_the_sequence if rearranger.workspace.policies["is_led"][stage] else _in_the_list
+    trials = [
+        rearranger.completed(genes)
+        for option in to.options
+        for placed in place(rearranger, plan, old, to, option)
+        for genes in _ways_to_mend(rearranger, _with_option(rearranger, placed, old, to, option), stage)
+    ]
+    if not (valid := [each for each in trials if not each.violation and _has_arrived(rearranger, each, to)]):
+        return None
+    best = min(valid, key=lambda each: each.point[0])
+    if rearranger.hall.operation_count <= MOST_OPERATIONS_HELD_EXACTLY:
+        return rearranger.plan_of(best)
+    return rearranger.encoding.decode(best)
+
+
+def _in_the_sequence(rearranger: Rearranger, _: Plan, old: Genes, to: Destination, __: Option) -> Iterator[Genes]:
+    sublot_of = rearranger.tables.ops["sublot"]
+    own = sublot_of[[each.number for each in to.runs]]
+    rest = old.sequence[~np.isin(old.sequence, own)]
+    ends = (None if each is None else int(sublot_of[each.number]) for each in (to.after, to.before))
+    for place in _places(rest.tolist(), *ends):
+        yield old._replace(sequence=np.insert(rest, place, own))
+
+
+def _in_the_list(rearranger: Rearranger, plan: Plan, old: Genes, to: Destination, option: Option) -> Iterator[Genes]:
+    """A stage that follows no sequence takes its genes from a plan that has its list as wanted."""
+    hall, own = rearranger.hall, {each.number for each in to.runs}
+    rest = [each for each in operations_of(hall, plan) if each.number not in own]
+    moved = [hall.operation(each.order, each.sublot, option, each.size) for each in to.runs]
+    at_stage = np.zeros(hall.operation_count, bool)
+    at_stage[[each.number for each in (*rest, *moved) if each.option.stage == option.stage]] = True
+    ends = (None if each is None else each.number for each in (to.after, to.before))
+    for place in _places([each.number for each in rest], *ends):
+        listed = rearranger.starting_from(plan_from(hall, [*rest[:place], *moved, *rest[place:]]), as_it_is=True)
+        yield old._replace(ops=np.where(at_stage, listed.genes.ops, old.ops))
+
+
+def _places(numbers: list[int], after: int | None, before: int | None) -> list[int]:
+    """Early in the gap, the runs get a shared mould or the setter before others do, and late in it after them."""
+    early = 0 if after is None else numbers.index(after) + 1
+    late = len(numbers) if before is None else numbers.index(before)
+    return list(dict.fromkeys((early, (early + late) // 2, late)))
+
+
+def _with_option(rearranger: Rearranger, genes: Genes, old: Genes, to: Destination, option: Option) -> Genes:
+    """The moved sublots' later stages are left to the dispatch, and the moulds concerned are serviced just in time."""
+    slots, sublot_of = rearranger.tables.slots, rearranger.tables.ops["sublot"][: len(genes.ops)]
+    numbers, ops = [each.number for each in to.runs], genes.ops.copy()
+    later = np.isin(sublot_of, sublot_of[numbers]) & (slots["stage"][: len(ops)] > slots["stage"][numbers[0]])
+    ops["bias"][later], ops["is_free"][later] = 0.0, rearranger.may_be_free[later]
+    ops["option"][numbers], ops["is_free"][numbers] = rearranger.encoding.numbering.option_numbers[option], False
+    if rearranger.workspace.policies["is_led"][slots["stage"][numbers[0]]]:
+        ops["bias"][numbers] = 0.0
+    later[numbers] = True
+    return rearranger.without_services(
+        genes._replace(ops=ops, bits=rearranger.without_services(old, later).bits), later
+    )
+
+
+def _ways_to_mend(rearranger: Rearranger, genes: Genes, stage: int) -> Iterator[Genes]:
+    """From the least change to the most. Of equally cheap ways, the first is taken."""
+    yield genes
+    stages, ops = rearranger.tables.slots["stage"][: len(genes.ops)], genes.ops.copy()
+    setters_turns: NDArray[np.bool_] = (stages == stage) & rearranger.workspace.policies["is_led"][stage]
+    if ops["bias"][setters_turns].any():
+        ops["bias"][setters_turns] = 0.0
+        yield genes._replace(ops=ops)
+    if (later := stages > stage).any():
+        for afresh in rearranger.dispatched_afresh(genes):
+            patience = np.where(np.arange(len(genes.patience)) > stage, afresh.patience, genes.patience)
+            yield genes._replace(ops=np.where(later, afresh.ops, ops), patience=patience)
+
+
+def _has_arrived(rearranger: Rearranger, plan: Individual, to: Destination) -> bool:
+    assert plan.layout
+    machines = rearranger.tables.options["machine"][plan.layout.options]
+    queue = plan.layout.lists[machines[plan.layout.lists] == machines[to.runs[0].number]].tolist()
+    wanted = [each.number for each in (to.after, *to.runs, to.before) if each]
+    first = queue.index(wanted[0]) if wanted[0] in queue else len(queue)
+    return queue[first : first + len(wanted)] == wanted
