@@ -139,7 +139,7 @@ def test_a_mistake_in_a_frame_is_named_once(columns, message):
 
 def test_what_is_doubtful_in_a_frame_draws_a_warning():
     with pytest.warns(InputWarning, match='does not use "Tonnage"'):
-        shop_with(machines=pd.DataFrame([{"name": "press", "Tonnage": 80}]))
+        shop_with(stages=pd.DataFrame([{"name": "press", "Tonnage": 80}]))
     dues = [datetime(2027, 3, 2), datetime(2027, 3, 2, 7)]
     with pytest.warns(InputWarning, match="2027-03-02T00:00"):
         assert shop_with(orders=pd.DataFrame(ORDER | {"name": ["A", "B"], "due": dues})).orders[0].due == 960

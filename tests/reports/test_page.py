@@ -66,7 +66,7 @@ def hover(page, lane, time, down=0):
     index = page.evaluate("gantt.scene.lanes.map((lane) => lane.name)").index(lane)
     x, y = page.evaluate(f"[gantt.geometry.x({time}), gantt.geometry.y({index})]")
     page.locator(".gantt-lanes").hover(position={"x": x, "y": y + down})
-    return page.locator(".gantt-tip")
+    return page.locator("#gantt .gantt-tip")
 
 
 def test_the_first_screen_makes_the_point(show, tmp_path):
@@ -87,8 +87,8 @@ def test_choosing_a_point_switches_the_plan(show, tmp_path):
 
 def test_the_gantt_chart_zooms_pans_and_explains(worked):
     hover(worked, "press", 15)
-    expect(worked.locator(".gantt-tip")).to_contain_text("Run: A sublot 1")
-    expect(worked.locator(".gantt-tip")).to_contain_text("age 45 of 60 shots")
+    expect(worked.locator("#gantt .gantt-tip")).to_contain_text("Run: A sublot 1")
+    expect(worked.locator("#gantt .gantt-tip")).to_contain_text("age 45 of 60 shots")
     worked.click("#zoom-in")
     expect(worked.locator("#range")).to_have_text("56.1 min to 168.3 min")
     worked.locator("#gantt").drag_to(
@@ -134,7 +134,7 @@ def test_the_floors_record_is_laid_over_the_plan(show, tmp_path):
     expect(page.locator("#summary")).to_contain_text("1 service skipped")
     expect(page.locator("#actual tr", has_text="press")).to_contain_text("29 min behind")
     hover(page, "press", 15, down=20)
-    expect(page.locator(".gantt-tip")).to_contain_text("Happened: A sublot 1")
+    expect(page.locator("#gantt .gantt-tip")).to_contain_text("Happened: A sublot 1")
 
 
 def test_a_hall_has_lanes_for_setters_the_toolroom_and_moulds(show, tmp_path):

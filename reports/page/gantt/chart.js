@@ -4,10 +4,10 @@
 //   lane: { name, group, isMinor, downtime: [[start, end]], bars, under?: thin bars below them }
 //   bar:  { start, end, look, colour?, labels?: fullest first, of one or two lines, pauses?: [[start, end]] }, and whatever else the caller likes
 //   mark: { key, name, time, isMissed }, in time order
-// Options: clock, colours, and optionally describe(bar) for the tip, onPick(bar), onGrab (see gestures.js), and
+// Options: clock, colours, and optionally describe(bar) for the tip, onPick(bar, hit), onGrab (see gestures.js), and
 // onDraw(geometry, pen), which may paint over the lanes. It prints the range in view, on as many pages as it needs.
 function makeGantt(container, { clock, colours, describe, onPick, onGrab, onDraw }) {
-  const HEAD = ganttHeadHeight(clock), RIGHT = 12, MOST_PIXELS = 16000, SHEET = { width: 1200, height: 660 };
+  const RIGHT = 12, MOST_PIXELS = 16000, SHEET = { width: 1200, height: 660 };
   const made = (name, className) => Object.assign(document.createElement(name), { className });
   const head = made("canvas", "gantt-head"), body = made("canvas", "gantt-lanes"), tip = made("div", "gantt-tip");
   const sheets = made("div", "gantt-sheets");
@@ -26,10 +26,10 @@ function makeGantt(container, { clock, colours, describe, onPick, onGrab, onDraw
   }
 
   function paint(width) {
-    const { scene, geometry } = state, headPen = penOf(head, width, HEAD), pen = penOf(body, width, geometry.height);
+    const { scene, geometry } = state, headHeight = ganttHeadHeight(state.clock), headPen = penOf(head, width, headHeight), pen = penOf(body, width, geometry.height);
     const widest = scene.lanes.reduce((most, lane) => Math.max(most, pen.measureText(lane.name).width), pen.measureText("due dates").width);
     Object.assign(geometry, { left: Math.min(190, 0.4 * width, 16 + widest), right: width - RIGHT });
-    paintGanttLanes(pen, state, paintGanttHead(headPen, state, HEAD));
+    paintGanttLanes(pen, state, paintGanttHead(headPen, state, headHeight));
     pen.font = GANTT_FONT;
     onDraw?.(geometry, pen);
   }
@@ -42,6 +42,7 @@ function makeGantt(container, { clock, colours, describe, onPick, onGrab, onDraw
   function cutIntoSheets() {
     if (!state.scene) return;
     paint(SHEET.width);
+    const HEAD = ganttHeadHeight(state.clock);
     const { rows, height } = state.geometry, count = Math.ceil(height / (SHEET.height - HEAD)), scale = body.width / SHEET.width;
     const cutNear = (y) => rows.map((row) => row.top + row.height).findLast((bottom) => bottom <= y) ?? 0;
     const cuts = [...Array.from({ length: count }, (_, sheet) => cutNear((sheet * height) / count)), height];
@@ -61,6 +62,7 @@ function makeGantt(container, { clock, colours, describe, onPick, onGrab, onDraw
 
   const chart = {
     draw,
+    lanesCanvas: body,
     get scene() {
       return state.scene;
     },
@@ -73,9 +75,10 @@ function makeGantt(container, { clock, colours, describe, onPick, onGrab, onDraw
       const { left, top } = body.getBoundingClientRect(), isOnHead = clientY < head.getBoundingClientRect().bottom;
       return state.geometry.hit(clientX - left, isOnHead ? -1 : clientY - top);
     },
-    show(scene, { keepRange = false } = {}) {
+    // A plan that ends later needs a clock that reaches further.
+    show(scene, { keepRange = false, clock = state.clock } = {}) {
       const old = state.geometry;
-      Object.assign(state, { scene, geometry: makeGanttGeometry(scene) });
+      Object.assign(state, { scene, clock, geometry: makeGanttGeometry(scene) });
       if (keepRange && old && old.to - old.from < old.horizon) state.geometry.look(old.from, old.to - old.from);
       draw();
     },

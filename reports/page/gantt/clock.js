@@ -53,6 +53,8 @@ function makeClock({ unit, unitMs, stretches, closures = [] }) {
 
   return {
     number, span, moment, weekFrom,
+    // As a field for a date and time wants it, or else as a number.
+    typed: (time, ending) => (stretches ? new Date(wallClock(time, ending)).toISOString().slice(0, 16) : String(Number(time.toPrecision(6)))),
     ticks: stretches ? dateTicks : numberTicks,
     unit: stretches ? "" : unit,
     closures: closures.map(([time, kind]) => ({ time, kind })),

@@ -20,7 +20,7 @@ function wireGanttGestures(container, chart, { onPick, onGrab, onHover }) {
     if (drag.hasMoved) chart.look(drag.from + timeAt(drag.x) - timeAt(event.clientX), to - from);
   });
   container.addEventListener("pointerup", (event) => {
-    if (drag && !drag.hasMoved) onPick?.(drag.hit.bar);
+    if (drag && !drag.hasMoved) onPick?.(drag.hit.bar, drag.hit);
     drag?.taker?.drop(chart.hit(event), event);
     drag = null;
     onHover(event);
