@@ -15,7 +15,7 @@ from twin.runtime.budget import Budget
 
 def filled_in(hall: Hall, rows: Sequence[Listed]) -> Plan:
     """Each machine begins with its list. Moulds are serviced just in time, and all else is dispatched and held."""
-    listed = list(_in_order_of_time(hall, rows))
+    listed = list(in_order_of_time(hall, rows))
     turns = {each.key[:2]: turn for turn, each in reversed(list(enumerate(listed)))}
     numbers = {each.number for each in listed}
     others = [each for each in operations_of(hall, due_date_plan(hall)) if each.number not in numbers]
@@ -32,7 +32,7 @@ def filled_in(hall: Hall, rows: Sequence[Listed]) -> Plan:
     return rearranger.plan_of(min(trials, key=lambda each: each.point[0]))
 
 
-def _in_order_of_time(hall: Hall, rows: Sequence[Listed]) -> Iterator[Operation]:
+def in_order_of_time(hall: Hall, rows: Sequence[Listed]) -> Iterator[Operation]:
     """Of the machines' next rows, the one that can start first goes first. That decides who gets a shared mould."""
     queues: dict[str, deque[Listed]] = {}
     for row in rows:

@@ -1,14 +1,17 @@
 """Move some runs of a plan by hand, and mend the rest around them."""
 
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from optimizer.filling import in_order_of_time
 from optimizer.kernel.hall.annealing import Genes
 from optimizer.local.chromosome import Individual
 from optimizer.local.rearranging import Rearranger
+from twin.plans.lists import Listed
 from twin.plans.plan import Plan
 from twin.plans.runs import operations_of, plan_from
 from twin.plant.hall import Operation
@@ -50,13 +53,34 @@ def with_runs_moved(rearranger: Rearranger, plan: Plan, to: Destination) -> Plan
     return rearranger.encoding.decode(best)
 
 
-def _in_the_sequence(rearranger: Rearranger, _: Plan, old: Genes, to: Destination, __: Option) -> Iterator[Genes]:
+def _in_the_sequence(
+    rearranger: Rearranger, plan: Plan, old: Genes, to: Destination, option: Option
+) -> Iterator[Genes]:
     sublot_of = rearranger.tables.ops["sublot"]
     own = sublot_of[[each.number for each in to.runs]]
     rest = old.sequence[~np.isin(old.sequence, own)]
     ends = (None if each is None else int(sublot_of[each.number]) for each in (to.after, to.before))
     for place in _places(rest.tolist(), *ends):
-        yield old._replace(sequence=np.insert(rest, place, own))
+        yield old._replace(sequence=(sequence := np.insert(rest, place, own)))
+    if len(rearranger.hall.stages[option.stage]) > 1:
+        yield old._replace(sequence=_first_come_first_served(rearranger, plan, sequence, to, option))
+
+
+def _first_come_first_served(
+    rearranger: Rearranger, plan: Plan, sequence: NDArray[np.int32], to: Destination, option: Option
+) -> NDArray[np.int32]:
+    """Each machine keeps its turns, but a shared mould no longer waits for an order that the move has delayed."""
+    hall, sublot_of, places = rearranger.hall, rearranger.tables.ops["sublot"], np.argsort(sequence)
+    runs = {each.number: each for each in operations_of(hall, plan) if each.option.stage == option.stage}
+    runs |= {each.number: each._replace(option=option) for each in to.runs}
+    queues = sorted(runs.values(), key=lambda each: (each.option.machine, places[sublot_of[each.number]]))
+    batches = [
+        Listed(hall.orders[name], [each.sublot for each in batch], chosen.machine, [chosen])
+        for (name, chosen), batch in groupby(queues, lambda each: (each.order.name, each.option))
+    ]
+    in_turn, merged = sublot_of[[each.number for each in in_order_of_time(hall, batches)]], sequence.copy()
+    merged[np.isin(sequence, in_turn)] = in_turn
+    return merged
 
 
 def _in_the_list(rearranger: Rearranger, plan: Plan, old: Genes, to: Destination, option: Option) -> Iterator[Genes]:

@@ -1,4 +1,5 @@
 import json
+import os
 from typing import NamedTuple
 
 import pytest
@@ -27,3 +28,14 @@ def run(capsys, tmp_path, monkeypatch):
         return Outcome(ending.value.code, *capsys.readouterr())
 
     return command
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from tests.browser import CHROMIUM, chromium
+
+    if not CHROMIUM and not os.environ.get("MOULDTWIN_REQUIRE_BROWSER"):
+        pytest.skip("Chromium is not on the PATH")
+    assert CHROMIUM, "Chromium is not on the PATH"
+    with chromium() as launched:
+        yield launched

@@ -121,14 +121,11 @@ def is_outdated(hall: Hall, plan: Plan) -> bool:
     machines = [run.machine in hall.machines for run in plan.runs]
     if (known and not any(known)) or (machines and not any(machines)):
         return False
+    decided = [(row.order, row.sublot) for rows in (plan.services, plan.holds) for row in rows]
     return (
         not all([*known, *machines])
         or bool(plan.sequence and hall.has_choices)
         or any(run.sublot > hall.orders[run.order].sublot_count for run in plan.runs)
-        or any(
-            row.sublot > hall.orders[row.order].sublot_count
-            for row in (*plan.services, *plan.holds)
-            if row.order in hall.orders
-        )
+        or any(name in hall.orders and sublot > hall.orders[name].sublot_count for name, sublot in decided)
         or any(unrunnable_parts(hall, plan))
     )

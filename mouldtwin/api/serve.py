@@ -40,7 +40,8 @@ def serve(
     """
     options.check_whole("--port", port, 0, 65_535)
     options.check_seconds("--time-limit", time_limit)
-    worker_count, sources = options.worker_count(workers), inputs.listed_sources(scenarios)
+    worker_count = options.worker_count(workers)
+    sources: list[ScenarioSource] = inputs.listed_sources(scenarios)
     with ExitStack() as stack:
         with warnings.catch_warnings(record=True) as held_back:  # the address is to be the first line
             loaded = inputs.load_shop(shop)

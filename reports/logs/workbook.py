@@ -101,7 +101,7 @@ class _Sheets:
     def _add_to_sign(
         self, name: str, activity: str, headers: Sequence[str], rows: Iterable[tuple[Activity, list[object]]]
     ) -> None:
-        columns = [*self._times, *headers, *self._signoff, self._key(activity)]
+        columns: list[str | Box] = [*self._times, *headers, *self._signoff, self._key(activity)]
         self._printer.add_list(name, columns, ([*row, *self._to_sign(each)] for each, row in rows), 1, _SIGN)
 
     def _key(self, activity: str, machine: str | None = None) -> str:

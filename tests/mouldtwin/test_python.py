@@ -172,7 +172,7 @@ def test_a_front_for_a_scenario_shows_its_means():
 def test_figures_need_neither_pandas_nor_pyplot():
     script = """
 import sys, matplotlib, mouldtwin
-before = dict.copy(matplotlib.rcParams)
+before = dict(dict.items(matplotlib.rcParams))
 shop = mouldtwin.Shop(
     machines=[{"name": "press"}],
     steps=[{"product": "cap", "machine": "press", "unit_time": 10}],
@@ -181,6 +181,6 @@ shop = mouldtwin.Shop(
 plan = mouldtwin.Plan(sequence=["A"])
 assert "press" in [label.get_text() for label in mouldtwin.gantt_figure(shop, plan).axes[0].get_yticklabels()]
 assert list(mouldtwin.front_figure(shop, plan).axes[0].lines[0].get_xdata()) == [6]
-assert not {"pandas", "matplotlib.pyplot"} & set(sys.modules) and dict.copy(matplotlib.rcParams) == before
+assert not {"pandas", "matplotlib.pyplot"} & set(sys.modules) and dict(dict.items(matplotlib.rcParams)) == before
 """
     subprocess.run([sys.executable, "-c", script], check=True)

@@ -1,11 +1,9 @@
 """The report in a real browser."""
 
-import os
-import shutil
 from xml.etree import ElementTree
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import mouldtwin
 from tests.reports.weekend import PLAN_OVER_A_WEEKEND, SHOP_OVER_A_WEEKEND
@@ -20,18 +18,6 @@ from tests.shops import (
     random_cases,
     random_hall,
 )
-
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if not program and not os.environ.get("MOULDTWIN_REQUIRE_BROWSER"):
-        pytest.skip("Chromium is not on the PATH")
-    assert program, "Chromium is not on the PATH"
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=QUIET)
 
 
 @pytest.fixture

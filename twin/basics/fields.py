@@ -34,7 +34,7 @@ class Unreadable:
 
 def plain_value(value: Any) -> object:
     """Python's own value for a scalar of numpy or pandas. NaT is None."""
-    if not type(value).__module__.startswith(("numpy", "pandas")) or getattr(value, "ndim", 0):
+    if not type(value).__module__.startswith(("numpy", "pandas")) or getattr(value, "ndim", None):
         return value
     if isinstance(value, datetime):
         return value.to_pydatetime(warn=False) if value == value else None  # type: ignore[attr-defined]

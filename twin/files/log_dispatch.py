@@ -121,7 +121,7 @@ class DispatchReader:
                 self._faults.append(Problem((index, key), f"a {row['activity']} makes no pieces. Move them to a run"))
         if not row.keys() & {"start", "end", "signed"}:
             return None
-        facts = {key: row[key] for key in ("activity", "machine", "mould") if key in row}
+        facts: dict[str, Any] = {key: row[key] for key in ("activity", "machine", "mould") if key in row}
         order = row.get("order") if row["activity"] == "setup" else None
         times = {key: row[key] for key in ("start", "end") if self._is_a_time(index, row, key)}
         if order in self._hall.orders and row.get("sublot", math.inf) in range(

@@ -98,8 +98,9 @@ def signed_sheet(name: str, grid: Grid) -> SignedSheet | None:
     if grid.marks:
         grid.marks.hidden_columns.clear()
     sheet = sheet_of(grid._replace(rows=chain(top, grid.rows)), _LAYOUT)
-    for names in (sheet.headers, sheet.units, *sheet.rows):
-        names.update({ours: names.pop(theirs) for theirs, ours in _TIMES.items() if theirs in names})  # type: ignore[arg-type]
+    tables: list[dict[str, Any]] = [sheet.headers, sheet.units, *sheet.rows]
+    for names in tables:
+        names.update({ours: names.pop(theirs) for theirs, ours in _TIMES.items() if theirs in names})
     lines = list(_lines(name, sheet, *(key or (None, "run", None))))
     if key is None and any(line.is_filled for line in lines):
         raise InputError(

@@ -1,7 +1,7 @@
 """Read a planner's own list of orders for each machine: a row for each order, or a column or row for each machine."""
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -139,7 +139,7 @@ def _checked(hall: Hall, rows: list[_Row], label: str) -> list[Listed]:
     mentions: dict[tuple[str, str], list[int]] = {}
     for index, row in enumerate(rows):
         mentions.setdefault((row.order, hall.stage_of[row.machine]), []).append(index)
-    sublots = {}
+    sublots: dict[int, Sequence[int]] = {}
     for indices in mentions.values():
         sublots |= dict(zip(indices, _shares(hall, [rows[index] for index in indices]), strict=True))
     stages = {stage for _, stage in mentions}

@@ -63,7 +63,7 @@ export function wireChart(onGrab) {
       onDraw: decorate,
     });
     Object.assign(byId("gantt"), { role: "application", ariaLabel: "Schedule. Arrow keys choose an order. Enter picks it up and drops it, and L locks it." });
-    gantt.show(scene, { keepRange: true, clock });
+    gantt.show(scene, { keepRange: true, clock, room: innerWidth > 900 && byId("pane").clientHeight });
     if (marked !== markOf()) highlight();
     byId("zoom-week").hidden = gantt.geometry.horizon < 1.5 * clock.weekFrom(0);
   });

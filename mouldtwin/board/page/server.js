@@ -19,7 +19,6 @@ function take({ status, view, scenarios, folder }) {
   const isNew = view && (!store.week || status.version !== store.status.version);
   update({ scenarios, folder, ...(isNew && { week: weekOf(view), chances: null }), status });
   if (status.trouble || isNew) say(status.trouble || view.note, Boolean(status.trouble));
-  performance.mark("shown");
 }
 
 export const load = async () => take(await (await ask("state")).json());

@@ -75,10 +75,11 @@ function makeGantt(container, { clock, colours, describe, onPick, onGrab, onDraw
       const { left, top } = body.getBoundingClientRect(), isOnHead = clientY < head.getBoundingClientRect().bottom;
       return state.geometry.hit(clientX - left, isOnHead ? -1 : clientY - top);
     },
-    // A plan that ends later needs a clock that reaches further.
-    show(scene, { keepRange = false, clock = state.clock } = {}) {
+    // A plan that ends later needs a clock that reaches further. `room` is a height in pixels for the chart to fill.
+    show(scene, { keepRange = false, clock = state.clock, room } = {}) {
       const old = state.geometry;
-      Object.assign(state, { scene, clock, geometry: makeGanttGeometry(scene) });
+      Object.assign(state, { scene, clock, geometry: makeGanttGeometry(scene, room && room - ganttHeadHeight(clock)) });
+      tip.hidden = true;
       if (keepRange && old && old.to - old.from < old.horizon) state.geometry.look(old.from, old.to - old.from);
       draw();
     },

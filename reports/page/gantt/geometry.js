@@ -1,7 +1,10 @@
 // Where things are on a Gantt chart. Pixels count from the top left corner of its lanes.
-function makeGanttGeometry(scene) {
+function makeGanttGeometry(scene, room) {
   const HEADING = 22, GAP = 8, UNDER = 14, REACH = 2;
-  const count = scene.lanes.length, fullHeight = count <= 26 ? 30 : count <= 45 ? 19 : 15, margin = count <= 14 ? 4 : 3;
+  const count = scene.lanes.length, margin = count <= 14 ? 4 : 3;
+  const minors = scene.lanes.filter((lane) => lane.isMinor).length, groups = new Set(scene.lanes.map((lane) => lane.group)).size;
+  const filling = Math.floor((room - 2 * margin * count - 18 * minors - (HEADING + GAP) * groups - GAP) / (count - minors));
+  const fullHeight = room ? Math.max(19, Math.min(64, filling)) : count <= 26 ? 30 : count <= 45 ? 19 : 15;
   const rows = [], headings = [];
   let height = 0, group = "";
   for (const lane of scene.lanes) {
