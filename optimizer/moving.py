@@ -1,6 +1,6 @@
 """Move some runs of a plan by hand, and mend the rest around them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from optimizer.local.chromosome import Individual
 from optimizer.local.rearranging import Rearranger
 from twin.plans.lists import Listed
 from twin.plans.plan import Plan
-from twin.plans.runs import operations_of, plan_from
+from twin.plans.runs import operations_of
 from twin.plant.hall import Operation
 from twin.plant.options import Option
 
@@ -58,42 +58,48 @@ def _in_the_sequence(
 ) -> Iterator[Genes]:
     sublot_of = rearranger.tables.ops["sublot"]
     own = sublot_of[[each.number for each in to.runs]]
-    rest = old.sequence[~np.isin(old.sequence, own)]
+    at_stage = [each for each in operations_of(rearranger.hall, plan) if each.option.stage == option.stage]
+    as_listed = _in_this_order(rearranger, old.sequence, at_stage)  # several stages may share the one sequence
+    rest = as_listed[~np.isin(as_listed, own)]
     ends = (None if each is None else int(sublot_of[each.number]) for each in (to.after, to.before))
     for place in _places(rest.tolist(), *ends):
         yield old._replace(sequence=(sequence := np.insert(rest, place, own)))
     if len(rearranger.hall.stages[option.stage]) > 1:
-        yield old._replace(sequence=_first_come_first_served(rearranger, plan, sequence, to, option))
+        yield old._replace(sequence=_first_come_first_served(rearranger, at_stage, sequence, to, option))
 
 
 def _first_come_first_served(
-    rearranger: Rearranger, plan: Plan, sequence: NDArray[np.int32], to: Destination, option: Option
+    rearranger: Rearranger, at_stage: Sequence[Operation], sequence: NDArray[np.int32], to: Destination, option: Option
 ) -> NDArray[np.int32]:
     """Each machine keeps its turns, but a shared mould no longer waits for an order that the move has delayed."""
     hall, sublot_of, places = rearranger.hall, rearranger.tables.ops["sublot"], np.argsort(sequence)
-    runs = {each.number: each for each in operations_of(hall, plan) if each.option.stage == option.stage}
+    runs = {each.number: each for each in at_stage}
     runs |= {each.number: each._replace(option=option) for each in to.runs}
     queues = sorted(runs.values(), key=lambda each: (each.option.machine, places[sublot_of[each.number]]))
     batches = [
         Listed(hall.orders[name], [each.sublot for each in batch], chosen.machine, [chosen])
         for (name, chosen), batch in groupby(queues, lambda each: (each.order.name, each.option))
     ]
-    in_turn, merged = sublot_of[[each.number for each in in_order_of_time(hall, batches)]], sequence.copy()
+    return _in_this_order(rearranger, sequence, in_order_of_time(hall, batches))
+
+
+def _in_this_order(rearranger: Rearranger, sequence: NDArray[np.int32], runs: Iterable[Operation]) -> NDArray[np.int32]:
+    """Sublots that have none of these runs keep their places."""
+    in_turn, merged = rearranger.tables.ops["sublot"][[each.number for each in runs]], sequence.copy()
     merged[np.isin(sequence, in_turn)] = in_turn
     return merged
 
 
 def _in_the_list(rearranger: Rearranger, plan: Plan, old: Genes, to: Destination, option: Option) -> Iterator[Genes]:
-    """A stage that follows no sequence takes its genes from a plan that has its list as wanted."""
-    hall, own = rearranger.hall, {each.number for each in to.runs}
-    rest = [each for each in operations_of(hall, plan) if each.number not in own]
-    moved = [hall.operation(each.order, each.sublot, option, each.size) for each in to.runs]
-    at_stage = np.zeros(hall.operation_count, bool)
-    at_stage[[each.number for each in (*rest, *moved) if each.option.stage == option.stage]] = True
-    ends = (None if each is None else each.number for each in (to.after, to.before))
-    for place in _places([each.number for each in rest], *ends):
-        listed = rearranger.starting_from(plan_from(hall, [*rest[:place], *moved, *rest[place:]]), as_it_is=True)
-        yield old._replace(ops=np.where(at_stage, listed.genes.ops, old.ops))
+    """A stage that follows no sequence is dispatched by keys. Biases far apart leave it no choice."""
+    t, own = rearranger.tables, [each.number for each in to.runs]
+    at_stage = (each.number for each in operations_of(rearranger.hall, plan) if each.option.stage == option.stage)
+    rest = [number for number in at_stage if number not in own]
+    apart = 1 + 4 * (t.ops["end"].max() + np.abs(t.orders["due"]).max())
+    for place in _places(rest, *(None if each is None else each.number for each in (to.after, to.before))):
+        ops = old.ops.copy()
+        ops["bias"][[*rest[:place], *own, *rest[place:]]] = apart * np.arange(len(rest) + len(own))
+        yield old._replace(ops=ops)
 
 
 def _places(numbers: list[int], after: int | None, before: int | None) -> list[int]:

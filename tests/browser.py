@@ -12,10 +12,13 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 BATCHES = """async () => {
   const { store: { week } } = await import("./store.js"), { gantt } = await import("./chart.js");
   const { left, top } = gantt.lanesCanvas.getBoundingClientRect(), { x, y } = gantt.geometry;
-  return week.batches.map(({ order, machine, start, end }) => ({
-    order: order.name, machine: machine.name, stage: machine.stage, fits: order.fits,
-    x: left + x(0.8 * start + 0.2 * end), y: top + y(machine.lane), width: x(end) - x(start),
-  }));
+  return week.batches.map(({ order, machine, start }) => {
+    const { end } = week.scene.lanes[machine.lane].bars.find((bar) => bar.look === "run" && bar.start === start);
+    return {
+      order: order.name, machine: machine.name, stage: machine.stage, fits: order.fits,
+      x: left + x(0.7 * start + 0.3 * end), y: top + y(machine.lane), width: x(end) - x(start),
+    };
+  });
 }"""
 
 

@@ -112,7 +112,7 @@ def test_work_waits_while_its_press_is_down():
 
 
 def test_an_edit_keeps_a_due_date_that_falls_on_a_weekend():
-    calendar = {"start": datetime(2027, 3, 1, 6), "shifts": [{"days": ["mon"], "start": "06:00", "end": "14:00"}]}
+    calendar = {"start": datetime(2027, 3, 1, 6), "shifts": [{"days": ["mon"], "from": "06:00", "to": "14:00"}]}
     shop = one_press(calendar=calendar, order={"due": datetime(2027, 3, 6, 12), "extra": {"Customer": "Acme"}})
     locked = after(opened(shop, mouldtwin.Plan(sequence=["A"])), lock("A", "press"))
     assert view_of(locked, None)["chart"]["orders"][0][3:] == ["Sat 6 Mar 12:00", [("Customer", "Acme")]]
