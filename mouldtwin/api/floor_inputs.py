@@ -17,6 +17,7 @@ from twin.files.shops import LoadedShop
 from twin.files.tables import dates
 from twin.files.tables.grids import plain_name
 from twin.progress.counts import entries_by
+from twin.progress.doubts import doubts_about
 from twin.progress.remarks import summarised, tidied
 from twin.progress.state import NOT_LOGGED, Progress, progress_at
 from twin.time.working_time import as_working_time, time_of_date
@@ -123,4 +124,7 @@ def progress_of(shop: LoadedShop, path: PathLike, columns: Columns, moment: Mome
             "They count as done"
         )
         warnings.warn(message, InputWarning, stacklevel=3)
-    return whole.remembered_in(progress)
+    progress = whole.remembered_in(progress)
+    for doubt in doubts_about(progress, log.counts):
+        warnings.warn(f"{path}: {doubt}", InputWarning, stacklevel=3)
+    return progress

@@ -60,7 +60,7 @@ class Observations:
 
     def _add_counts(self, log: Log) -> None:
         label, usable = log.sheet.label, []
-        for each in log.counts:
+        for each in (each for each in log.counts if each.activity == "run"):
             if each.machine and each.start is not None and each.end is not None and not each.is_overtime:
                 usable.append(each)
             else:

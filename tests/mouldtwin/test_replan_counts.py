@@ -69,6 +69,20 @@ def test_rows_divide_a_shift_by_their_planned_times():
     assert not log.faults and not log.doubts
 
 
+@pytest.mark.parametrize("when", ["2027-03-05,late", ","])
+@pytest.mark.parametrize(("place", "age"), [(0, 70), (1, 30), (2, 0)])
+def test_a_service_needs_only_its_place_among_the_counts(when, place, age):
+    rows = [f"{when},P1,B,,,,80,,", f"{when},P1,B,,,,60,,"]
+    rows.insert(place, f"{when},,,lid-die,,,,,service")
+    _, _, ages, said = state(shop(), 960, COUNTS + ",activity", *rows)
+    assert (ages[1], said) == (age, "[]")
+
+
+def test_a_mould_that_the_record_takes_past_its_limit_is_named():
+    _, _, ages, said = state(shop(), 960, COUNTS, ",,P1,B,,5001,,80,")
+    assert ages[1] == 5001 and "lid-die (5,001 of 5,000) ran past the limit" in said
+
+
 def test_scrap_is_made_again_and_pieces_between_stages_finish():
     rows = (
         "2027-03-05,early,P1,A,,110,4,400,30",

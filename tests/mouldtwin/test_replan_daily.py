@@ -69,6 +69,15 @@ def test_counts_without_times_are_counted_once(shop):
     assert left(replan(out / "shop.json", grown, 200, header=header))[0] == {"A": 200}
 
 
+@pytest.mark.parametrize("again", [["B,20"], []])
+def test_an_order_that_was_counted_without_times_does_not_end_later_tomorrow(shop, again):
+    out, header = shop.parent / "out", "order,good"
+    assert replan(shop, ["B,20"], 8, out, header).settled == {"B": 8}
+    assert replan(out / "shop.json", [*again, "A,50"], 200, header=header).settled == {"B": 8}
+    with pytest.warns(InputWarning, match="B can only be taken as done now"):
+        assert replan(shop, ["B,20", "A,50"], 200, header=header).settled == {"B": 200}
+
+
 def test_a_shop_with_no_memory_skips_rows_from_before_its_start(shop):
     shop.write_text(
         SHOP.replace('"press" }', '"press", available = 70 }').replace('"printer" }', '"printer", available = 70 }')

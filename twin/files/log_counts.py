@@ -26,13 +26,29 @@ class CountReader:
         self._counts: list[Count] = []
 
     def takes(self, row: Row) -> bool:
-        """Not a setup or a stop, nor a sublot's run that has times and no counts."""
-        if row.get("activity", "run") != "run":
-            return False
+        """Not a setup or a stop, nor a service that has times, nor a sublot's run that has times and no counts."""
         is_timed = "start" in row or "end" in row
+        if (kind := row.get("activity", "run")) != "run":
+            return kind == "service" and "mould" in row and "machine" in self._sheet.headers and not is_timed
         return not ("sublot" in row and is_timed) or "good" in row or "scrap" in row or "shots" in row
 
     def add(self, index: int, row: Row) -> None:
+        if row.get("activity") == "service":
+            self._add_service(index, row)
+        else:
+            self._add_pieces(index, row)
+
+    def _add_service(self, index: int, row: Row) -> None:
+        """Its place among the rows of the machine that last had the mould says when it was done."""
+        if (mould := self._name(index, row, "mould")) is None:
+            return
+        last_used = (each.machine for each in reversed(self._counts) if each.mould == mould and each.machine)
+        machine = self._name(index, row, "machine") or next(last_used, None) or self._hall.home_of(mould)
+        start, end, shift_start = self._times(index, row)
+        count = Count(self._sheet.numbers[index], None, machine, mould, 0, 0, None, None, start, end, None)
+        self._counts.append(count._replace(shift_start=shift_start, activity="service"))
+
+    def _add_pieces(self, index: int, row: Row) -> None:
         good = "quantity" if "good" not in row and "scrap" in row and "quantity" in row else self._good
         if "sublot" in row and not row.keys() & {good, "scrap", "shots"}:
             return  # a line of a dispatch list that nobody has filled in yet

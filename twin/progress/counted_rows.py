@@ -92,26 +92,31 @@ def joined_counts(counted: Sequence[Count], given: Sequence[Count], label: str) 
     lines = _joined_lines([each for each in counted if each.line], [each for each in given if each.line])
     counted, given = ([each for each in rows if not each.line] for rows in (counted, given))
     slots = {_slot(each) for each in given if each.start is not None}
-    unmatched = Counter(_figures(each) for each in given if each.start is None)
-    kept = []
-    for each in counted:
-        if each.start is None and unmatched[_figures(each)]:
-            unmatched[_figures(each)] -= 1
-        elif each.start is None or _slot(each) not in slots:
-            kept.append(each)
-    earlier: Counter[str | None] = Counter()
-    for each in kept:
-        earlier[each.order] += each.good * (each.start is None)
+    untimed: dict[object, list[Count]] = defaultdict(list)
+    for each in (each for each in counted if each.start is None):
+        untimed[_figures(each)].append(each)
+    joined, new = [], []
+    for each in given:
+        if each.start is None and (same := untimed[_figures(each)]):
+            each = each._replace(done_by=same.pop(0).done_by)
+        elif each.start is None:
+            new.append(each)
+        joined.append(each)
+    left_out = {id(each) for same in untimed.values() for each in same}
+    kept = [each for each in counted if id(each) in left_out or (each.start is not None and _slot(each) not in slots)]
+    earlier: Counter[tuple[str | None, str | None]] = Counter()
+    for each in (each for each in kept if each.start is None):
+        earlier[each.order, each.machine] += each.good
     remarks = [
         Remark(
             "no time to tell it by",
-            f"{label}, row {each.row}: its {each.good:,} pieces are added to the {earlier[each.order]:,} that were "
+            f"{label}, row {each.row}: its {each.good:,} pieces are added to the {before:,} that were "
             f"counted for {quoted(each.order)}. If it is a running total, replan from the first shop",
         )
-        for each in given
-        if each.start is None and earlier[each.order] and unmatched[_figures(each)]
+        for each in new
+        if (before := earlier[each.order, each.machine])
     ]
-    return [*kept, *given, *lines], remarks
+    return [*kept, *joined, *lines], remarks
 
 
 def _joined_lines(counted: Sequence[Count], given: Sequence[Count]) -> list[Count]:
@@ -133,7 +138,7 @@ def _joined_lines(counted: Sequence[Count], given: Sequence[Count]) -> list[Coun
 
 
 def stamped(counts: Sequence[dict[str, Cell]], since: float | None, at: float) -> list[dict[str, Cell]]:
-    """Stored counts. A line with no time was done by `at`, and tomorrow it must not seem to have been done later.
+    """Stored counts. A row with no time was done by `at`, and tomorrow it must not seem to have been done later.
 
     `since` is how far the shop had counted before.
     """
@@ -149,10 +154,7 @@ def stamped(counts: Sequence[dict[str, Cell]], since: float | None, at: float) -
             '"Actual end" for the latest run, or give replan a later --at'
         )
         warnings.warn(message, InputWarning, stacklevel=2)
-    return [
-        row | {"done_by": min(at, float(row.get("done_by", at)))} if "line" in row and "end" not in row else row
-        for row in counts
-    ]
+    return [row if "end" in row else row | {"done_by": min(at, float(row.get("done_by", at)))} for row in counts]
 
 
 def _slot(each: Count) -> tuple[object, ...]:
@@ -160,4 +162,5 @@ def _slot(each: Count) -> tuple[object, ...]:
 
 
 def _figures(each: Count) -> tuple[object, ...]:
-    return each.order, each.machine, each.good, each.scrap, each.shots
+    serviced = each.activity != "run" and (each.activity, each.mould)
+    return each.order, each.machine, each.good, each.scrap, each.shots, serviced

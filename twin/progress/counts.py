@@ -10,7 +10,7 @@ from twin.progress.finishing import open_options
 from twin.progress.unlogged import NOT_LOGGED
 
 _AHEAD = 1e9
-"""A lead that no timed row has. Less its place in the list, it keeps lines that tie in the plan's order."""
+"""A lead that no timed row has. Less its place in the list, it keeps untimed rows in their order."""
 
 
 class Count(NamedTuple):
@@ -40,9 +40,9 @@ class Count(NamedTuple):
     issued_after: float | None = None
     """How far the shop had counted when that sheet was issued."""
     done_by: float | None = None
-    """For such a line with no end, a time by which it is known to have been done."""
+    """For a row with no times, a time by which it is known to have been done."""
     activity: Kind = "run"
-    """Such a line may be a setup or a service that is signed off."""
+    """A row may also note a service, and such a line a setup."""
 
     @property
     def pieces(self) -> int:
@@ -60,11 +60,9 @@ def entries_by(hall: Hall, counts: Iterable[Count], at: float) -> list[Entry]:
     """
     entries = []
     for index, each in enumerate(counts):
-        lead = 0.0
-        if each.line and each.start is None:
-            lead = _AHEAD - index
-            if each.end is None:
-                each = each._replace(end=at if each.done_by is None else min(at, each.done_by))
+        lead = _AHEAD - index if each.start is None and (each.line or each.end is None) else 0.0
+        if each.start is None and each.end is None:
+            each = each._replace(end=at if each.done_by is None else min(at, each.done_by))
         start, end = next(time for time in (each.start, each.end, at) if time is not None), each.end
         if (start if each.shift_start is None else each.shift_start) >= at and (start if end is None else end) > at:
             continue
