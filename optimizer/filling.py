@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator, Sequence
+from operator import itemgetter
 
 from optimizer.continuing import rearranger_for
 from twin.plans.due_date_rule import due_date_plan
@@ -48,9 +49,12 @@ def in_order_of_time(hall: Hall, rows: Sequence[Listed]) -> Iterator[Operation]:
         option, pieces = row.options[index], sum(map(row.order.size_of, row.sublots))
         return max(start(row, index) + tooling.setup_time(option), row.order.release) + pieces * option.unit_time
 
-    while heads := [queue[0] for queue in queues.values() if queue]:
-        choices = [(row, min(range(len(row.options)), key=lambda index: end(row, index))) for row in heads]
-        row, index = min(choices, key=lambda choice: max(start(*choice), choice[0].order.release))
+    def choice(row: Listed) -> tuple[float, Listed, int]:
+        index = min(range(len(row.options)), key=lambda index: end(row, index)) if len(row.options) > 1 else 0
+        return max(start(row, index), row.order.release), row, index
+
+    while choices := [choice(queue[0]) for queue in queues.values() if queue]:
+        _, row, index = min(choices, key=itemgetter(0))
         option = row.options[index]
         machines[row.machine] = end(row, index)
         if option.mould:

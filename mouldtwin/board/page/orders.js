@@ -5,8 +5,8 @@ import { fetchChances } from "./server.js";
 import { on, store, update } from "./store.js";
 import { batchOf, machinesFor } from "./week.js";
 
-const MOST_ROWS = 300, SETTLE_MS = 400;
-let timer, isAsking = false;
+const ROWS_AT_ONCE = 40, SETTLE_MS = 400;
+let timer, isAsking = false, found = [];
 
 // A sample cannot show that something is certain.
 const percent = (share) => (share > 0.99 ? ">99%" : share < 0.01 ? "<1%" : `${Math.round(100 * share)}%`);
@@ -33,10 +33,17 @@ function rowOf(order) {
 function showOrders() {
   const wanted = byId("find").value.trim().toLowerCase();
   const matches = (order) => [order.name, order.product, ...order.extra.map(([, text]) => text)].some((text) => text.toLowerCase().includes(wanted));
-  const found = store.week.orders.filter(matches).sort((a, b) => (b.late ? 1 + b.cost : 0) - (a.late ? 1 + a.cost : 0) || a.dueTime - b.dueTime);
-  const more = found.length > MOST_ROWS && made("tr", {}, made("td", { colSpan: 3, className: "hint" }, `${found.length - MOST_ROWS} more. Use Find.`));
-  refill(byId("order-rows"), [...found.slice(0, MOST_ROWS).map(rowOf), more].filter(Boolean));
+  found = store.week.orders.filter(matches).sort((a, b) => (b.late ? 1 + b.cost : 0) - (a.late ? 1 + a.cost : 0) || a.dueTime - b.dueTime);
+  refill(byId("order-rows"), found.slice(0, Math.max(ROWS_AT_ONCE, byId("order-rows").rows.length)).map(rowOf));
   byId("status-title").textContent = store.chances ? "Late · chance" : "Late by";
+  markPicked();
+}
+
+// Rows are laid out only as they come near, or a long order book would slow every edit.
+function showMore({ target: { scrollTop, scrollHeight, clientHeight } }) {
+  const body = byId("order-rows"), shown = body.rows.length;
+  if (scrollTop + 2 * clientHeight < scrollHeight) return;
+  body.append(...found.slice(shown, shown + ROWS_AT_ONCE).map(rowOf));
   markPicked();
 }
 
@@ -68,6 +75,7 @@ export function wireOrders() {
     offer(byId("scenario"), [["", "Chances under…"], ...store.scenarios.map((name) => [name, name])]);
     askForChances();
   });
+  byId("order-rows").closest(".scrolls").onscroll = showMore;
   byId("find").oninput = showOrders;
   byId("scenario").onchange = () => {
     update({ chances: null });

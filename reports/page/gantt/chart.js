@@ -7,7 +7,7 @@
 // Options: clock, colours, and optionally describe(bar) for the tip, onPick(bar, hit), onGrab (see gestures.js), and
 // onDraw(geometry, pen), which may paint over the lanes. It prints the range in view, on as many pages as it needs.
 function makeGantt(container, { clock, colours, describe, onPick, onGrab, onDraw }) {
-  const RIGHT = 12, MOST_PIXELS = 16000, SHEET = { width: 1200, height: 660 };
+  const RIGHT = 12, MOST_PIXELS = 16000, SHEET = { width: 1200, height: 660, sharpness: 2 };
   const made = (name, className) => Object.assign(document.createElement(name), { className });
   const head = made("canvas", "gantt-head"), body = made("canvas", "gantt-lanes"), tip = made("div", "gantt-tip");
   const sheets = made("div", "gantt-sheets");
@@ -17,16 +17,17 @@ function makeGantt(container, { clock, colours, describe, onPick, onGrab, onDraw
   container.classList.add("gantt");
   container.replaceChildren(head, body, tip, sheets);
 
-  function penOf(canvas, width, height) {
-    const scale = Math.min(Math.max(2, devicePixelRatio), MOST_PIXELS / height), pen = canvas.getContext("2d");
+  function penOf(canvas, width, height, sharpness) {
+    const scale = Math.min(sharpness, MOST_PIXELS / height), pen = canvas.getContext("2d");
     Object.assign(canvas, { width: width * scale, height: height * scale });
     canvas.style.height = `${height}px`;
     pen.scale(scale, scale);
     return Object.assign(pen, { font: GANTT_FONT, textBaseline: "middle", strokeStyle: GANTT_INK });
   }
 
-  function paint(width) {
-    const { scene, geometry } = state, headHeight = ganttHeadHeight(state.clock), headPen = penOf(head, width, headHeight), pen = penOf(body, width, geometry.height);
+  function paint(width, sharpness) {
+    const { scene, geometry } = state, headHeight = ganttHeadHeight(state.clock);
+    const headPen = penOf(head, width, headHeight, sharpness), pen = penOf(body, width, geometry.height, sharpness);
     const widest = scene.lanes.reduce((most, lane) => Math.max(most, pen.measureText(lane.name).width), pen.measureText("due dates").width);
     Object.assign(geometry, { left: Math.min(190, 0.4 * width, 16 + widest), right: width - RIGHT });
     paintGanttLanes(pen, state, paintGanttHead(headPen, state, headHeight));
@@ -35,19 +36,19 @@ function makeGantt(container, { clock, colours, describe, onPick, onGrab, onDraw
   }
 
   function draw() {
-    if (state.scene && container.clientWidth) paint(container.clientWidth);
+    if (state.scene && container.clientWidth) paint(container.clientWidth, devicePixelRatio);
   }
 
   // Paper has its own width, whatever the window's. The lanes are shared out evenly, and every sheet repeats the head.
   function cutIntoSheets() {
     if (!state.scene) return;
-    paint(SHEET.width);
+    paint(SHEET.width, SHEET.sharpness);
     const HEAD = ganttHeadHeight(state.clock);
     const { rows, height } = state.geometry, count = Math.ceil(height / (SHEET.height - HEAD)), scale = body.width / SHEET.width;
     const cutNear = (y) => rows.map((row) => row.top + row.height).findLast((bottom) => bottom <= y) ?? 0;
     const cuts = [...Array.from({ length: count }, (_, sheet) => cutNear((sheet * height) / count)), height];
     sheets.replaceChildren(...cuts.slice(1).map((bottom, index) => {
-      const sheet = made("canvas", ""), top = cuts[index], pen = penOf(sheet, SHEET.width, HEAD + bottom - top);
+      const sheet = made("canvas", ""), top = cuts[index], pen = penOf(sheet, SHEET.width, HEAD + bottom - top, SHEET.sharpness);
       pen.drawImage(head, 0, 0, SHEET.width, HEAD);
       pen.drawImage(body, 0, top * scale, body.width, (bottom - top) * scale, 0, HEAD, SHEET.width, bottom - top);
       return sheet;
