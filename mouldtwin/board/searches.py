@@ -64,6 +64,6 @@ class Rush(Record):
         note = (
             f"Promise {answer.order} for {clock.moment(answer.promise, True)}, which holds {sure}. It is made in "
             f"{counted(hall.orders[answer.order].sublot_count, 'sublot')}, and no other order becomes late or later. "
-            "Undo if the customer declines."
+            f"Undo if the customer declines. {answer.allows_for if scenario else ''}"
         )
-        return Snapshot(now.shop._replace(hall=hall), answer.plan, note, frozen_until=now.frozen_until)
+        return Snapshot(now.shop._replace(hall=hall), answer.plan, note.strip(), frozen_until=now.frozen_until)

@@ -184,3 +184,16 @@ def test_names_stay_text(board):
     assert page.inner_text("h1") == "</title><b>shop" and page.inner_text("#picked-name") == AWKWARD[1]
     assert sorted(page.locator("#order-rows button").all_inner_texts()) == sorted(AWKWARD)
     assert page.locator("b").count() == page.locator("#figures b, #search b").count()
+
+
+@pytest.mark.parametrize("width", [1440, 400])
+def test_a_long_order_book_scrolls_to_its_end(board, width):
+    orders = [{"name": f"O{k}", "product": "lid", "quantity": 1, "due": 1000 + k} for k in range(120)]
+    shop = mouldtwin.Shop(**{**SHOP.to_dict(), "orders": orders})
+    page = board(shop, due_date_plan(Hall(shop)))
+    page.set_viewport_size({"width": width, "height": 900})
+    page.wait_for_function("""() => {
+      document.querySelector("#orders .scrolls").scrollTop = 1e6;
+      return document.querySelector('#order-rows [data-key="O119"]');
+    }""")
+    expect(page.locator("#order-rows tr")).to_have_count(120)

@@ -5,7 +5,7 @@ import { fetchChances } from "./server.js";
 import { on, store, update } from "./store.js";
 import { batchOf, machinesFor } from "./week.js";
 
-const ROWS_AT_ONCE = 40, SETTLE_MS = 400;
+const ROWS_AT_ONCE = Math.ceil(screen.height / 25), SETTLE_MS = 400;
 let timer, isAsking = false, found = [];
 
 // A sample cannot show that something is certain.

@@ -28,6 +28,7 @@ function show() {
     line(outlook && `In 90% of runs it is done by ${outlook.p90}.`),
     ...order.locks.map(({ machine, rank }) => line(`Locked on ${machine}${rank ? ", in its turn" : ""}.`)),
     line(order.why, "worse"),
+    line(outlook && store.chances.allowsFor, "hint"),
   ].filter(Boolean));
   offer(fields().machine, store.week.machines.filter((each) => each === batch.machine || machinesFor(store.week, batch).includes(each)).map(({ name }) => [name, name]), batch.machine.name);
   offerSlots();

@@ -36,7 +36,7 @@ function makeGantt(container, { clock, colours, describe, onPick, onGrab, onDraw
   }
 
   function draw() {
-    if (state.scene && container.clientWidth) paint(container.clientWidth, devicePixelRatio);
+    if (state.scene && container.clientWidth) paint(container.clientWidth, Math.ceil(devicePixelRatio));
   }
 
   // Paper has its own width, whatever the window's. The lanes are shared out evenly, and every sheet repeats the head.
