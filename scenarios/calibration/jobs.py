@@ -49,13 +49,16 @@ class Share(NamedTuple):
     unit_time: float
     start: float
     took: float
+    may_include_a_setup: bool = True
 
     @classmethod
-    def of(cls, count: Count, stops: Stops) -> "Share":
+    def of(cls, count: Count, stops: Stops, may_include_a_setup: bool) -> "Share":
         row, order, machine, mould, good, scrap, shots, cavities, start, end, unit_time = count[:11]
         assert machine is not None and start is not None and end is not None
         took = stops.worked(Activity("run", order, 1, machine, mould, start, end))
-        return cls(row, order, machine, mould, good, scrap, shots, cavities, unit_time or 0.0, start, took)
+        return cls(
+            row, order, machine, mould, good, scrap, shots, cavities, unit_time or 0.0, start, took, may_include_a_setup
+        )
 
 
 def jobs_of(hall: Hall, shares: Iterable[Share], label: str) -> Iterator[Job]:
@@ -72,7 +75,7 @@ def jobs_of(hall: Hall, shares: Iterable[Share], label: str) -> Iterator[Job]:
             continue
         options = hall.routes[product][hall.visit_of(order, machine) or 0].options
         likest = max(options, key=lambda option: (option.mould == mould, option.machine == machine))
-        setup = tooling.set_up(likest._replace(machine=machine, mould=mould))
+        setup = tooling.set_up(likest._replace(machine=machine, mould=mould)) * rows[0].may_include_a_setup
         full = hall.moulds[mould].cavities if mould else 0
         known = [(each.good, full / each.cavities) for each in rows if full and each.cavities and each.good]
         blocked = sum(good * ratio for good, ratio in known) / sum(good for good, _ in known) if known else 1.0

@@ -2,16 +2,18 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from scenarios.calibration.jobs import Job, Share, jobs_of
 from scenarios.scenario import Timed
 from twin.basics.words import counted
-from twin.checks.schedule import SERVICES, Entry, Schedule, Stops, in_time_order, is_an_option, operation_of
+from twin.checks.schedule import SERVICES, STOPS, Entry, Schedule, Stops, in_time_order, is_an_option, operation_of
 from twin.checks.schedule_history import logged_sizes, with_history
 from twin.files.logs import Log
 from twin.plant.hall import Hall
+from twin.progress.counts import Count, entries_by
 from twin.progress.remarks import Remark, tidied
 from twin.progress.state import with_planned_end
 
@@ -53,7 +55,7 @@ class Observations:
         faulty = {log.sheet.numbers[int(problem.path[0])] for problem in log.faults}
         for schedule in log.schedules.values():
             self.histories += 1
-            self._add_replication(schedule, faulty)
+            self._add_replication(schedule, faulty, log.counts if len(log.schedules) == 1 else ())
         self.doubts += log.doubts
         if log.counts:
             self._add_counts(log)
@@ -66,14 +68,18 @@ class Observations:
             else:
                 reason = "outside the shifts" if each.is_overtime else "no machine or no time"
                 self.unused.append(Remark(reason, f"{label}, row {each.row}: {counted(each.pieces, 'piece')}"))
-        stops = Stops(self.hall, (entry.activity for each in log.schedules.values() for entry in each.entries))
-        shares = [Share.of(each, stops) for each in usable]
+        timed = [entry.activity for each in log.schedules.values() for entry in each.entries]
+        # A setup or a service with times of its own is no part of the shift's running, just like a stop.
+        apart = [each for each in timed if each.kind in ("setup", *SERVICES) and not each.is_off_the_machine(self.hall)]
+        stops = Stops(self.hall, [*timed, *(each._replace(kind="outage") for each in apart)])
+        set_up = {each.machine for each in apart if each.kind == "setup"}
+        shares = [Share.of(each, stops, not each.line and each.machine not in set_up) for each in usable]
         self.counts += shares
         self.counted_jobs += jobs_of(self.hall, shares, label)
         for share in shares:
             self.run_time[share.machine] += share.took if share.good + share.scrap else 0.0
 
-    def _add_replication(self, schedule: Schedule, faulty: set[int]) -> None:
+    def _add_replication(self, schedule: Schedule, faulty: set[int], counts: Sequence[Count]) -> None:
         hall, label = self.hall, schedule.label
         entries, remarks = tidied(hall, schedule)
         endless = {entry.row for entry in schedule.entries if entry.is_open} - faulty
@@ -84,6 +90,10 @@ class Observations:
             for each in schedule.entries
             if each.activity.kind == "run" and not is_an_option(hall, each.activity)
         }
+        if any(each.activity.kind not in STOPS for each in entries):  # counts wear moulds, and change what is mounted
+            ends = [*(entry.activity.end for entry in entries), *(each.end or each.start or 0.0 for each in counts)]
+            entries += entries_by(hall, counts, max(ends))
+        count_rows = {each.row for each in counts}
         stops, sizes = Stops(hall, (entry.activity for entry in entries)), logged_sizes(entries)
         entries = [
             each._replace(activity=with_planned_end(hall, stops, each.activity, sizes))
@@ -103,17 +113,18 @@ class Observations:
                 else:
                     self.breakdowns[machine].append(each.duration)
                 mended[machine] = max(each.end, mended.get(machine, -math.inf))
-            elif each.kind == "setup" and not entry.is_open:
+            elif each.kind == "setup" and not entry.is_open and entry.row not in count_rows:
                 setups[machine].append(entry)
-            elif each.kind in SERVICES:
+            elif each.kind in SERVICES and entry.row not in count_rows:
                 self._observe("service", label, entry, stops.worked(each), each.work)
             elif each.kind == "run":
-                self.run_time[machine] += each.work
+                self.run_time[machine] += 0.0 if entry.tally else each.work
                 before, operation = setups.pop(machine, []), operation_of(hall, each)
                 if entry.row in doubtful and not entry.is_open:
                     self.unused += [self._remark("its run cannot be used", label, setup) for setup in before]
                     continue
-                self._observe("run", label, entry, each.work, operation.run_time if operation else 0.0)
+                if not entry.tally:
+                    self._observe("run", label, entry, each.work, operation.run_time if operation else 0.0)
                 if before:
                     first = before[0]._replace(activity=before[0].activity._replace(order=each.order))
                     took = sum(stops.worked(setup.activity) for setup in before)
