@@ -11,11 +11,11 @@ from twin.files.shops import LoadedShop
 from twin.plant.hall import Hall
 from twin.plant.shop import Shop
 from twin.progress import counted_rows as rows
-from twin.progress.counts import Count
+from twin.progress.counts import Count, entries_by
 from twin.progress.memory import remembering, wound_back
-from twin.progress.remarks import summarised
+from twin.progress.remarks import summarised, tidied
 from twin.progress.renumbering import renumber
-from twin.progress.state import Progress
+from twin.progress.state import Progress, progress_at
 
 
 class WholeRecord(NamedTuple):
@@ -41,6 +41,21 @@ def at_the_start_of_its_record(shop: LoadedShop) -> LoadedShop:
     except InputError as error:
         raise InputError(*error.problems, rows.CURE) from None
     return shop._replace(hall=Hall(first))
+
+
+def restated(shop: LoadedShop) -> LoadedShop:
+    """A replanned shop, with its work under way timed afresh, as its downtime has changed."""
+    given = shop.hall.shop
+    if not (memory := given.progress):
+        return shop
+    first = at_the_start_of_its_record(shop).hall
+    whole = WholeRecord(
+        given, first, rows.restored(Entry, first, memory.entries), rows.restored(Count, first, memory.counts)
+    )
+    schedule = Schedule("the shop", list(whole.entries), False)
+    renumber(first, schedule)
+    entries = tidied(first, schedule)[0] + entries_by(first, whole.counts, memory.at)
+    return shop._replace(hall=Hall(whole.remembered_in(progress_at(first, entries, memory.at)).left or given))
 
 
 def complete_record(given: Shop, first: Hall, log: Log) -> WholeRecord:

@@ -17,7 +17,7 @@ from mouldtwin.board.journal import digest_of, plan_text, shop_text
 from mouldtwin.board.opening import opening_snapshot
 from mouldtwin.board.server import HOST, listening_socket, run
 from scenarios.bundled import NAMED_SCENARIOS
-from twin.basics.errors import InputError
+from twin.basics.errors import InputError, InputWarning
 
 MOST_OPERATIONS = 50_000
 
@@ -65,7 +65,8 @@ def serve(
             warnings.warn(each.message, stacklevel=2)
         state = "is as you left it" if resumed else "is open"
         print(f"The board {state}. Every edit is kept in {out}. Press Ctrl-C to close it.", flush=True)
-        board.begin(loaded, given, time_limit or DEFAULT_TIME_LIMIT)
+        told = [str(each.message) for each in held_back if issubclass(each.category, InputWarning)]
+        board.begin(loaded, given, time_limit or DEFAULT_TIME_LIMIT, told)
         stack.callback(board.stop)
         if browser:
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()

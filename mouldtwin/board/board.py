@@ -2,7 +2,7 @@
 
 import threading
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Annotated, Any, Literal
@@ -58,12 +58,13 @@ class Board:
         self._view = view_of(now, None) if now else None
         self._search: Search | None = None
         self._trouble = ""
-        """Why the last search came to nothing."""
+        """Why the last search came to nothing, or the warnings that the board opened with."""
         self._is_ready = False
         self._lock = threading.RLock()
 
-    def begin(self, shop: LoadedShop, given: Snapshot | None, seconds: float) -> None:
+    def begin(self, shop: LoadedShop, given: Snapshot | None, seconds: float, warnings: Sequence[str]) -> None:
         """Unless earlier work has been resumed, start from the given plans, or find some."""
+        self._trouble = "\n".join(warnings)
         if self._now is None and given is None:
             return self._start("Planning", partial(first_plans, shop), seconds)
         if self._now is None and given:

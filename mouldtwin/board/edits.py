@@ -4,11 +4,13 @@ from dataclasses import replace
 from typing import Literal
 
 from mouldtwin.api.floor_inputs import moment_of
+from mouldtwin.api.floor_memory import restated
 from mouldtwin.board.moves import runs_at_the_stage
 from mouldtwin.board.snapshot import Refusal, Snapshot
 from twin.basics.checked import Record
 from twin.basics.fields import Count, Whole
 from twin.basics.words import counted, listed
+from twin.plans.servicing import with_needed_services
 from twin.plant.equipment import Downtime
 from twin.plant.orders import Pin
 from twin.progress.freezing import keeps_frozen_runs
@@ -84,7 +86,7 @@ class Down(Record):
         period = f"from {shop.clock.moment(start)} to {shop.clock.moment(end, True)}"
         note = f"{self.machine} is down {period}. Its work waits: move it, or press Improve."
         downtime = [*shop.downtime, Downtime(of=self.machine, start=start, end=end)]
-        return replace(now.with_tables(note, downtime=downtime), front=None, chosen=None)
+        return _with_downtime(now, note, downtime)
 
 
 class Up(Record):
@@ -98,7 +100,14 @@ class Up(Record):
         if self.index >= len(rows):
             raise Refusal("There is no such stop.")
         note = f"Took back a stop of {rows.pop(self.index).of}."
-        return replace(now.with_tables(note, downtime=rows), front=None, chosen=None)
+        return _with_downtime(now, note, rows)
+
+
+def _with_downtime(now: Snapshot, note: str, rows: list[Downtime]) -> Snapshot:
+    """Work under way waits too. It may then take another machine, and wear another mould."""
+    shop = restated(now.with_tables(note, downtime=rows).shop)
+    plan = with_needed_services(shop.hall, now.plan) if shop.hall.shop.progress else now.plan
+    return Snapshot(shop, plan, note, frozen_until=now.frozen_until)
 
 
 class Choose(Record):

@@ -1,5 +1,6 @@
 """The board over HTTP. No path in a request ever names a file: all that is served is listed here."""
 
+import logging
 import socket
 from collections.abc import Callable
 from pathlib import Path
@@ -45,7 +46,16 @@ def run(board: Board, listener: socket.socket, token: str) -> None:
         proxy_headers=False,
         timeout_graceful_shutdown=2,
     )
-    uvicorn.Server(config).run([listener])
+    server, log = uvicorn.Server(config), logging.getLogger("uvicorn.error")
+
+    def is_news(_: logging.LogRecord) -> bool:
+        return not server.should_exit  # a request that Ctrl-C cuts short is no fault
+
+    log.addFilter(is_news)
+    try:
+        server.run([listener])
+    finally:
+        log.removeFilter(is_news)
 
 
 def _app(board: Board, token: str) -> Starlette:

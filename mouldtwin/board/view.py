@@ -5,6 +5,7 @@ from typing import Any
 from mouldtwin.board.snapshot import Snapshot
 from reports.page.chart_data import chart_data
 from reports.page.content import Content, ShownPlan
+from reports.under_way import Settled, settled_late, settled_orders
 from twin.basics.words import number
 from twin.checks.precedence import Precedence
 from twin.plans.changes import has_moved
@@ -15,6 +16,8 @@ def view_of(now: Snapshot, before: Snapshot | None) -> dict[str, Any]:
     """Changes are against `before`, which the page showed last. Orders come as in `chart`."""
     hall, clock = now.hall, now.hall.shop.clock
     graph = Precedence(hall, now.verdict.activities)
+    busy_setters = hall.shop.progress.busy_setters if hall.shop.progress else ()
+    already_late = len(settled_late(hall))
     figures, old_figures = _figures(now), _figures(before or now)
     return {
         "shop": hall.shop.name,
@@ -22,16 +25,18 @@ def view_of(now: Snapshot, before: Snapshot | None) -> dict[str, Any]:
         "chart": chart_data(Content(hall, {}, 1, "", 1, [ShownPlan(1, now.figures, (), graph)])),
         "figures": [_with_change(name, *figures[name], old_figures[name][0]) for name in figures],
         "orders": _orders(now, before or now, {each.order: each.sentence for each in graph.late}),
+        "settled": [_settled(hall, each) for each in settled_orders(hall)],
+        "now": hall.shop.progress.at if hall.shop.progress else 0.0,
         "stages": list(hall.stage_of.values()),
         "products": list(hall.routes),
         "frozenUntil": now.frozen_until,
         "stops": [
             {"index": index, "text": f"{row.of}: {clock.moment(row.start)} to {clock.moment(row.end, True)}"}
             for index, row in enumerate(hall.shop.downtime)
-            if row.start is not None and row.end is not None
+            if row.start is not None and row.end is not None and row not in busy_setters
         ],
         "plans": [
-            [number(plan.penalty), f"{plan.utilisation:.1%}", plan.late_orders, plan.service_count]
+            [number(plan.penalty), f"{plan.utilisation:.1%}", plan.late_orders + already_late, plan.service_count]
             for plan in (now.front.plans if now.front else ())
         ],
         "recommended": now.front and now.front.recommended,
@@ -42,9 +47,10 @@ def view_of(now: Snapshot, before: Snapshot | None) -> dict[str, Any]:
 def _figures(now: Snapshot) -> dict[str, tuple[float, str]]:
     figures = now.figures
     setups = sum(each.kind == "setup" for each in now.verdict.activities)
+    late = figures.late_orders + len(settled_late(now.hall))
     return {
         "Penalty": (figures.penalty, number(figures.penalty)),
-        "Late orders": (figures.late_orders, f"{figures.late_orders:,}"),
+        "Late orders": (late, f"{late:,}"),
         "Services": (figures.service_count, f"{figures.service_count:,}"),
         "Setups": (setups, f"{setups:,}"),
         "Utilisation": (100 * figures.utilisation, f"{figures.utilisation:.1%}"),
@@ -83,6 +89,20 @@ def _orders(now: Snapshot, before: Snapshot, reasons: dict[str, str]) -> list[di
             }
         )
     return found
+
+
+def _settled(hall: Hall, each: Settled) -> dict[str, Any]:
+    """An order with nothing left to plan."""
+    order, clock = each.order, hall.shop.clock
+    return {
+        "name": order.name,
+        "product": order.product,
+        "extra": list(order.extra.items()),
+        "state": each.state,
+        "due": clock.moment(order.due, True),
+        "done": clock.moment(each.completion, True),
+        "late": clock.lateness_parts(order.due, each.completion)[0] if each.late_by else None,
+    }
 
 
 def _machines_for(hall: Hall, name: str) -> list[str]:

@@ -154,3 +154,28 @@ def test_a_random_move_lands_where_it_was_dropped_and_leaves_the_rest_of_the_sta
                 assert sorted(new[machine][place : place + len(own)]) == own, (seed, edit)
                 assert {name: [key for key in new[name] if key not in own] for name in stage} == wanted, (seed, edit)
     assert moved > 50
+
+
+def replanned(folder):
+    """At 15, B has been done late, and C is on its press until 22."""
+    (folder / "log.csv").write_text("order,sublot,machine,start,end\nB,1,P1,2,12\nC,1,P2,12,")
+    result = mouldtwin.replan(SHOP, folder / "log.csv", at=15, generations=1, workers=1)
+    return opened(result.shop, plan_of(P2="A", P3="D"))
+
+
+def test_orders_that_are_done_or_under_way_stay_in_sight(tmp_path):
+    view = view_of(replanned(tmp_path), None)
+    assert [(each["name"], each["state"], each["late"]) for each in view["settled"]] == [
+        ("C", "under way", "12 min"),
+        ("B", "done", "2 min"),
+    ]
+    assert (view["figures"][1]["text"], view["now"]) == ("3", 15)
+
+
+def test_a_stop_delays_the_work_under_way(tmp_path):
+    start = replanned(tmp_path)
+    down = after(start, Down(kind="down", machine="P2", start="16", end="46"))
+    # C ends at 52. Then comes a change of mould, and A.
+    assert [each.end for each in down.hall.shop.progress.under_way] == [52]
+    assert down.figures.completion["A"] == 67
+    assert after(down, Up(kind="up", index=0)).hall.shop.to_dict() == start.hall.shop.to_dict()

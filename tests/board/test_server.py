@@ -121,7 +121,7 @@ def test_a_killed_server_loses_no_edit_and_a_stale_tab_overwrites_none(tmp_path)
 
     shop.write_text(json.dumps(SHOP.to_dict() | {"name": "edited since"}))
     with served(shop, plans, "--out", out) as address:
-        assert Client(address).penalty() == "30"
+        assert Client(address).penalty() == "30" and "earlier-1" in Client(address).state()["status"]["trouble"]
     assert mouldtwin.validate(out / "earlier-1/shop.json", out / "earlier-1/plans.json").penalty == 0
 
     (out / ".board/history.json").write_text('{"steps": [')

@@ -17,12 +17,14 @@ function open(order) {
   pick(own.find((batch) => machinesFor(store.week, batch).length > 1) ?? own[0]);
 }
 
+// An order that is under way or done has a state, and nothing left to move.
 function rowOf(order) {
-  const chance = store.chances?.orders[order.index].onTime, button = made("button", { className: "quiet", title: order.name }, order.name);
+  const chance = store.chances?.orders[order.index]?.onTime, state = order.state ?? (order.locks.length && "locked");
+  const button = made("button", { className: "quiet", title: order.name, disabled: Boolean(order.state) }, order.name);
   const shift = order.wasDone && made("span", { className: order.isLater ? "worse" : "better", title: `Was ${order.wasDone}` }, order.isLater ? " ▸" : " ◂");
   button.dataset.key = order.name;
-  return made("tr", { onclick: () => open(order) },
-    made("td", {}, button, made("small", {}, order.locks.length ? `locked · ${order.product}` : order.product)),
+  return made("tr", { onclick: () => order.state || open(order) },
+    made("td", {}, button, made("small", {}, state ? `${state} · ${order.product}` : order.product)),
     made("td", {}, order.due, made("small", {}, order.done, shift)),
     made("td", { className: "n" },
       made("span", { className: order.late ? "worse" : "" }, order.late ? `+${order.late}` : "on time"),
@@ -33,7 +35,8 @@ function rowOf(order) {
 function showOrders() {
   const wanted = byId("find").value.trim().toLowerCase();
   const matches = (order) => [order.name, order.product, ...order.extra.map(([, text]) => text)].some((text) => text.toLowerCase().includes(wanted));
-  found = store.week.orders.filter(matches).sort((a, b) => (b.late ? 1 + b.cost : 0) - (a.late ? 1 + a.cost : 0) || a.dueTime - b.dueTime);
+  const planned = store.week.orders.toSorted((a, b) => (b.late ? b.cost : 0) - (a.late ? a.cost : 0) || a.dueTime - b.dueTime);
+  found = [...planned, ...store.week.view.settled].filter(matches).sort((a, b) => Boolean(b.late) - Boolean(a.late));
   refill(byId("order-rows"), found.slice(0, Math.max(ROWS_AT_ONCE, byId("order-rows").rows.length)).map(rowOf));
   byId("status-title").textContent = store.chances ? "Late · chance" : "Late by";
   markPicked();
