@@ -26,6 +26,15 @@ class Drift(NamedTuple):
     """Their run time, without stops, as a multiple of the planned one on the options that they took."""
 
 
+class AsPlanned(NamedTuple):
+    """A run that happened, in the plan's terms."""
+
+    run: Activity
+    """The planned one. For a count, it ends where the plan had made as many pieces."""
+    parts: list[Activity]
+    """A count is cut into the sublots that it touches. One that it does not finish has no number."""
+
+
 @dataclass(frozen=True)
 class Actuals:
     progress: Progress
@@ -42,8 +51,8 @@ class Actuals:
 
 def compare_with_plan(hall: Hall, plan: Plan, planned: Sequence[Activity], progress: Progress) -> Actuals:
     """`planned` is the plan's replay."""
-    past = [entry.activity for entry in progress.past]
-    planned_runs = _as_planned(hall, planned, progress.past)
+    as_planned = _as_planned(hall, planned, progress.past)
+    planned_ends = {entry.activity: each.run.end for entry, each in as_planned.items()}
     finished = [
         each.activity
         for each in progress.past
@@ -58,22 +67,31 @@ def compare_with_plan(hall: Hall, plan: Plan, planned: Sequence[Activity], progr
         for name, runs in groups.items():
             last, took = max(runs, key=lambda run: run.end), sum(run.work for run in runs)
             allowed = sum(each.run_time for run in runs if run.work and (each := operation_of(hall, run)))
-            behind = last.end - planned_runs[last].end
+            behind = last.end - planned_ends[last]
             found[name] = Drift(len(runs), behind, took / allowed if allowed else None)
         return found
 
+    skipped, added, ages = _services_and_ages(hall, plan, planned, progress.past, as_planned)
+    return Actuals(
+        progress, drifts("machine"), drifts("order"), skipped, added, ages, expected_completions(hall, plan, progress)
+    )
+
+
+def _services_and_ages(
+    hall: Hall, plan: Plan, planned: Sequence[Activity], past: Sequence[Entry], as_planned: dict[Entry, AsPlanned]
+) -> tuple[list[Activity], list[Activity], dict[str, tuple[float, float]]]:
     services = (each for each in planned if each.kind != "run")
     due = {(subject, each.run_key if each.order else None): each for each in services for subject in subjects_of(each)}
     skipped: list[Activity] = []
     added: list[Activity] = []
     ages: dict[str, tuple[float, float]] = {}
     owed = OwedServices(hall, plan)
-    for each in past:
-        owing = [
-            due[key]
-            for subject in subjects_of(each)
-            if subject in owed.after and (key := (subject, owed.after[subject])) in due
-        ]
+    for entry in past:
+        each, owing = entry.activity, []
+        for part in as_planned[entry].parts if each.kind == "run" else [each]:
+            keys = [(subject, owed.after[subject]) for subject in subjects_of(part) if subject in owed.after]
+            owing += [due[key] for key in keys if key in due]
+            owed.follow(part)
         if each.kind == "run":
             skipped += owing
         elif subjects_of(each) and not owing:
@@ -83,16 +101,18 @@ def compare_with_plan(hall: Hall, plan: Plan, planned: Sequence[Activity], progr
             if each.kind == "service":
                 ages[each.mould] = 0.0 if owing else age, 0.0
             else:
-                run = planned_runs[each]
+                run = as_planned[entry].run
                 ages[each.mould] = run.age or 0.0 if run.mould == each.mould else age, each.age or 0.0
-        owed.follow(each)
-    return Actuals(
-        progress, drifts("machine"), drifts("order"), skipped, added, ages, expected_completions(hall, plan, progress)
-    )
+    # Counts place a service only roughly, so there one that is a little early or late is the planned one.
+    counted = {subject for entry in past if entry.tally for subject in subjects_of(entry.activity)}
+    for each in [each for each in added if subjects_of(each)[0] in counted]:
+        if twins := [other for other in skipped if subjects_of(other) == subjects_of(each)]:
+            skipped.remove(min(twins, key=lambda other: abs(other.start - each.start)))
+            added.remove(each)
+    return skipped, added, ages
 
 
-def _as_planned(hall: Hall, planned: Sequence[Activity], past: Sequence[Entry]) -> dict[Activity, Activity]:
-    """For each run that happened, the planned one. For a count, that ends where the plan had made as many pieces."""
+def _as_planned(hall: Hall, planned: Sequence[Activity], past: Sequence[Entry]) -> dict[Entry, AsPlanned]:
     runs: dict[Passage, list[Activity]] = {}
     for run in sorted((each for each in planned if each.kind == "run"), key=lambda run: run.end):
         name, sublot, stage = passage_of(hall, run)
@@ -100,18 +120,21 @@ def _as_planned(hall: Hall, planned: Sequence[Activity], past: Sequence[Entry]) 
             runs.setdefault(key, []).append(run)
     found, made = {}, Counter[Passage]()
     for entry in (entry for entry in past if entry.activity.kind == "run"):
-        key = passage_of(hall, entry.activity)
-        found[entry.activity] = runs[key][-1]
+        each, key = entry.activity, passage_of(hall, entry.activity)
         if entry.tally is None:
+            found[entry] = AsPlanned(runs[key][-1], [each])
             continue
-        made[key] += entry.tally.good
-        ahead = -made[key]
+        before, made[key] = made[key], made[key] + entry.tally.good
+        parts, reached, last = [], 0, runs[key][-1]
         for run in runs[key]:
-            if (ahead := ahead + (run.size or 0)) >= 0:
-                rest = ahead / (run.size or 1)
-                age = run.age and run.age - rest * run.wear
-                found[entry.activity] = run._replace(end=run.end - rest * run.duration, age=age)
+            reached += run.size or 0
+            if reached > before:
+                parts.append(each._replace(sublot=run.sublot if reached <= made[key] else None))
+            if reached >= made[key]:
+                rest = (reached - made[key]) / (run.size or 1)
+                last = run._replace(end=run.end - rest * run.duration, age=run.age and run.age - rest * run.wear)
                 break
+        found[entry] = AsPlanned(last, parts or [each._replace(sublot=None)])
     return found
 
 
