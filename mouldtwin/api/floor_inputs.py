@@ -11,15 +11,15 @@ from mouldtwin.api.floor_memory import at_the_start_of_its_record, complete_reco
 from mouldtwin.api.inputs import PathLike
 from twin.basics.errors import InputError, InputWarning, hint, raise_problems
 from twin.basics.fields import finite, iso_date
-from twin.basics.words import counted, quoted
+from twin.basics.words import quoted
 from twin.files.logs import KNOWN_COLUMNS, read_log
 from twin.files.shops import LoadedShop
 from twin.files.tables import dates
 from twin.files.tables.grids import plain_name
 from twin.progress.counts import entries_by
-from twin.progress.doubts import doubts_about
+from twin.progress.doubts import doubts_about, gaps_between_stages
 from twin.progress.remarks import summarised, tidied
-from twin.progress.state import NOT_LOGGED, Progress, progress_at
+from twin.progress.state import Progress, progress_at
 from twin.time.working_time import as_working_time, time_of_date
 
 Columns = Mapping[str, str] | str | Sequence[str] | None
@@ -116,15 +116,8 @@ def progress_of(shop: LoadedShop, path: PathLike, columns: Columns, moment: Mome
             InputWarning,
             stacklevel=3,
         )
-    progress = progress_at(shop.hall, entries, at)
-    finished = {each.order for each in log.counts if each.machine is None}
-    if unlogged := sum(entry.row == NOT_LOGGED and entry.activity.order not in finished for entry in progress.past):
-        message = (
-            f"{path}: {counted(unlogged, 'run')} had no row, though the sublot is logged further down the line. "
-            "They count as done"
-        )
-        warnings.warn(message, InputWarning, stacklevel=3)
-    progress = whole.remembered_in(progress)
-    for doubt in doubts_about(progress, log.counts):
+    so_far = progress_at(shop.hall, entries, at)
+    progress = whole.remembered_in(so_far)
+    for doubt in (*gaps_between_stages(shop.hall, so_far, log.counts), *doubts_about(progress, log.counts)):
         warnings.warn(f"{path}: {doubt}", InputWarning, stacklevel=3)
     return progress

@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
+from mouldtwin.api.replanned_shop import warn_of_a_later_shop
 from scenarios.bundled import NAMED_SCENARIOS
 from scenarios.files import fitted, read_scenario
 from scenarios.scenario import LARGEST, Scenario, Variation
@@ -73,6 +74,7 @@ def stored_plans(shop: LoadedShop, plans: PlansSource, may_be_old: bool = False)
         stored = listed_plan(shop, path) or _schedule_as_plans(shop.hall, read_schedule(path, shop), path, may_be_old)
     elif isinstance(plans, str | os.PathLike):
         stored = read_plans(Path(plans))
+        warn_of_a_later_shop(shop.hall.shop, Path(plans))
     elif isinstance(plans, Plan):
         stored = StoredPlans([plans], document_locator("the plan", None), bare=True)
     elif isinstance(plans, Front):

@@ -8,6 +8,7 @@ from mouldtwin.api import inputs, options
 from mouldtwin.api.inputs import PathLike, PlansSource, Progress, ScenarioSource, ShopSource
 from twin.basics.errors import InputError
 from twin.basics.words import listed
+from twin.files.log_sheet import is_filled_in
 from twin.files.output import prepare_outputs
 from twin.floor.model import replay
 from twin.plans.activity import Activity
@@ -51,6 +52,11 @@ def log(
     planned = choice.verdict(numbers[0]).activities
     replications = _replications(hall, chosen, planned, scenario, runs or 1, seed, progress)
     prepare_outputs([path], [shop, plans, scenario])
+    if form == ".xlsx" and path.exists() and is_filled_in(path):
+        raise InputError(
+            f"{path}: the floor's figures are filled in here, and would be overwritten. Choose another --out, "
+            "or move the file away"
+        )
     inputs.warn_of_invalid(choice, numbers)
 
     if form == ".csv":

@@ -1,10 +1,13 @@
 """The shop.json that a command writes. People give their own shops that name too, so ours is known by its checksum."""
 
 import hashlib
+import json
 import os
+import warnings
+from contextlib import suppress
 from pathlib import Path
 
-from twin.basics.errors import InputError
+from twin.basics.errors import InputError, InputWarning
 from twin.files.output import write_text
 from twin.files.shop_writing import write_shop
 from twin.files.staging import together
@@ -25,6 +28,20 @@ def refuse_another_shop(folder: Path) -> None:
             f"{path}: mouldtwin did not write this file, or it has been edited since, and it would be overwritten. "
             "Choose another --out, or move the file away"
         )
+
+
+def warn_of_a_later_shop(shop: Shop, plans: Path) -> None:
+    """Plans that `replan` wrote leave out what is done. With an earlier shop, that would pass for new work."""
+    beside = plans.with_name(SHOP)
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        if plans.name != "plans.json" or not plans.with_name(CHECKSUM).exists():
+            return
+        if (at := json.loads(beside.read_bytes())["progress"]["at"]) > (shop.progress.at if shop.progress else 0.0):
+            message = (
+                f"{plans}: these plans are for what was left at {shop.clock.moment(at, True)}, and the shop given "
+                f"does not know of the work done by then. Give {beside} as the shop"
+            )
+            warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def write_replanned_shop(folder: Path, shop: Shop, habits: Habits) -> None:

@@ -42,6 +42,7 @@ class Solution(NamedTuple):
     judged: JudgedPlans
     """The same plans. Those that the report shows have been replayed."""
     old: Continuation | None = None
+    was_hurried: bool = False
 
 
 @with_search_options
@@ -95,6 +96,7 @@ def search_and_write(
                 hall, "the front", front.plans, front.recommended, stated_reason=front.reason, known_figures=figures
             ),
             old,
+            settings.budget.was_too_short,
         )
         if out is not None:
             write_plans(out / "plans.json", front)
@@ -110,7 +112,7 @@ def search_and_write(
 def write_report(out: Path, solution: Solution, detail: Detail) -> Content:
     from reports.pictures import write_pictures
 
-    front, choice, _ = solution
+    front, choice = solution.front, solution.judged
     points = {number: (plan.penalty, plan.utilisation) for number, plan in enumerate(front.plans, 1)}
     content = content_of(choice, points, front.recommended, detail)
     write_page(out / "report.html", content)

@@ -26,8 +26,9 @@ def solve(shop: o.ShopPath, out: o.OutFolder, **options: Any) -> None:
 
 def show_solution(solution: "Solution") -> None:
     from reports.terminal.plans import show_front, show_late_orders
+    from reports.terminal.screen import say
 
-    front, judged, old = solution
+    front, judged, old, was_hurried = solution
     show_front(judged.hall, front)
     figures, _ = judged.outcome(front.recommended)
     show_late_orders(judged.hall, figures.completion, f"plan {front.recommended}")
@@ -35,7 +36,9 @@ def show_solution(solution: "Solution") -> None:
         from reports.terminal.changes import show_gain, show_what_is_new
 
         show_what_is_new(old.hall, old.new, old.dropped, old.frozen_until)
-        show_gain(judged, front, old.plan)
+        show_gain(judged, front, old.plan, old.hall.frozen)
+    if was_hurried:
+        say("\nThe search had hardly begun when time ran out. Give a longer --time-limit for better plans.", "bold")
 
 
 def say_where(shop: Path, out: Path, scenario: Path | str) -> None:

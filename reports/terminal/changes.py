@@ -1,15 +1,15 @@
 """What has changed since an old plan, and what that gains."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from reports.terminal.screen import say, show_table
 from twin.basics.words import counted, listed, number
 from twin.checks.judged_plans import JudgedPlans
 from twin.checks.plan_rules import judge_plan
-from twin.plans.changes import Move, moves
+from twin.plans.changes import Move, moves, shifts
 from twin.plans.front import Front, PricedPlan
 from twin.plans.plan import Plan
-from twin.plant.hall import Hall
+from twin.plant.hall import Hall, Operation, RunKey
 
 MOST_MOVES = 10
 
@@ -22,7 +22,7 @@ def show_what_is_new(hall: Hall, new: Sequence[str], dropped: Sequence[str], fro
         say("\n" + "\n".join(lines))
 
 
-def show_gain(judged: JudgedPlans, front: Front, carrying_on: Plan) -> None:
+def show_gain(judged: JudgedPlans, front: Front, carrying_on: Plan, frozen: Sequence[Operation]) -> None:
     """Against the old plan, with any new work at its end."""
     hall, before = judged.hall, judge_plan(judged.hall, carrying_on)
     assert before.figures
@@ -40,7 +40,20 @@ def show_gain(judged: JudgedPlans, front: Front, carrying_on: Plan) -> None:
             "The recommended plan is dearer than carrying on, as it wastes less mould life. For plan "
             f"{rival}, give --plan {rival}."
         )
-    show_moves(hall, moves(hall, before.activities, judged.verdict(rival).activities), "Carrying on", f"Plan {rival}")
+    after = judged.verdict(rival).activities
+    show_moves(hall, moves(hall, before.activities, after), "Carrying on", f"Plan {rival}")
+    _show_shifts(hall, shifts([each.key for each in frozen], before.activities, after))
+
+
+def _show_shifts(hall: Hall, shifted: Mapping[RunKey, float]) -> None:
+    """Of frozen runs, whose lists may be on the floor already."""
+    if shifted:
+        places = listed(list(dict.fromkeys(f"{order} on {machine}" for order, _, machine in shifted)))
+        most = hall.shop.clock.span(max(map(abs, shifted.values())))
+        say(
+            "\nWhat is frozen keeps its turn, but services or waits have changed. That shifts "
+            f"{counted(len(shifted), 'run')} by up to {most}: {places}."
+        )
 
 
 def show_moves(hall: Hall, moved: Sequence[Move], before: str, after: str) -> None:

@@ -90,7 +90,7 @@ def test_scrap_is_made_again_and_pieces_between_stages_finish():
         "2027-03-05,late,printer,A,,,,200,20",
     )
     found, left, ages, said = state(shop(), 960, COUNTS, *rows, "2027-03-08,early,P1,A,,50,4,200,0")
-    assert (left, ages, said) == ({"A": 510, "B": 240}, [110 + 34, 0], "[]")
+    assert (left, ages) == ({"A": 510, "B": 240}, [110 + 34, 0]) and "short: A by 20 pieces" in said
     assert [(each.machine, each.size, each.end) for each in found.finishing] == [
         ("printer", 200, 1060),
         ("printer", 70, 1095),
@@ -179,3 +179,38 @@ def test_the_hour_that_occurs_twice():
     found, _, _, said = state(loaded, 400, TIMES, first, second)
     assert ([each.activity.start for each in found.past], said) == ([60, 190], "[]")
     assert "occurs twice" in state(loaded, 400, TIMES, second)[3]
+
+
+@pytest.mark.parametrize(
+    ("rows", "skipped", "added"),
+    [
+        ([60], 0, 0),
+        ([61], 1, 0),
+        ([30, 100], 1, 0),
+        ([60, "service", 60], 0, 0),
+        ([55, "service", 60], 0, 0),
+        ([70, "service", 60], 0, 0),
+        ([60, "service", 60, "service"], 0, 1),
+    ],
+)
+def test_counts_show_which_services_were_skipped(rows, skipped, added):
+    plan = mouldtwin.Plan(
+        runs=[
+            {"order": order, "sublot": sublot + 1, "machine": machine}
+            for order, count, machine in (("B", 4, "P1"), ("A", 5, "P2"), ("A", 5, "printer"))
+            for sublot in range(count)
+        ],
+        services=[{"order": "B", "sublot": 1, "machine": "P1"}],
+    )
+    lines = (",,,lid-die,service" if row == "service" else f"P1,B,{row},," for row in rows)
+    log = record("machine,order,good,mould,activity", *lines)
+    page = mouldtwin.report(shop().hall.shop, plan, actual=log, out="page.html").read_text(encoding="utf-8")
+    assert f"{skipped} service{'s' * (skipped != 1)} skipped and {added} added" in page
+
+
+def test_the_plans_of_a_replan_are_not_taken_for_the_first_shops(run):
+    first = shop().hall.shop
+    mouldtwin.replan(first, record("order,good", "B,60"), at=500, out="next", generations=1, workers=1)
+    with pytest.warns(mouldtwin.InputWarning, match="does not know of the work done by then"):
+        mouldtwin.validate(first, "next/plans.json")
+    assert run("validate", "next/shop.json", "next/plans.json").err == ""

@@ -44,7 +44,7 @@ PLAN = mouldtwin.Plan(sequence=[*"AAAAB"], services=[{"order": "A", "sublot": 1,
 
 
 def filled(*entries, shop=SHOP, plan=PLAN):
-    book = openpyxl.load_workbook(mouldtwin.log(shop, plan, out="floor.xlsx"))
+    book = openpyxl.load_workbook(mouldtwin.log(shop, plan, out="blank.xlsx"))
     for sheet, row, cells in entries:
         headers = [cell.value for cell in book[sheet][1]]
         for header, value in cells.items():
@@ -157,3 +157,38 @@ def test_one_sheet_as_csv_and_without_its_key():
     assert state(saved([rows[0], *rows[:0:-1]]))[1:] == ({"A": 310, "B": 60}, 45, "")
     with pytest.raises(mouldtwin.InputError, match="hidden last column"):
         state(saved(row[:-1] for row in rows))
+
+
+def test_a_workbook_that_is_filled_in_is_not_written_over():
+    before = filled(good(2, 90)).read_bytes()
+    mouldtwin.log(SHOP, PLAN, out="blank.xlsx")  # that one may be replaced
+    with pytest.raises(mouldtwin.InputError, match="figures are filled in"):
+        mouldtwin.log(SHOP, PLAN, out="floor.xlsx")
+    assert Path("floor.xlsx").read_bytes() == before
+
+
+@pytest.mark.parametrize(("moulded", "short"), [(100, "A by 30 pieces"), (420, "A by 10 pieces"), (430, None)])
+def test_scrap_at_a_later_stage_leaves_an_order_short_unless_it_has_pieces_to_spare(moulded, short):
+    said = state(filled(good(2, moulded), good(2, 70, "printer", Scrap=30)))[3]
+    assert short in said if short else "short" not in said
+
+
+def test_pieces_that_no_press_has_counted_are_named():
+    assert "40 of A on press/1" in state(filled(good(2, 60), good(2, 100, "printer")))[3]
+
+
+def test_a_week_that_went_to_plan_calibrates_as_planned():
+    shop = SHOP.edited("the shop", moulds=[each | {"service_per_age": 0.2} for each in SHOP.to_dict()["moulds"]])
+    book = openpyxl.load_workbook(mouldtwin.log(shop, PLAN, out="floor.xlsx"))
+    for name in ("press 1", "printer", "Toolroom"):
+        header, *rows = book[name].rows
+        for row in ({title.value: cell for title, cell in zip(header, row, strict=True)} for row in rows):
+            row["Actual start"].value, row["Actual end"].value = row["Start"].value, row["End"].value
+            if "Good" in row:
+                row["Good"].value = row["Pieces"].value
+    book.save("floor.xlsx")
+    fitted = mouldtwin.calibrate(shop, "floor.xlsx")
+    scales = {(row.on, row.per): row.scale for row in fitted.scenario.variation}
+    assert not fitted.unused
+    for key in (("service", "activity"), ("setup", "activity"), ("run", "replication")):
+        assert scales[key] == pytest.approx(1, abs=0.02)

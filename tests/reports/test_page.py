@@ -188,9 +188,13 @@ def test_bars_name_their_work_and_a_weekend_is_heavier_than_a_night(show, weeken
       const pen = document.querySelector(".gantt-lanes").getContext("2d"), written = [];
       pen.fillText = (text) => written.push(text);
       gantt.draw();
-      const around = (time) => pen.getImageData(2 * gantt.geometry.x(time) - 10, 0, 20, 2 * gantt.geometry.height);
-      const dark = ({ data }) => data.filter((red, at) => at % 4 === 0 && red < 90 && data[at + 3] > 200).length;
-      return [written, [240, 480, 960].map((time) => dark(around(time)))];
+      const around = (time) => pen.getImageData(gantt.geometry.x(time) - 5, 0, 10, gantt.geometry.height);
+      const pictures = () => [240, 480, 960].map((time) => around(time).data), lined = pictures();
+      pen.stroke = () => {};
+      gantt.draw();
+      // Ink, and not dark pixels, as a thin line may fall between two.
+      const ink = (data) => data.reduce((sum, red, at) => (at % 4 ? sum : sum + (255 - red) * data[at + 3]), 0);
+      return [written, pictures().map((data, index) => ink(lined[index]) - ink(data))];
     }""")
     assert {"B", "cap · cap-mould"} <= set(written)
     by_day, night, weekend = inked

@@ -12,7 +12,7 @@ from twin.basics.words import listed, quoted
 from twin.files.documents import read_bytes
 from twin.files.encodings import decoded
 from twin.files.log_dispatch import Dispatch, dispatch_of
-from twin.files.log_signoff import is_a_dispatch_sheet, signed_sheet, warn_of_blank_sheets
+from twin.files.log_signoff import UnplacedRows, is_a_dispatch_sheet, signed_sheet, warn_of_blank_sheets
 from twin.files.repeated_hour import settle_repeated_hour
 from twin.files.shops import LoadedShop
 from twin.files.tables import workbooks
@@ -78,6 +78,17 @@ def log_sheet(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None, m
     sheet = sheet_of(grid._replace(rows=chain(top, grid.rows)), layout)
     _convert(sheet, shop)
     return sheet
+
+
+def is_filled_in(path: Path) -> bool:
+    """Whether a file is a dispatch workbook that holds the floor's figures."""
+    try:
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            book = workbooks.Workbook(path)
+            sheets = (signed_sheet(name, book.grid(name)) for name in book.sheet_names)
+            return any(line.is_filled for each in sheets if each for line in each.lines)
+    except InputError as error:
+        return isinstance(error, UnplacedRows)
 
 
 def _convert(sheet: Sheet, shop: LoadedShop) -> None:

@@ -55,6 +55,10 @@ def line_key(turn: int, sublot: int | None = None, is_recorded: bool = False) ->
     return json.dumps([turn, sublot, is_recorded])
 
 
+class UnplacedRows(InputError):
+    """A sheet has been worked on, and has lost what its rows are known by."""
+
+
 class RowOnSheet(int):
     """A row among those of several sheets. It sorts by its turn, and reads as the user finds it."""
 
@@ -103,12 +107,12 @@ def signed_sheet(name: str, grid: Grid) -> SignedSheet | None:
         names.update({ours: names.pop(theirs) for theirs, ours in _TIMES.items() if theirs in names})
     lines = list(_lines(name, sheet, *(key or (None, "run", None))))
     if key is None and any(line.is_filled for line in lines):
-        raise InputError(
+        raise UnplacedRows(
             f"{grid.label}: its hidden last column is gone or changed, so its rows cannot be placed. Write the "
             "workbook again with mouldtwin log, and copy the counts into that"
         )
     if key and key[2] and "good" not in sheet.headers:
-        raise InputError(f"{grid.label}: the column {quoted(GOOD)} is missing. Put its header back")
+        raise UnplacedRows(f"{grid.label}: the column {quoted(GOOD)} is missing. Put its header back")
     return SignedSheet(sheet, lines)
 
 

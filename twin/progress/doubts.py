@@ -1,10 +1,38 @@
 """Conclusions from the floor's record that a gap in the record would explain better."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from twin.basics.words import listed, number
+from twin.basics.words import counted, listed, number
+from twin.plant.hall import Hall
 from twin.progress.counts import Count
-from twin.progress.state import Progress
+from twin.progress.pieces import flow_of, made, scrapped_later
+from twin.progress.state import NOT_LOGGED, Progress
+
+
+def gaps_between_stages(hall: Hall, progress: Progress, counts: Sequence[Count]) -> Iterator[str]:
+    """`progress` is of the whole record."""
+    finished = {each.order for each in counts if each.machine is None}
+    unlogged = [each.activity for each in progress.past if each.row == NOT_LOGGED]
+    if unlogged := [run for run in unlogged if run.order not in finished]:
+        pieces = Counter[str]()
+        for run in unlogged:
+            pieces[f"of {run.order} on {run.machine}"] += run.size or 0
+        yield (
+            f"{counted(len(unlogged), 'run')} had no row, though the pieces are logged further down the line. These "
+            f"count as made: {listed([f'{count:,} {where}' for where, count in pieces.items()])}. "
+            "If that is wrong, correct the later rows"
+        )
+    flow = flow_of(hall, progress.past, {})
+    begun = made(flow)
+    short = {
+        name: lost - max(0, begun[name] - hall.orders[name].quantity) for name, lost in scrapped_later(flow).items()
+    }
+    if lacking := [f"{name} by {counted(count, 'piece')}" for name, count in short.items() if count > 0]:
+        yield (
+            f"scrap after the first stage is not made again, and leaves orders short: {listed(lacking)}. "
+            "Unless you have done so, add those pieces to the order's quantity, or as a new order"
+        )
 
 
 def doubts_about(progress: Progress, counts: Sequence[Count]) -> Iterator[str]:

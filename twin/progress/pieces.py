@@ -71,6 +71,14 @@ def made(flow: Flow) -> Counter[str]:
     return found
 
 
+def scrapped_later(flow: Flow) -> Counter[str]:
+    """The pieces of each order that passed its first stage, and were lost at another."""
+    found = Counter[str]()
+    for (name, _), stages in flow.items():
+        found[name] += sum(each.taken - each.good for visit, each in stages.items() if visit > min(stages))
+    return found
+
+
 def begun_sublots(hall: Hall, flow: Flow) -> set[SublotKey]:
     """Pieces that are counted without a sublot use up the first ones of their order."""
     begun, pieces = {key for key in flow if key[1] != UNNUMBERED}, made(flow)

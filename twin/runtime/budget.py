@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+FEWEST_GENERATIONS = 2
 LEAST_SECONDS = 0.3
 USUAL_LOADING_SECONDS = 0.3
 
@@ -21,6 +22,8 @@ class Budget:
     reserved: float = 0.0
     """Seconds kept back for what follows the search."""
     interrupted: bool = False
+    was_too_short: bool = False
+    """The time ran out before the search had got going."""
 
     @property
     def seconds_left(self) -> float:
@@ -40,6 +43,7 @@ class Budget:
         self.started += max(0.0, min(LEAST_SECONDS, self.seconds or 0.0) - self.seconds_left)
 
     def allows(self, generation: int) -> bool:
+        self.was_too_short = generation < FEWEST_GENERATIONS and self.seconds_left <= 0
         return not self.out_of_time and (self.generations is None or generation < self.generations)
 
     def share_used(self, generation: int) -> float:
