@@ -26,7 +26,6 @@ def view_of(now: Snapshot, before: Snapshot | None) -> dict[str, Any]:
         "figures": [_with_change(name, *figures[name], old_figures[name][0]) for name in figures],
         "orders": _orders(now, before or now, {each.order: each.sentence for each in graph.late}),
         "settled": [_settled(hall, each) for each in settled_orders(hall)],
-        "now": hall.shop.progress.at if hall.shop.progress else 0.0,
         "stages": list(hall.stage_of.values()),
         "products": list(hall.routes),
         "frozenUntil": now.frozen_until,

@@ -37,14 +37,16 @@ def gantt_chart(hall: Hall, activities: Sequence[Activity], title: str, view: st
     widest = max(8, max(map(len, [*names, *headings.values()]), default=0))
     figure, axes = new_chart(WIDTH, height, left=0.3 + 0.09 * widest, top=0.7)
     under_way = work_under_way(hall)
-    horizon = max((activity.end for activity in (*activities, *under_way)), default=0.0) * 1.02 or 1.0
+    origin = hall.now
+    length = max((each.end - origin for each in (*activities, *under_way)), default=0.0) * 1.02 or 1.0
+    horizon = origin + length
 
     draw_bars(axes, hall, lanes, rows, activities, horizon)
-    label_bars(axes, hall, lanes, rows, activities, horizon / WIDTH * 0.07, most_lines=2 if lane_height > 0.4 else 1)
+    label_bars(axes, hall, lanes, rows, activities, length / WIDTH * 0.07, most_lines=2 if lane_height > 0.4 else 1)
     closures_key = _mark_closures(axes, hall, horizon, depth)
     _mark_due_dates(axes, hall, activities, horizon)
 
-    axes.set(xlim=(0, horizon), ylim=(depth, -1.9))
+    axes.set(xlim=(origin, horizon), ylim=(depth, -1.9))
     axes.set_yticks([-0.9, *rows, *headings], ["due dates", *names, *headings.values()])
     labels = axes.get_yticklabels()[1:]
     for label, lane in zip(labels, lanes.lanes, strict=False):
@@ -96,7 +98,7 @@ def _mark_closures(axes: Axes, hall: Hall, horizon: float, depth: float) -> list
     """Nights and weekends take no working time, so they are lines. It returns their entries for the legend."""
     found, key = closures(hall.shop.clock.working_time, horizon), []
     for kind, (width, style) in CLOSURE_LINES.items():
-        times = [each.time for each in found if each.kind == kind]
+        times = [each.time for each in found if each.kind == kind and each.time >= hall.now]
         if 0 < len(times) <= MOST_CLOSURES_OF_A_KIND:
             axes.vlines(times, -0.6, depth, color=CLOSURE, linewidth=width, linestyle=style, gid=kind)  # type: ignore[arg-type]
             key.append(Line2D([], [], color=CLOSURE, linewidth=width, linestyle=style, label=kind))  # type: ignore[arg-type]
@@ -105,30 +107,33 @@ def _mark_closures(axes: Axes, hall: Hall, horizon: float, depth: float) -> list
 
 def _label_time(axes: Axes, hall: Hall, horizon: float) -> None:
     if hall.shop.clock.working_time:
-        ticks = _day_starts(hall.shop.clock.working_time, horizon) or [
-            time for time in axes.get_xticks() if 0 <= time <= horizon
+        ticks = _day_starts(hall.shop.clock.working_time, hall.now, horizon) or [
+            time for time in axes.get_xticks() if hall.now <= time <= horizon
         ]
         axes.set_xticks(ticks, ["\n".join(hall.shop.clock.moment(time).rsplit(" ", 1)) for time in ticks])
     else:
         axes.xaxis.set(major_formatter=PLAIN_NUMBERS, label_text=f"time ({hall.shop.clock.unit})")
 
 
-def _day_starts(working_time: WorkingTime, horizon: float) -> list[float]:
+def _day_starts(working_time: WorkingTime, origin: float, horizon: float) -> list[float]:
     """About ten of them, or none if the plan is too short for that."""
     try:
-        first, last = (working_time.date_of(time).date() for time in (0.0, horizon))
+        first, last = (working_time.date_of(time).date() for time in (origin, horizon))
         days = (first + timedelta(days=count) for count in range((last - first).days + 1))
-        starts = sorted({max(0.0, working_time.time_of(day)) for day in days})
+        starts = sorted({max(origin, working_time.time_of(day)) for day in days})
     except TooFar:
         return []
     return starts[:: -(-len(starts) // 10)] if len(starts) > 2 else []
 
 
 def _mark_due_dates(axes: Axes, hall: Hall, activities: Sequence[Activity], horizon: float) -> None:
+    origin = hall.now
     late = {order.name for order in late_orders(hall, measure(hall, activities).completion)}
     shown = [(index, order) for index, order in enumerate(hall.shop.orders) if order.due <= horizon]
     for missed, marker in ((False, "v"), (True, "X")):
-        marks = [(max(0.0, order.due), order_colour(index)) for index, order in shown if (order.name in late) == missed]
+        marks = [
+            (max(origin, order.due), order_colour(index)) for index, order in shown if (order.name in late) == missed
+        ]
         if marks:
             times, colours = zip(*marks, strict=True)
             fill = LATE if missed else list(colours)
@@ -137,11 +142,11 @@ def _mark_due_dates(axes: Axes, hall: Hall, activities: Sequence[Activity], hori
             )
     sharing: dict[float, list[str]] = {}
     for _, order in sorted(shown, key=lambda pair: (pair[1].name not in late, pair[1].due)):
-        sharing.setdefault(max(0.0, order.due), []).append(order.name)
+        sharing.setdefault(max(origin, order.due), []).append(order.name)
     taken: list[tuple[float, float]] = []
     for due, (first, *others) in sharing.items():
         name = shortened(first, 12) + f" +{len(others)}" * bool(others)
-        half = horizon / WIDTH * 0.04 * (len(name) + 1)
+        half = (horizon - origin) / WIDTH * 0.04 * (len(name) + 1)
         if all(abs(due - time) >= half + reach for time, reach in taken):
             axes.text(due, -1.3, name, ha="center", size=7, color=LATE if first in late else INK)
             taken.append((due, half))

@@ -40,7 +40,7 @@ def draw_bars(
     work = work_under_way(hall)
     for lane, row in zip(lanes.lanes, rows, strict=True):
         for each in in_lane(hall, work, lane.kind, lane.name):
-            groups["under_way"] += _boxes(each, [], row)
+            groups["under_way"] += _boxes(each, each.timetable(hall).pauses(each.start, each.end), row)
         for start, end in lane.downtime.pauses(0.0, horizon) if lane.downtime else ():
             groups["downtime"].append((start, min(end, horizon), row - 0.5, row + 0.5))
     for each, indices in zip(activities, lanes.of_activity, strict=True):
@@ -103,7 +103,8 @@ def label_bars(
         is_mould = place.kind == "mould"
         for each in in_lane(hall, work, place.kind, place.name):
             makes = (product_of(hall, each), each.machine if is_mould else each.mould) if each.kind == "run" else ()
-            fit(each.start, each.duration, lane, UNDER_WAY, label_of(each), *makes)
+            start = max(each.start, hall.now)
+            fit(start, each.end - start, lane, UNDER_WAY, label_of(each), *makes)
         for run in stretches[lane]:
             edges = [run.start, *chain(*run.timetable(hall).pauses(run.start, run.end)), run.end]
             length, start = max((end - start, start) for start, end in zip(edges[::2], edges[1::2], strict=True))

@@ -2,7 +2,7 @@
 
 // Each has a `history` of [time, age] corners, from the plan's start to `horizon`.
 function agesOf(data, activities, horizon) {
-  const things = [...data.moulds, ...data.machines].map(([name, limit, age, unit]) => ({ name, limit, unit, history: [[0, age]], services: [] }));
+  const things = [...data.moulds, ...data.machines].map(([name, limit, age, unit]) => ({ name, limit, unit, history: [[data.origin, age]], services: [] }));
 
   function wear({ history }, { start, end, pauses }, age) {
     const stops = pauses.filter(([from, to]) => from < end && to > start).map(([from, to]) => [Math.max(start, from), Math.min(end, to)]);
@@ -39,8 +39,9 @@ function agesOf(data, activities, horizon) {
 
 // Fill the table's body, those nearest to their limit first, and put the time axis in its head.
 function drawAges(table, tip, data, clock, activities) {
-  const WIDTH = 1000, HEIGHT = 44, horizon = activities.reduce((latest, each) => Math.max(latest, each.end), 0) || 1;
-  const x = (time) => (WIDTH * time) / horizon, percent = (share) => `${Math.round(100 * share)}%`;
+  const WIDTH = 1000, HEIGHT = 44, { origin } = data;
+  const length = activities.reduce((longest, each) => Math.max(longest, each.end - origin), 0) || 1, horizon = origin + length;
+  const x = (time) => (WIDTH * (time - origin)) / length, percent = (share) => `${Math.round(100 * share)}%`;
 
   function filled(node, attributes, children) {
     for (const [key, value] of Object.entries(attributes)) node.setAttribute(key, value);
@@ -50,22 +51,22 @@ function drawAges(table, tip, data, clock, activities) {
   const shape = (name, attributes, ...children) => filled(document.createElementNS("http://www.w3.org/2000/svg", name), attributes, children);
   const element = (name, attributes, ...children) => filled(document.createElement(name), attributes, children);
   const numberCell = (value, text) => element("td", { class: "n", "data-sort": value }, text);
-  const rules = (times) => times.map((time) => `M${x(time)} 0V${HEIGHT}`).join("");
+  const rules = (times) => times.filter((time) => time >= origin).map((time) => `M${x(time)} 0V${HEIGHT}`).join("");
 
   function axisTicks() {
-    const count = innerWidth < 700 ? 4 : 7, all = clock.ticks(0, horizon, count), days = all.filter((tick, index) => tick.day !== all[index - 1]?.day);
+    const count = innerWidth < 700 ? 4 : 7, all = clock.ticks(origin, horizon, count), days = all.filter((tick, index) => tick.day !== all[index - 1]?.day);
     const ticks = [], byDay = days.length > 2;
     for (const { time, label, day } of byDay ? days : all) {
-      const isApart = !ticks.length || time - ticks.at(-1).time > horizon / (count + 1.5);
-      if (isApart && time < horizon * (1 - 0.8 / (count + 1.5))) ticks.push({ time, text: byDay ? day : `${day?.slice(0, 3) ?? ""} ${label} ${clock.unit}`.trim() });
+      const isApart = !ticks.length || time - ticks.at(-1).time > length / (count + 1.5);
+      if (isApart && time < origin + length * (1 - 0.8 / (count + 1.5))) ticks.push({ time, text: byDay ? day : `${day?.slice(0, 3) ?? ""} ${label} ${clock.unit}`.trim() });
     }
     return ticks;
   }
 
   function showTip({ clientX, clientY, currentTarget }, { name, limit, unit, history, services }) {
-    const { left, width } = currentTarget.getBoundingClientRect(), time = horizon * Math.max(0, Math.min(1, (clientX - left) / width));
+    const { left, width } = currentTarget.getBoundingClientRect(), time = origin + length * Math.max(0, Math.min(1, (clientX - left) / width));
     const next = Math.max(1, history.findIndex(([at]) => at >= time)), [[from, before], [to, after]] = history.slice(next - 1);
-    const age = to > from ? before + ((after - before) * (time - from)) / (to - from) : after, reach = (3 * horizon) / width;
+    const age = to > from ? before + ((after - before) * (time - from)) / (to - from) : after, reach = (3 * length) / width;
     const service = services.find(([start, end]) => start - reach <= time && time <= end + reach);
     const lines = [name, `${clock.moment(time)}: age ${clock.number(age)} of ${clock.number(limit)} ${unit} (${percent(age / limit)})`];
     if (service) lines.push(`Service from ${clock.moment(service[0])} to ${clock.moment(service[1], true)}`);
@@ -108,7 +109,7 @@ function drawAges(table, tip, data, clock, activities) {
   const ticks = axisTicks(), longClosures = clock.closures.filter(isLongClosure).map(({ time }) => time);
   const weekends = rules(longClosures.length < 30 ? longClosures : []);
   const things = agesOf(data, activities, horizon).sort((a, b) => b.isUsed - a.isUsed || b.highest - a.highest);
-  table.querySelector(".axis").replaceChildren(...ticks.map(({ time, text }) => element("span", { style: `left: ${(100 * time) / horizon}%` }, text)));
+  table.querySelector(".axis").replaceChildren(...ticks.map(({ time, text }) => element("span", { style: `left: ${(100 * x(time)) / WIDTH}%` }, text)));
   table.tBodies[0].replaceChildren(...things.map(rowOf));
   for (const header of table.querySelectorAll("th")) header.ariaSort = null;
 }

@@ -30,6 +30,7 @@ def chart_data(content: Content) -> dict[str, Any]:
     plans = {number: _plan(graph, timetables) for number, graph in graphs.items()}
     return {
         "opening": content.opening,
+        "origin": hall.now,
         "unit": clock.unit,
         "unitMs": 1000 * SECONDS_IN[hall.shop.time_unit],
         "stretches": _stretches(hall, horizon),

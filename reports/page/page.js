@@ -38,7 +38,7 @@ function showPlan(number) {
     byId("plan-shown").textContent = number;
     plan = unpackPlan(data, data.plans[number]);
     showView(false);
-    byId("zoom-week").hidden = gantt.geometry.horizon < 1.5 * clock.weekFrom(0);
+    byId("zoom-week").hidden = gantt.geometry.length < 1.5 * clock.weekFrom(0);
   }
   if (byId("ages")) drawAges(byId("ages"), byId("ages-tip"), data, clock, plan.activities);
   if (byId("find-mould")) findMould();

@@ -169,7 +169,7 @@ def test_orders_that_are_done_or_under_way_stay_in_sight(tmp_path):
         ("C", "under way", "12 min"),
         ("B", "done", "2 min"),
     ]
-    assert (view["figures"][1]["text"], view["now"]) == ("3", 15)
+    assert (view["figures"][1]["text"], view["chart"]["origin"]) == ("3", 15)
 
 
 def test_a_stop_delays_the_work_under_way(tmp_path):

@@ -214,3 +214,10 @@ def test_the_plans_of_a_replan_are_not_taken_for_the_first_shops(run):
     with pytest.warns(mouldtwin.InputWarning, match="does not know of the work done by then"):
         mouldtwin.validate(first, "next/plans.json")
     assert run("validate", "next/shop.json", "next/plans.json").err == ""
+
+
+def test_a_replanned_shop_is_charted_and_measured_from_then_on():
+    left = state(shop(), 500, "order,good", "A,1000")[0].left
+    plan = mouldtwin.Plan(runs=[{"order": "B", "sublot": sublot + 1, "machine": "P1"} for sublot in range(4)])
+    assert mouldtwin.gantt_figure(left, plan).axes[0].get_xlim() == pytest.approx((500, 500 + 1.02 * 480))
+    assert "P1, which is busy 100.0%" in mouldtwin.report(left, plan, out="page.html").read_text(encoding="utf-8")

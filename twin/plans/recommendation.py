@@ -45,6 +45,7 @@ def recommend(shop: Shop, plans: Sequence[Ranked]) -> tuple[int, str]:
         if plans[each].penalty <= dearest * ROUNDING and plans[each].late_orders <= cheapest.late_orders * ROUNDING
     ]
     late = f"at most {counted(cheapest.late_orders, 'late order')}" if cheapest.late_orders else "no late order"
+    late += " still to plan" * any(each.late_by for each in (shop.progress.orders if shop.progress else ()))
     return max(affordable, key=lambda each: round(plans[each].utilisation, 11)), (
         f"it wastes the least mould life of the plans that have {late}, like the cheapest, and cost up to "
         f"{number(dearest)} (the cheapest's {number(cheapest.penalty)}, plus a tenth and an hour's lateness)"

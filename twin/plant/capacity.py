@@ -64,7 +64,7 @@ class Capacity:
         }
 
     def setters(self) -> dict[str, Load]:
-        each = self._working(self._hall.timetables.setters, 0.0)
+        each = self._working(self._hall.timetables.setters, self._hall.now)
         return {stage: Load(self._setups[stage], count * each) for stage, count in self._hall.setters.items()}
 
     def overloaded_machines(self) -> dict[str, Load]:

@@ -84,6 +84,11 @@ class Hall:
         self._options: dict[tuple[str, str, str | None], Option | None] = {}
         self._rooms: dict[tuple[str | None, float, float | None], float] = {}
 
+    @property
+    def now(self) -> float:
+        """When the shop was replanned, or else 0. What lies before is over."""
+        return self.shop.progress.at if self.shop.progress else 0.0
+
     def with_shop(self, **changes: object) -> "Hall":
         """For changes that leave the operations' numbers as they are."""
         return Hall(self.shop.model_copy(update=changes), self.frozen, self.needs_lists)

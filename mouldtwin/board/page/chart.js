@@ -65,7 +65,7 @@ export function wireChart(onGrab) {
     Object.assign(byId("gantt"), { role: "application", ariaLabel: "Schedule. Arrow keys choose an order. Enter picks it up and drops it, and L locks it." });
     gantt.show(scene, { keepRange: true, clock, room: innerWidth > 900 && byId("pane").clientHeight });
     if (marked !== markOf()) highlight();
-    byId("zoom-week").hidden = gantt.geometry.horizon < 1.5 * clock.weekFrom(0);
+    byId("zoom-week").hidden = gantt.geometry.length < 1.5 * clock.weekFrom(0);
   });
   on("picked", highlight);
   byId("zoom-in").onclick = () => gantt.zoom(2);

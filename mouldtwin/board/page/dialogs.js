@@ -19,7 +19,7 @@ const DIALOGS = {
   },
   down: {
     fill(fields, batch) {
-      const { clock, machines, view } = store.week, start = batch?.start ?? Math.max(view.now, gantt.geometry.from);
+      const { clock, machines, view } = store.week, start = batch?.start ?? gantt.geometry.from;
       offer(fields.machine, same(machines.map(({ name }) => name)), batch?.machine.name);
       fields.start.value = clock.typed(start);
       fields.end.value = clock.typed(batch?.end ?? start + aDay(), true);
@@ -31,14 +31,14 @@ const DIALOGS = {
   freeze: {
     fill(fields, batch) {
       const { clock, view } = store.week;
-      fields.until.value = clock.typed(view.frozenUntil ?? batch?.end ?? view.now + aDay(), true);
+      fields.until.value = clock.typed(view.frozenUntil ?? batch?.end ?? gantt.geometry.origin + aDay(), true);
       byId("thaw").hidden = view.frozenUntil === null;
     },
     edit: (values) => values,
   },
 };
 
-const aDay = () => Math.min(store.week.clock.weekFrom(0), gantt.geometry.horizon) / 5;
+const aDay = () => Math.min(store.week.clock.weekFrom(0), gantt.geometry.length) / 5;
 
 async function submit(id, edit) {
   say("");

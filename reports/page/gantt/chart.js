@@ -81,7 +81,7 @@ function makeGantt(container, { clock, colours, describe, onPick, onGrab, onDraw
       const old = state.geometry;
       Object.assign(state, { scene, clock, geometry: makeGanttGeometry(scene, room && room - ganttHeadHeight(clock)) });
       tip.hidden = true;
-      if (keepRange && old && old.to - old.from < old.horizon) state.geometry.look(old.from, old.to - old.from);
+      if (keepRange && old && old.to - old.from < 0.999999 * old.length) state.geometry.look(old.from, old.to - old.from);
       draw();
     },
     // Fade the bars that fail `isLit`, and show only the mark with this key. Null undoes either.

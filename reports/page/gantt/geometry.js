@@ -18,10 +18,11 @@ function makeGanttGeometry(scene, room) {
     height += row.height;
   }
   const latestOf = (latest, bar) => Math.max(latest, bar.end);
-  const horizon = 1.02 * scene.lanes.reduce((latest, lane) => lane.bars.reduce(latestOf, latest), scene.now ?? 0) || 1;
+  const { origin } = scene, last = scene.lanes.reduce((latest, lane) => lane.bars.reduce(latestOf, latest), scene.now ?? origin);
+  const whole = 1.02 * (last - origin) || 1, horizon = origin + whole;
 
   const geometry = {
-    rows, headings, horizon, height: height + GAP, from: 0, to: horizon, left: 0, right: 1,
+    rows, headings, origin, length: whole, height: height + GAP, from: origin, to: horizon, left: 0, right: 1,
     x: (time) => geometry.left + ((time - geometry.from) / (geometry.to - geometry.from)) * (geometry.right - geometry.left),
     timeAt: (x) => geometry.from + ((x - geometry.left) / (geometry.right - geometry.left)) * (geometry.to - geometry.from),
     y: (lane) => rows[lane].barTop + rows[lane].barHeight / 2,
@@ -30,8 +31,8 @@ function makeGanttGeometry(scene, room) {
       return lane < 0 ? null : lane;
     },
     look(start, length) {
-      length = Math.min(horizon, Math.max(horizon / 1e5, length));
-      geometry.from = Math.max(0, Math.min(horizon - length, start));
+      length = Math.min(whole, Math.max(whole / 1e5, length));
+      geometry.from = Math.max(origin, Math.min(horizon - length, start));
       geometry.to = geometry.from + length;
     },
     // The time, the lane's index and the bar at a point. The last two may be null.

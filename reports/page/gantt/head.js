@@ -30,7 +30,7 @@ function paintGanttHead(pen, state, height) {
   function paintTicks() {
     const ticks = clock.ticks(geometry.from, geometry.to, (right - left) / 80), [hours, days] = [makeLabelRow(), makeLabelRow()];
     const weekStarts = new Set(clock.closures.filter(isLongClosure).map(({ time }) => time));
-    const rankOf = (tick) => (weekStarts.has(tick.time) ? 0 : tick.isBreak || tick.time === 0 ? 1 : 2);
+    const rankOf = (tick) => (weekStarts.has(tick.time) ? 0 : tick.isBreak || tick.time === geometry.origin ? 1 : 2);
     const ranked = (some) => [...some].sort((a, b) => rankOf(a) - rankOf(b));
     const dayStarts = ticks.filter((tick, index) => tick.day && tick.day !== ticks[index - 1]?.day), hasHours = ticks[0]?.label;
     for (const tick of ranked(dayStarts)) if (place(days, tick.day, x(tick.time), hasHours ? 43 : 55, GANTT_INK, 5)) drawn.add(tick);
@@ -43,7 +43,7 @@ function paintGanttHead(pen, state, height) {
   function paintMarks() {
     const sharing = new Map(), names = makeLabelRow(), isMissed = (marks) => marks.some((each) => each.isMissed);
     for (const mark of scene.marks.filter(({ key }) => markKey === null || key === markKey)) {
-      const time = Math.max(0, mark.time);
+      const { time } = mark;
       if (geometry.from <= time && time <= geometry.to) (sharing.get(time) ?? sharing.set(time, []).get(time)).push(mark);
     }
     ganttWrite(pen, "due dates", left - 10, 24, "right", GANTT_MUTED);

@@ -140,7 +140,7 @@ function paintGanttLanes(pen, state, ticks) {
     ganttWrite(pen, name, left - 10, geometry.y(index) + 1, "right", lane.isMinor ? GANTT_MUTED : GANTT_INK);
   });
   const mark = scene.marks.find((each) => each.key === markKey);
-  if (mark) rule(Math.max(0, mark.time), mark.isMissed ? colours.late : GANTT_INK, 1.5);
+  if (mark) rule(mark.time, mark.isMissed ? colours.late : GANTT_INK, 1.5);
   if (scene.now !== undefined && from <= scene.now && scene.now <= to) {
     rule(scene.now, GANTT_INK, 1.5);
     ganttWrite(pen, "now ", x(scene.now), height - 6, "right");

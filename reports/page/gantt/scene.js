@@ -35,9 +35,9 @@ function sceneOf(data, plan, view) {
     const { kind, order, start, end, pauses } = activity;
     return { activity, order, start, end, pauses, look: kind, colour: colourOf(kind, order), labels: labelsOf(activity, laneKind) };
   };
-  const underWayBar = ([what, start, end, product, mould]) => {
+  const underWayBar = ([what, start, end, product, mould], pauses) => {
     const labels = [...new Set([...runLabels(`${what} (under way)`, product, mould), ...runLabels(what, product, mould)])];
-    return { what, product, mould, start, end, look: "under_way", labels };
+    return { what, product, mould, start, end, pauses, look: "under_way", labels };
   };
   const actualsOn = (name) => data.actual.bars
     .filter(([machine]) => data.machines[machine][0] === name)
@@ -48,11 +48,11 @@ function sceneOf(data, plan, view) {
     group,
     isMinor: kind === "setter" || kind === "toolroom",
     downtime: data.downtime[downtime] ?? [],
-    bars: [...underWay.map(underWayBar), ...indices.map((index) => barOf(plan.activities[index], kind))],
+    bars: [...underWay.map((work) => underWayBar(work, data.downtime[downtime])), ...indices.map((index) => barOf(plan.activities[index], kind))],
     under: hasActuals && kind === "machine" ? actualsOn(name) : undefined,
   }));
-  const marks = data.orders.map(([name, , time], key) => ({ key, name, time, isMissed: late.has(key) }));
-  return { lanes, marks: marks.sort((a, b) => a.time - b.time), now: data.actual?.at };
+  const marks = data.orders.map(([name, , time], key) => ({ key, name, time: Math.max(time, data.origin), isMissed: late.has(key) }));
+  return { lanes, marks: marks.sort((a, b) => a.time - b.time), origin: data.origin, now: data.actual?.at };
 }
 
 // The activities on an order's critical path, and those that kept a mould or a setter from it.

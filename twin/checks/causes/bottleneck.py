@@ -25,11 +25,15 @@ def bottleneck_of(needs: Needs) -> tuple[str, float]:
         if each.mould:
             used_on[each.mould].add(each.machine)
 
-    loads = [(name, work, hall.timetables.machine[name].working(0.0, length)) for name, work in busy.items()]
+    loads = [(name, work, hall.timetables.machine[name].working(hall.now, length)) for name, work in busy.items()]
     loads += [
-        (f"the setting crew of {stage}", setting[stage], count * hall.timetables.setters.working(0.0, length))
+        (f"the setting crew of {stage}", setting[stage], count * hall.timetables.setters.working(hall.now, length))
         for stage, count in hall.setters.items()
     ]
-    loads += [(f"the mould {name}", in_use[name], length) for name, machines in used_on.items() if len(machines) > 1]
+    loads += [
+        (f"the mould {name}", in_use[name], length - hall.now)
+        for name, machines in used_on.items()
+        if len(machines) > 1
+    ]
     shares = ((name, work / time if time > 0 else 0.0) for name, work, time in loads)
     return max(shares, key=lambda pair: round(pair[1], 9))
