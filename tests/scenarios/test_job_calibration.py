@@ -9,6 +9,7 @@ import mouldtwin
 from mouldtwin import Plan, Scenario, Shop
 from scenarios.calibration.forecasts import forecasts
 from scenarios.calibration.jobs import Job
+from scenarios.calibration.pace import fit_pace
 from tests.shops import one_press
 
 MOULDS, PRESSES, UNIT_TIME, STARTUP = 30, 4, 0.01, 4
@@ -122,3 +123,9 @@ def test_stops_that_overlap_are_one_stop(tmp_path):
     (tmp_path / "log.csv").write_text("\n".join(["order,sublot,machine,activity,start,end", *rows]))
     (row,) = mouldtwin.calibrate(one_press(order={"quantity": 4}), tmp_path / "log.csv").scenario.breakdowns
     assert (row.mtbf, row.mttr) == (60, 30)
+
+
+def test_short_jobs_that_are_booked_to_whole_shifts_do_not_make_long_ones_look_quick():
+    jobs = [Job("press", "cap", "die", 8.0 * index, planned, 8.0) for index, planned in enumerate((3, 7, 5, 6, 4, 7.5))]
+    pace = fit_pace(jobs)
+    assert pace.startup + 80 * np.exp(pace.level.mean) > 60  # a job of ten shifts
