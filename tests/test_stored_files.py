@@ -7,7 +7,7 @@ import pytest
 import mouldtwin
 from tests.shops import DATA
 
-STORED = DATA / "format-1"
+STORED, HALL = DATA / "format-1", DATA / "format-1-hall"
 
 
 @pytest.mark.parametrize("shop", ["shop.toml", "shop.json", "shop.xlsx", "shop"])
@@ -26,3 +26,23 @@ def test_a_stored_log_and_scenario_open():
         shop, STORED / "plans.json", STORED / "scenario.toml", runs=5, workers=1, drivers=False
     ).results
     assert result.scenario == "every key" and result.penalty.mean > planned.penalty
+
+
+def test_a_stored_hall_and_its_replan_give_their_plans_their_stored_figures():
+    for shop in (HALL / "shop.xlsx", HALL / "replanned/shop.json"):
+        plans = shop.with_name("plans.json")
+        verdicts = mouldtwin.validate(shop, plans, plan="all")
+        assert all(verdict.valid for verdict in verdicts)
+        stored = [plan["penalty"] for plan in json.loads(plans.read_text())["plans"]]
+        assert [verdict.penalty for verdict in verdicts] == pytest.approx(stored)
+    assert mouldtwin.whatif(shop, plans, HALL / "fitted.toml", runs=5, workers=1, drivers=False).runs == 5
+
+
+@pytest.mark.filterwarnings("ignore::mouldtwin.InputWarning")
+@pytest.mark.parametrize(
+    ("shop", "record", "order", "left"),
+    [("shop.xlsx", "dispatch.xlsx", "A-1", 20_000 - 1234), ("replanned/shop.json", "counts.csv", "A-5", 30_000 - 6000)],
+)
+def test_a_stored_record_of_a_hall_counts_once(shop, record, order, left):
+    result = mouldtwin.replan(HALL / shop, HALL / record, at=1920, generations=1, workers=1)
+    assert {each.name: each.quantity for each in result.shop.orders}[order] == left
