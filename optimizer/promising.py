@@ -46,9 +46,10 @@ def earliest_delivery(
     deadlines = {each: max(float(hall.orders[each].due), end) for each, end in present.items()}
     urgent, budget = _urgent(hall, name, deadlines), settings.budget
     encoding = Encoding(urgent)
+    budget.reserved = settings.seconds_to_finish + UNDOING_SHARE * (budget.seconds or 0.0)
     ready_annealer(lambda: HallAnnealer(encoding), "the search for halls", budget)
     rearranger = Rearranger(encoding)
-    budget.reserved = settings.seconds_to_finish + UNDOING_SHARE * (budget.seconds or 0.0)
+    budget.restart_after(0.0)  # however slow the start, the order is not just left at the end
     anchor = with_orders_placed(rearranger, rearranger.starting_from(old, True), [name], lambda: not budget.out_of_time)
     best = _annealed(rearranger, anchor, settings)
     budget.reserved = settings.seconds_to_finish

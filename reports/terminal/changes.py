@@ -18,6 +18,7 @@ def show_what_is_new(hall: Hall, new: Sequence[str], dropped: Sequence[str], fro
     lines = [f"{title}: {listed(names)}." for title, names in (("New", new), ("Dropped", dropped)) if names]
     if frozen_until is not None:
         lines.append(f"Frozen: {counted(len(hall.frozen), 'run')} from before {hall.shop.clock.moment(frozen_until)}.")
+        lines += ["That is with the dropped orders left out, so later runs may have moved up into it."] * bool(dropped)
     if lines:
         say("\n" + "\n".join(lines))
 

@@ -19,7 +19,7 @@ USUAL_SPREAD = 0.1
 USUAL_MACHINE_SPREAD = 0.03
 USUAL_DRIFT = 0.02
 """From one period to the next."""
-MOST_UNSEEN_SPEED = 0.25
+MOST_UNSEEN_SPEED = 0.1
 """How much faster than both the plan and the median job the level can be. Short jobs that are booked to whole shifts
 all take equally long, and would pass for a start-up and no running at all."""
 TAILS = 4

@@ -107,3 +107,10 @@ def test_whatif_lists_them(monkeypatch):
     monkeypatch.setattr("reports.whatif_files.save", lambda *_: None)
     mouldtwin.whatif(shop({"Customer": "Acme"}), PLAN, mouldtwin.Scenario(), runs=2, workers=1, out="risk")
     assert [row["Customer"] for row in csv.DictReader(Path("risk/orders.csv").read_text().splitlines())] == ["Acme", ""]
+
+
+def test_a_header_that_means_one_of_ours_is_read_or_queried():
+    assert mouldtwin.check(workbook(["Batch size"], [(5, "General")])).orders[0].lot_size == 5
+    with pytest.warns(mouldtwin.InputWarning, match="release has its default"):
+        mouldtwin.check(workbook(["Material release"], [(5, "General")]))
+    assert mouldtwin.check(workbook(["extra: Material release"], [(5, "General")])).orders[0].release == 0

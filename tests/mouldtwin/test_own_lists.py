@@ -70,3 +70,8 @@ def test_a_sheet_of_the_shops_own_workbook_serves_wherever_a_plan_does(tmp_path)
     book.save(path)
     assert mouldtwin.validate(path, path).completion == BY_HAND
     assert mouldtwin.solve(SHOP, start_from=path, freeze=1, generations=1, workers=1).plans[0].penalty == 30
+
+
+def test_a_record_of_counts_is_no_list(tmp_path):
+    with pytest.raises(InputError, match="record of the floor"):
+        priced(tmp_path, "order,machine,good|B,P1,1")

@@ -221,3 +221,31 @@ def test_a_replanned_shop_is_charted_and_measured_from_then_on():
     plan = mouldtwin.Plan(runs=[{"order": "B", "sublot": sublot + 1, "machine": "P1"} for sublot in range(4)])
     assert mouldtwin.gantt_figure(left, plan).axes[0].get_xlim() == pytest.approx((500, 500 + 1.02 * 480))
     assert "P1, which is busy 100.0%" in mouldtwin.report(left, plan, out="page.html").read_text(encoding="utf-8")
+
+
+def test_scrap_at_no_machine_is_made_again():
+    assert state(shop(), 960, "order,good,scrap", "A,400,80")[1:] == ({"A": 600, "B": 240}, [120, 0], "[]")
+
+
+def test_an_orders_quantity_never_stands_for_a_blank_good():
+    rows = "order,machine,good,scrap,quantity", "A,P1,400,0,1000", "A,P1,,40,1000"
+    assert state(shop(), 960, *rows)[1:3] == ({"A": 600, "B": 240}, [110, 0])
+
+
+@pytest.mark.parametrize(
+    ("goods", "left", "word"),
+    [
+        ((None, 20), 20, "are added to"),
+        ((None, 120), 20, "replace"),
+        ((100, 20), 120, "replace"),
+        ((100, 120), 20, "[]"),
+    ],
+)
+def test_a_shift_that_is_given_again_is_added_or_corrected_in_the_open(goods, left, word):
+    def rows(*goods):
+        shifts = zip(("early", "late"), goods, strict=True)
+        return COUNTS, *(f"2027-03-05,{shift},P1,B,,,,{good}," for shift, good in shifts if good)
+
+    first = state(shop(), 960, *rows(100, 100))[0].left
+    _, quantities, _, said = state(LoadedShop(Hall(first), Habits()), 960, *rows(*goods))
+    assert quantities["B"] == left and word in said

@@ -100,6 +100,7 @@ def test_a_midnight_that_is_meant_stays():
         (WORKBOOK, False, [date(2027, 4, 3), "15/03/2027"], "could be 4 March 2027"),
         (WORKBOOK, False, [46450, 46900], "46450 is read as working time"),
         (WORKBOOK, False, [4.03, 15.03], "a day and a month"),
+        (",", False, ["4.3", "15.3"], "a day and a month"),
         (",", False, ["04.03", "15.03"], "part of a date"),
         (",", False, ["20270304"], "lost its format"),
         (",", False, ["150327"], "lost its format"),

@@ -49,11 +49,10 @@ class CountReader:
         self._counts.append(count._replace(shift_start=shift_start, activity="service"))
 
     def _add_pieces(self, index: int, row: Row) -> None:
-        good = "quantity" if "good" not in row and "scrap" in row and "quantity" in row else self._good
-        if "sublot" in row and not row.keys() & {good, "scrap", "shots"}:
+        if "sublot" in row and not row.keys() & {self._good, "scrap", "shots"}:
             return  # a line of a dispatch list that nobody has filled in yet
         before = len(self._faults)
-        made = self._amount(index, row, good)
+        made = self._amount(index, row, self._good)
         if len(self._faults) > before:
             return
         order, machine, mould = (self._name(index, row, key) for key in ("order", "machine", "mould"))

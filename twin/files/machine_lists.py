@@ -23,6 +23,7 @@ _KINDS: dict[str, Any] = {"order": "name", "machine": "name", "mould": "name", "
 _ALIASES = {"press": "machine", "job": "order", "tool": "mould"}
 _ALIASES |= dict.fromkeys(("rank", "sequence", "seq", "pos", "priority"), "position")
 _TIMES = Layout(dict.fromkeys(("start", "end", "activity"), "name"), ())
+_COUNTS = Layout(dict.fromkeys(("good", "scrap", "shots"), "name"), ())
 SHEET_NAMES = ("list", "lists", "plan", "myplan")
 MOST_FAULTS = 20
 
@@ -40,7 +41,7 @@ def read_lists(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None =
     hall, theirs = shop.hall, {header: ours for ours, header in (columns or {}).items()}
     mapped = {header: ours for header, ours in theirs.items() if ours in _KINDS}
     wide = Layout(dict.fromkeys(hall.machines, "name"), ())
-    sheets = []
+    sheets, records = [], set()
     for name, grid in _grids(path, shop, [*_KINDS, *_ALIASES, *map(plain_name, mapped), *wide.words]):
         top = list(islice(grid.rows, MOST_ROWS_ABOVE_HEADER))
         if {"start", "end"} & {*theirs.values()} or any(len(_TIMES.keys_in(cells)) > 1 for _, cells in top):
@@ -48,6 +49,7 @@ def read_lists(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None =
         grid, long = grid._replace(rows=chain(top, grid.rows)), _long_layout(top, mapped)
         if any({"order", "machine"} <= set(long.keys_in(cells)) for _, cells in top):
             sheets.append((name, grid, long))
+            records |= {name for _, cells in top if _COUNTS.keys_in(cells) and long.keys_in(cells)}
         elif _has_a_row_for_each_machine(wide, top):
             sheets.append((name, _turned(grid, wide), _long_layout([], {})))
         elif any(_names_machines(wide, cells) for _, cells in top):
@@ -58,6 +60,11 @@ def read_lists(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None =
         raise InputError(f'{path}: cannot tell which of the sheets {names} is your list. Name it "plan"')
     if not sheets:
         return None
+    if sheets[0][0] in records:
+        raise InputError(
+            f"{path}: this counts pieces, so it is a record of the floor, and no plan. Give it to replan, calibrate "
+            "or report --actual. For a list of your own, remove the columns good, scrap and shots"
+        )
     sheet = sheet_of(*sheets[0][1:])
     convert([sheet], shop.habits)
     rows = list(_down_the_columns(sheet) if sheet.layout is wide else _down_the_rows(sheet))

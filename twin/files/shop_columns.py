@@ -189,8 +189,10 @@ _LATER_COLUMNS = {
 _ALIASES = {
     "stages": {"stage": "name"},
     "machines": {"machine": "name"},
-    "moulds": {"mould": "name"},
-    "orders": {"order": "name", "qty": "quantity"},
+    "moulds": {"mould": "name"}
+    | dict.fromkeys(("current age", "age now"), "age")
+    | dict.fromkeys(("no. of cavities", "number of cavities"), "cavities"),
+    "orders": {"order": "name", "qty": "quantity", "batch size": "lot_size"},
     "holidays": {"holiday": "date", "holidays": "date"},
 }
 

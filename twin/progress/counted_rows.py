@@ -91,7 +91,7 @@ def joined_counts(counted: Sequence[Count], given: Sequence[Count], label: str) 
     """A line of a dispatch sheet is known as that. Any other row is known by its time, or else only by its figures."""
     lines = _joined_lines([each for each in counted if each.line], [each for each in given if each.line])
     counted, given = ([each for each in rows if not each.line] for rows in (counted, given))
-    slots = {_slot(each) for each in given if each.start is not None}
+    slots, remarks = _replaced_slots(counted, given, label)
     untimed: dict[object, list[Count]] = defaultdict(list)
     for each in (each for each in counted if each.start is None):
         untimed[_figures(each)].append(each)
@@ -107,7 +107,7 @@ def joined_counts(counted: Sequence[Count], given: Sequence[Count], label: str) 
     earlier: Counter[tuple[str | None, str | None]] = Counter()
     for each in (each for each in kept if each.start is None):
         earlier[each.order, each.machine] += each.good
-    remarks = [
+    remarks += [
         Remark(
             "no time to tell it by",
             f"{label}, row {each.row}: its {each.good:,} pieces are added to the {before:,} that were "
@@ -117,6 +117,30 @@ def joined_counts(counted: Sequence[Count], given: Sequence[Count], label: str) 
         if (before := earlier[each.order, each.machine])
     ]
     return [*kept, *joined, *lines], remarks
+
+
+def _replaced_slots(counted: Sequence[Count], given: Sequence[Count], label: str) -> tuple[set[object], list[Remark]]:
+    """Other figures for a shift that has been counted correct it. But in a file of new rows, fewer pieces are more."""
+    old, new = (_pieces_by_slot(rows) for rows in (counted, given))
+    is_whole = any(old.get(slot) == pieces for slot, pieces in new.items())
+    slots, remarks = set(new), []
+    for slot, each in {_slot(each): each for each in given if each.shift_start is not None}.items():
+        if old.get(slot) and (new[slot] < old[slot] or (new[slot] > old[slot] and not is_whole)):
+            is_added = new[slot] < old[slot] and not is_whole
+            slots -= {slot} if is_added else set()
+            detail = (
+                f"its {new[slot]:,} pieces {'are added to' if is_added else 'replace'} the {old[slot]:,} that were "
+                "counted for that shift. If that is wrong, replan from the first shop with the whole record"
+            )
+            remarks.append(Remark("the same shift again", f"{label}, row {each.row}: {detail}"))
+    return slots, remarks
+
+
+def _pieces_by_slot(counts: Sequence[Count]) -> Counter[object]:
+    found = Counter[object]()
+    for each in (each for each in counts if each.start is not None):
+        found[_slot(each)] += each.pieces
+    return found
 
 
 def _joined_lines(counted: Sequence[Count], given: Sequence[Count]) -> list[Count]:

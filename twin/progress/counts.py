@@ -6,6 +6,8 @@ from typing import NamedTuple
 from twin.checks.schedule import SERVICES, Entry, Tally
 from twin.plans.activity import Activity, Kind
 from twin.plant.hall import Hall
+from twin.plant.options import Option
+from twin.plant.orders import Order
 from twin.progress.finishing import open_options
 from twin.progress.unlogged import NOT_LOGGED
 
@@ -71,9 +73,13 @@ def entries_by(hall: Hall, counts: Iterable[Count], at: float) -> list[Entry]:
         order, machine, mould = hall.orders.get(each.order or ""), each.machine, each.mould
         tally = Tally(each.good, each.shots, each.cavities, is_placed=machine is not None)
         if order and machine is None:  # finished pieces
-            options = open_options(hall, order, hall.routes[order.product][-1], 0)
-            option = max(options, key=lambda way: (way.mould == mould, way.mould == hall.mounted_moulds[way.machine]))
+            option = _likeliest(hall, order, -1, mould)
             machine, mould = option.machine, option.mould
+            if each.scrap and len(hall.routes[order.product]) > 1:  # where it arose is unknown, so it is made again
+                first = _likeliest(hall, order, 0, each.mould)
+                lost = Activity("run", order.name, None, first.machine, first.mould, start, start, size=each.scrap)
+                entries.append(Entry(lost, NOT_LOGGED, tally=Tally(0, is_placed=False), lead=lead))
+                each = each._replace(scrap=0)
         sublot = each.sublot if order and (each.sublot or 0) <= order.sublot_count else None
         if each.activity in SERVICES:
             entries.append(
@@ -87,3 +93,8 @@ def entries_by(hall: Hall, counts: Iterable[Count], at: float) -> list[Entry]:
             setup = Activity("setup", each.order, sublot, machine, mould, start, start, size=each.pieces)
             entries.append(Entry(setup, each.row, tally=tally, lead=lead))
     return entries
+
+
+def _likeliest(hall: Hall, order: Order, visit: int, mould: str | None) -> Option:
+    options = open_options(hall, order, hall.routes[order.product][visit], 0)
+    return max(options, key=lambda way: (way.mould == mould, way.mould == hall.mounted_moulds[way.machine]))

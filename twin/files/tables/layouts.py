@@ -51,6 +51,12 @@ class Layout:
             name, [key for key in known if key in self.later], likeness=0.85
         )
 
+    def mentioned_in(self, name: str, keys: Collection[str]) -> str | None:
+        """The column of figures whose name stands in a longer header, as in "Mould age today"."""
+        words = "_".join(["", *re.findall(r"[^\W_]+", name.casefold()), ""])
+        figures = (key for key in keys if key not in self.later and self.kinds[key] not in ("name", "choice"))
+        return next((key for key in figures if f"_{key}_" in words), None)
+
     @cached_property
     def words(self) -> dict[str, str]:
         return {plain_name(key): key for key in self.kinds} | {
@@ -144,6 +150,13 @@ def columns_of(place: str, header: list[object], layout: Layout) -> tuple[dict[s
             problems.append(f"{place}: the column {quoted(key)} is missing from the header, which has {found}. {cure}")
     if problems:
         raise InputError(*problems)
+    for index, name in names.items() if layout.keeps_own else ():
+        if index not in outranked and (meant := layout.mentioned_in(name, absent)):
+            message = (
+                f"{place}, column {quoted(name)}: this is kept as a column of your own, and {meant} has its default. "
+                f"If it is that, rename it. If not, call it {quoted('extra: ' + name)}"
+            )
+            warnings.warn(message, InputWarning, stacklevel=2)
     own |= {index: names.pop(index) for index in list(names) if layout.keeps_own and index not in rivals}
     if names and not layout.expects_more:
         warnings.warn(

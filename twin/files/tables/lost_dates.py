@@ -93,10 +93,12 @@ def _could_be_a_date(number: float, start: date) -> bool:
 
 
 def _could_be_day_and_month(number: float, start: date) -> bool:
-    """As 15.03, from the month before the start to half a year after. Not 2.5, 8.25 or 12."""
+    """As 15.03, from the month before the start to half a year after, or as 15.3 in February or March."""
     if not 1 < number < 32 or round(number, 2) != number:
         return False
     month = round(number % 1 * 100)
+    if month > 12 and month % 10 == 0:
+        return (month // 10 - start.month) % 12 <= 1
     return 1 <= month <= 12 and (month - start.month + 1) % 12 <= 7
 
 
