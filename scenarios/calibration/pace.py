@@ -19,9 +19,6 @@ USUAL_SPREAD = 0.1
 USUAL_MACHINE_SPREAD = 0.03
 USUAL_DRIFT = 0.02
 """From one period to the next."""
-MOST_UNSEEN_SPEED = 0.1
-"""How much faster than both the plan and the median job the level can be. Short jobs that are booked to whole shifts
-all take equally long, and would pass for a start-up and no running at all."""
 TAILS = 4
 """The degrees of freedom of a job's own luck. Most jobs run steadily, and a few stand for days."""
 PERIODS = 6
@@ -119,7 +116,10 @@ def _likeliest(work: Sample, took: Sample, setup: Sample, tools: NDArray[np.int6
         return float(misfit + ((x[2:] - usual) ** 2).sum() + (x[1] / 0.5) ** 2)
 
     first = [np.median(np.log(took / (work + setup))), 0.05, *usual]
-    bounds = [(min(0.0, first[0]) - MOST_UNSEEN_SPEED, first[0] + 3), (0, 2), *((each - 6, each + 3) for each in usual)]
+    # Short jobs that are booked to whole shifts all take equally long, and would pass for a start-up and no running
+    # at all. So a start-up is no longer than what the slowest tenth of the jobs take beyond their plan.
+    longest = float(np.clip(np.quantile(took - setup - work, 0.9) / short, 0.05, 2))
+    bounds = [(first[0] - 3, first[0] + 3), (0, longest), *((each - 6, each + 3) for each in usual)]
     x = optimize.minimize(surprise, first, method="L-BFGS-B", bounds=bounds).x
     return x[0], x[1] * short, np.exp(x[2]), np.exp(2 * x[3]), np.exp(2 * x[4])
 

@@ -126,6 +126,6 @@ def test_stops_that_overlap_are_one_stop(tmp_path):
 
 
 def test_short_jobs_that_are_booked_to_whole_shifts_do_not_make_long_ones_look_quick():
-    jobs = [Job("press", "cap", "die", 8.0 * index, planned, 8.0) for index, planned in enumerate((3, 7, 5, 6, 4, 7.5))]
+    jobs = [Job("press", "cap", "die", 8.0 * index, planned, 8.0) for index, planned in enumerate([6, 7, 6.5, 7.5] * 4)]
     pace = fit_pace(jobs)
-    assert pace.startup + 80 * np.exp(pace.level.mean) > 60  # a job of ten shifts
+    assert pace.startup + 80 * np.exp(pace.level.mean + pace.tools["die", None].mean) > 60  # a job of ten shifts
