@@ -90,10 +90,11 @@ class Observations:
             for each in schedule.entries
             if each.activity.kind == "run" and not is_an_option(hall, each.activity)
         }
+        count_rows: set[int] = set()
         if any(each.activity.kind not in STOPS for each in entries):  # counts wear moulds, and change what is mounted
             ends = [*(entry.activity.end for entry in entries), *(each.end or each.start or 0.0 for each in counts)]
-            entries += entries_by(hall, counts, max(ends))
-        count_rows = {each.row for each in counts}
+            of_counts = entries_by(hall, counts, max(ends))
+            entries, count_rows = entries + of_counts, {each.row for each in of_counts}
         stops, sizes = Stops(hall, (entry.activity for entry in entries)), logged_sizes(entries)
         entries = [
             each._replace(activity=with_planned_end(hall, stops, each.activity, sizes))
@@ -106,6 +107,7 @@ class Observations:
 
         for entry in with_history(hall, in_time_order(entries), stops, by_actual_time=True):
             each, machine = entry.activity, entry.activity.machine or ""
+            is_a_count = entry.row in count_rows
             if each.kind == "breakdown" and not entry.is_open:
                 # Stops that overlap are one stop.
                 if each.start < mended.get(machine, -math.inf):
@@ -113,17 +115,17 @@ class Observations:
                 else:
                     self.breakdowns[machine].append(each.duration)
                 mended[machine] = max(each.end, mended.get(machine, -math.inf))
-            elif each.kind == "setup" and not entry.is_open and entry.row not in count_rows:
+            elif each.kind == "setup" and not entry.is_open and not is_a_count:
                 setups[machine].append(entry)
-            elif each.kind in SERVICES and entry.row not in count_rows:
+            elif each.kind in SERVICES and not is_a_count:
                 self._observe("service", label, entry, stops.worked(each), each.work)
             elif each.kind == "run":
-                self.run_time[machine] += 0.0 if entry.tally else each.work
+                self.run_time[machine] += 0.0 if is_a_count else each.work
                 before, operation = setups.pop(machine, []), operation_of(hall, each)
                 if entry.row in doubtful and not entry.is_open:
                     self.unused += [self._remark("its run cannot be used", label, setup) for setup in before]
                     continue
-                if not entry.tally:
+                if not is_a_count:
                     self._observe("run", label, entry, each.work, operation.run_time if operation else 0.0)
                 if before:
                     first = before[0]._replace(activity=before[0].activity._replace(order=each.order))

@@ -134,3 +134,14 @@ def test_in_a_hall_downtime_is_left_out_and_the_option_used_sets_the_planned_tim
         ("setup", "fixed", 2),
     ]
     assert [each.reason for each in calibration.unused] == ["no such option"]
+
+
+def test_a_run_that_is_logged_in_parts_is_fitted(tmp_path):
+    shop = mouldtwin.Shop(
+        machines=[{"name": "press"}],
+        steps=[{"product": "cap", "machine": "press", "unit_time": 1}],
+        orders=[{"name": "A", "product": "cap", "quantity": 60, "due": 500}],
+    )
+    (log := tmp_path / "log.csv").write_text("order,sublot,machine,start,end\nA,1,press,0,30\nA,1,press,50,110")
+    (row,) = mouldtwin.calibrate(shop, log).scenario.variation
+    assert row.scale == pytest.approx(90 / 60)
