@@ -6,7 +6,7 @@ from reports.charts.canvas import save, shortened, styled
 from reports.charts.front import front_chart
 from reports.charts.gantt import gantt_chart
 from reports.page.content import Content
-from reports.under_way import settled_late
+from reports.under_way import late_count
 from twin.basics.words import counted
 from twin.plans.front import Front
 from twin.plant.hall import Hall
@@ -20,7 +20,7 @@ def write_pictures(folder: Path, front: Front, content: Content) -> None:
         for plan in content.plans:
             if plan.number == front.recommended and plan.graph:
                 figures, clock = plan.figures, content.hall.shop.clock
-                late = figures.late_orders + len(settled_late(content.hall))
+                late = late_count(content.hall, figures.late_orders)
                 title = (
                     f"{name}: plan {plan.number}, {counted(late, 'late order')}, "
                     f"setup time {clock.span(figures.setup_time)}"

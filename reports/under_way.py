@@ -35,6 +35,11 @@ def settled_late(hall: Hall) -> list[Settled]:
     return [each for each in settled_orders(hall) if each.late_by]
 
 
+def late_count(hall: Hall, planned: int) -> int:
+    """As it is shown: a plan's late orders, and the late ones that have nothing left to plan."""
+    return planned + len(settled_late(hall))
+
+
 def order_rows(hall: Hall, completion: Mapping[str, float]) -> list[Settled]:
     """Every order, planned or settled. The late ones come first, and of those the planned ones, dearest first."""
     late = {each.name: completion[each.name] - each.due for each in late_orders(hall, dict(completion))}

@@ -9,7 +9,7 @@ from mouldtwin.api.inputs import PlansSource, ShopSource
 from reports.charts.canvas import shortened, styled
 from reports.charts.front import front_chart
 from reports.charts.gantt import VIEWS, gantt_chart
-from reports.under_way import settled_late
+from reports.under_way import late_count
 from twin.basics.words import counted
 from twin.plans.front import Front
 
@@ -28,7 +28,7 @@ def gantt_figure(
     (number,) = choice.numbers(plan)
     inputs.warn_of_invalid(choice, [number])
     verdict = choice.verdict(number)
-    late = (verdict.late_orders or 0) + len(settled_late(hall))
+    late = late_count(hall, verdict.late_orders or 0)
     title = f"{shortened(hall.shop.name, 45)}: plan {number}, {counted(late, 'late order')}"
     with styled():
         return gantt_chart(hall, verdict.activities, title, view)

@@ -83,7 +83,7 @@ def moment_of(shop: LoadedShop, at: float | date | str, option: str = "--at") ->
 
 def progress_of(shop: LoadedShop, path: PathLike, columns: Columns, moment: Moment | None = None) -> Progress:
     """By default, at the latest time in the log."""
-    given, shop = shop.hall.shop, at_the_start_of_its_record(shop)
+    given, now, shop = shop.hall.shop, shop.hall.now, at_the_start_of_its_record(shop)
     log = read_log(Path(path), shop, column_map(columns))
     schedule = log.one_schedule()
     faulty = {log.sheet.numbers[int(problem.path[0])] for problem in log.faults}
@@ -96,9 +96,7 @@ def progress_of(shop: LoadedShop, path: PathLike, columns: Columns, moment: Mome
         max(each.start, each.end) for each in (entry.activity for entry in schedule.entries) if each.kind != "outage"
     )
     count_times = (time for each in log.counts for time in (each.start, each.end) if time is not None)
-    at, is_in_a_break = moment or Moment(
-        max([given.progress.at if given.progress else 0.0, *times, *count_times]), False
-    )
+    at, is_in_a_break = moment or Moment(max([now, *times, *count_times]), False)
     schedule.entries[:] = [
         entry
         for entry in schedule.entries
@@ -118,6 +116,6 @@ def progress_of(shop: LoadedShop, path: PathLike, columns: Columns, moment: Mome
         )
     so_far = progress_at(shop.hall, entries, at)
     progress = whole.remembered_in(so_far)
-    for doubt in (*gaps_between_stages(shop.hall, so_far, log.counts), *doubts_about(progress, log.counts)):
+    for doubt in (*gaps_between_stages(so_far, log.counts), *doubts_about(progress, log.counts)):
         warnings.warn(f"{path}: {doubt}", InputWarning, stacklevel=3)
     return progress

@@ -74,7 +74,7 @@ def stored_plans(shop: LoadedShop, plans: PlansSource, may_be_old: bool = False)
         stored = listed_plan(shop, path) or _schedule_as_plans(shop.hall, read_schedule(path, shop), path, may_be_old)
     elif isinstance(plans, str | os.PathLike):
         stored = read_plans(Path(plans))
-        warn_of_a_later_shop(shop.hall.shop, Path(plans))
+        warn_of_a_later_shop(shop.hall, Path(plans))
     elif isinstance(plans, Plan):
         stored = StoredPlans([plans], document_locator("the plan", None), bare=True)
     elif isinstance(plans, Front):

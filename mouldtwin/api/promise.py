@@ -34,6 +34,7 @@ from twin.runtime.collection import collecting_seldom
 
 LEAST_SECONDS, MOST_SECONDS, SECONDS_PER_ORDER = 3.0, 10.0, 0.05
 SCENARIO_SHARE = 0.3
+AT_NOBODYS_EXPENSE = "No order misses its due date because of it, and no late order gets later."
 WITHOUT_A_SCENARIO = "This date allows for nothing going wrong. For one that does, give a scenario."
 
 

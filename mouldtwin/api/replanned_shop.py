@@ -12,6 +12,7 @@ from twin.files.output import write_text
 from twin.files.shop_writing import write_shop
 from twin.files.staging import together
 from twin.files.tables.habits import Habits
+from twin.plant.hall import Hall
 from twin.plant.shop import Shop
 
 SHOP, CHECKSUM = "shop.json", ".shop.json.sha256"
@@ -30,15 +31,15 @@ def refuse_another_shop(folder: Path) -> None:
         )
 
 
-def warn_of_a_later_shop(shop: Shop, plans: Path) -> None:
+def warn_of_a_later_shop(hall: Hall, plans: Path) -> None:
     """Plans that `replan` wrote leave out what is done. With an earlier shop, that would pass for new work."""
     beside = plans.with_name(SHOP)
     with suppress(OSError, ValueError, LookupError, TypeError):
         if plans.name != "plans.json" or not plans.with_name(CHECKSUM).exists():
             return
-        if (at := json.loads(beside.read_bytes())["progress"]["at"]) > (shop.progress.at if shop.progress else 0.0):
+        if (at := json.loads(beside.read_bytes())["progress"]["at"]) > hall.now:
             message = (
-                f"{plans}: these plans are for what was left at {shop.clock.moment(at, True)}, and the shop given "
+                f"{plans}: these plans are for what was left at {hall.shop.clock.moment(at, True)}, and the shop given "
                 f"does not know of the work done by then. Give {beside} as the shop"
             )
             warnings.warn(message, InputWarning, stacklevel=2)

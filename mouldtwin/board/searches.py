@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from mouldtwin.api.old_plans import Continuation
-from mouldtwin.api.promise import Enquiry, answer_to, usual_seconds
+from mouldtwin.api.promise import AT_NOBODYS_EXPENSE, Enquiry, answer_to, usual_seconds
 from mouldtwin.api.solve import search_and_write
 from mouldtwin.board.snapshot import Snapshot
 from optimizer.local.settings import Settings
@@ -63,8 +63,7 @@ class Rush(Record):
         sure = f"in 90% of runs under {scenario.name}" if scenario else "if nothing goes wrong"
         note = (
             f"Promise {answer.order} for {clock.moment(answer.promise, True)}, which holds {sure}. It is made in "
-            f"{counted(hall.orders[answer.order].sublot_count, 'sublot')}. No order misses its due date because "
-            f"of it, and no late order gets later. Undo if the customer declines. "
-            f"{answer.allows_for if scenario else ''}"
+            f"{counted(hall.orders[answer.order].sublot_count, 'sublot')}. {AT_NOBODYS_EXPENSE} "
+            f"Undo if the customer declines. {answer.allows_for if scenario else ''}"
         )
         return Snapshot(now.shop._replace(hall=hall), answer.plan, note.strip(), frozen_until=now.frozen_until)

@@ -5,7 +5,7 @@ from typing import Any
 from mouldtwin.board.snapshot import Snapshot
 from reports.page.chart_data import chart_data
 from reports.page.content import Content, ShownPlan
-from reports.under_way import Settled, settled_late, settled_orders
+from reports.under_way import Settled, late_count, settled_orders
 from twin.basics.words import number
 from twin.checks.precedence import Precedence
 from twin.plans.changes import has_moved
@@ -17,7 +17,6 @@ def view_of(now: Snapshot, before: Snapshot | None) -> dict[str, Any]:
     hall, clock = now.hall, now.hall.shop.clock
     graph = Precedence(hall, now.verdict.activities)
     busy_setters = hall.shop.progress.busy_setters if hall.shop.progress else ()
-    already_late = len(settled_late(hall))
     figures, old_figures = _figures(now), _figures(before or now)
     return {
         "shop": hall.shop.name,
@@ -35,7 +34,7 @@ def view_of(now: Snapshot, before: Snapshot | None) -> dict[str, Any]:
             if row.start is not None and row.end is not None and row not in busy_setters
         ],
         "plans": [
-            [number(plan.penalty), f"{plan.utilisation:.1%}", plan.late_orders + already_late, plan.service_count]
+            [number(plan.penalty), f"{plan.utilisation:.1%}", late_count(hall, plan.late_orders), plan.service_count]
             for plan in (now.front.plans if now.front else ())
         ],
         "recommended": now.front and now.front.recommended,
@@ -46,7 +45,7 @@ def view_of(now: Snapshot, before: Snapshot | None) -> dict[str, Any]:
 def _figures(now: Snapshot) -> dict[str, tuple[float, str]]:
     figures = now.figures
     setups = sum(each.kind == "setup" for each in now.verdict.activities)
-    late = figures.late_orders + len(settled_late(now.hall))
+    late = late_count(now.hall, figures.late_orders)
     return {
         "Penalty": (figures.penalty, number(figures.penalty)),
         "Late orders": (late, f"{late:,}"),

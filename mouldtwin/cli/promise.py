@@ -57,7 +57,7 @@ def promise(
     say(f"{answer.order}: {quantity:,} of {product} can be done by {clock.moment(answer.completion, True)}.", "bold")
     if scenario:
         say(f"Promise {clock.moment(answer.promise, True)}, which holds in {confidence:.0%} of runs.", "bold")
-    say(f"{answer.allows_for}\n\nNo order misses its due date because of it, and no late order gets later.")
+    say(f"{answer.allows_for}\n\n{api.AT_NOBODYS_EXPENSE}")
     show_moves(Hall(answer.shop), answer.moves, "Was done", "Now done")
     if out is None:
         return say("\nNothing was written. To take the order, add --out DIR.")

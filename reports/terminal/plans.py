@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from reports.terminal.screen import say, show_table
-from reports.under_way import order_rows, settled_late
+from reports.under_way import late_count, order_rows
 from twin.basics.words import counted, number
 from twin.checks.precedence import Precedence
 from twin.checks.verdict import Verdict
@@ -29,7 +29,7 @@ def show_front(hall: Hall, front: Front) -> None:
         figures = [
             number(plan.penalty),
             f"{plan.utilisation:.1%}",
-            str(plan.late_orders + len(settled_late(hall))),
+            str(late_count(hall, plan.late_orders)),
             str(plan.service_count),
             *(hall.shop.clock.span(plan.setup_time) for _ in setups),
             hall.shop.clock.moment(plan.makespan, True),

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from twin.checks.schedule import Stops
+from twin.checks.schedule import Stops, likest_option
 from twin.plans.activity import Activity
 from twin.plant.hall import Hall
 from twin.plant.tooling import Tooling
@@ -73,9 +73,9 @@ def jobs_of(hall: Hall, shares: Iterable[Share], label: str) -> Iterator[Job]:
         took = sum(each.took for each in rows)
         if planned <= 0:
             continue
-        options = hall.routes[product][hall.visit_of(order, machine) or 0].options
-        likest = max(options, key=lambda option: (option.mould == mould, option.machine == machine))
-        setup = tooling.set_up(likest._replace(machine=machine, mould=mould)) * rows[0].may_include_a_setup
+        option = likest_option(hall, order, machine, mould)
+        assert option, "a count off its order's route has no order"
+        setup = tooling.set_up(option) * rows[0].may_include_a_setup
         full = hall.moulds[mould].cavities if mould else 0
         known = [(each.good, full / each.cavities) for each in rows if full and each.cavities and each.good]
         blocked = sum(good * ratio for good, ratio in known) / sum(good for good, _ in known) if known else 1.0

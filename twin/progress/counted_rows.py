@@ -125,14 +125,15 @@ def _replaced_slots(counted: Sequence[Count], given: Sequence[Count], label: str
     is_whole = any(old.get(slot) == pieces for slot, pieces in new.items())
     slots, remarks = set(new), []
     for slot, each in {_slot(each): each for each in given if each.shift_start is not None}.items():
-        if old.get(slot) and (new[slot] < old[slot] or (new[slot] > old[slot] and not is_whole)):
-            is_added = new[slot] < old[slot] and not is_whole
-            slots -= {slot} if is_added else set()
-            detail = (
-                f"its {new[slot]:,} pieces {'are added to' if is_added else 'replace'} the {old[slot]:,} that were "
-                "counted for that shift. If that is wrong, replan from the first shop with the whole record"
-            )
-            remarks.append(Remark("the same shift again", f"{label}, row {each.row}: {detail}"))
+        if not old[slot] or new[slot] == old[slot] or (is_whole and new[slot] > old[slot]):
+            continue
+        if is_added := not is_whole and new[slot] < old[slot]:
+            slots.discard(slot)
+        detail = (
+            f"its {new[slot]:,} pieces {'are added to' if is_added else 'replace'} the {old[slot]:,} that were "
+            "counted for that shift. If that is wrong, replan from the first shop with the whole record"
+        )
+        remarks.append(Remark("the same shift again", f"{label}, row {each.row}: {detail}"))
     return slots, remarks
 
 

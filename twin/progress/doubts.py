@@ -4,13 +4,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from twin.basics.words import counted, listed, number
-from twin.plant.hall import Hall
+from twin.plant.wear import highest_age
 from twin.progress.counts import Count
-from twin.progress.pieces import flow_of, made, scrapped_later
 from twin.progress.state import NOT_LOGGED, Progress
 
 
-def gaps_between_stages(hall: Hall, progress: Progress, counts: Sequence[Count]) -> Iterator[str]:
+def gaps_between_stages(progress: Progress, counts: Sequence[Count]) -> Iterator[str]:
     """`progress` is of the whole record."""
     finished = {each.order for each in counts if each.machine is None}
     unlogged = [each.activity for each in progress.past if each.row == NOT_LOGGED]
@@ -23,12 +22,7 @@ def gaps_between_stages(hall: Hall, progress: Progress, counts: Sequence[Count])
             f"count as made: {listed([f'{count:,} {where}' for where, count in pieces.items()])}. "
             "If that is wrong, correct the later rows"
         )
-    flow = flow_of(hall, progress.past, {})
-    begun = made(flow)
-    short = {
-        name: lost - max(0, begun[name] - hall.orders[name].quantity) for name, lost in scrapped_later(flow).items()
-    }
-    if lacking := [f"{name} by {counted(count, 'piece')}" for name, count in short.items() if count > 0]:
+    if lacking := [f"{name} by {counted(count, 'piece')}" for name, count in progress.short.items()]:
         yield (
             f"scrap after the first stage is not made again, and leaves orders short: {listed(lacking)}. "
             "Unless you have done so, add those pieces to the order's quantity, or as a new order"
@@ -38,7 +32,7 @@ def gaps_between_stages(hall: Hall, progress: Progress, counts: Sequence[Count])
 def doubts_about(progress: Progress, counts: Sequence[Count]) -> Iterator[str]:
     used = {entry.activity.mould for entry in progress.past}
     moulds = [each for each in (progress.left.moulds if progress.left else ()) if each.name in used]
-    if worn := [f"{m.name} ({number(m.age)} of {number(m.limit)})" for m in moulds if m.age > m.limit * (1 + 1e-9)]:
+    if worn := [f"{m.name} ({number(m.age)} of {number(m.limit)})" for m in moulds if m.age > highest_age(m.limit)]:
         yield (
             f"by this record, {listed(worn)} ran past the limit, and must be serviced before any more work. "
             "If a service was done, sign it, or add a row with the mould and the activity service"

@@ -71,12 +71,13 @@ def made(flow: Flow) -> Counter[str]:
     return found
 
 
-def scrapped_later(flow: Flow) -> Counter[str]:
-    """The pieces of each order that passed its first stage, and were lost at another."""
-    found = Counter[str]()
+def shortfalls(hall: Hall, flow: Flow) -> dict[str, int]:
+    """The pieces that orders have lost after their first stage, less any that it made to spare."""
+    lost, begun = Counter[str](), made(flow)
     for (name, _), stages in flow.items():
-        found[name] += sum(each.taken - each.good for visit, each in stages.items() if visit > min(stages))
-    return found
+        lost[name] += sum(each.taken - each.good for visit, each in stages.items() if visit > min(stages))
+    short = {name: count - max(0, begun[name] - hall.orders[name].quantity) for name, count in lost.items()}
+    return {name: count for name, count in short.items() if count > 0}
 
 
 def begun_sublots(hall: Hall, flow: Flow) -> set[SublotKey]:

@@ -10,7 +10,7 @@ from twin.plant.memory import Begun
 from twin.plant.shop import Shop
 from twin.progress.finishing import finish
 from twin.progress.orders_left import without
-from twin.progress.pieces import begun_sublots, between_stages, flow_of, made
+from twin.progress.pieces import begun_sublots, between_stages, flow_of, made, shortfalls
 from twin.progress.standing import Standing
 from twin.progress.unlogged import NOT_LOGGED, unlogged_runs
 
@@ -29,6 +29,8 @@ class Progress:
     """None once every sublot has begun."""
     orders: tuple[Begun, ...] = field(default=(), kw_only=True)
     """All that the record has touched, with those that had left the shop before."""
+    short: dict[str, int] = field(default_factory=dict, kw_only=True)
+    """The pieces that orders will lack, through scrap that is not made again."""
 
 
 def progress_at(hall: Hall, entries: list[Entry], at: float) -> Progress:
@@ -42,8 +44,8 @@ def progress_at(hall: Hall, entries: list[Entry], at: float) -> Progress:
             standing.wear(entry.activity)
     flow = flow_of(hall, past, {})
     finishing = [each for waiting in between_stages(hall, flow) for each in finish(hall, standing, waiting)]
-    begun = made(flow)
-    return Progress(at, past, finishing, begun_sublots(hall, flow), without(standing.shop(), begun))
+    left = without(standing.shop(), made(flow))
+    return Progress(at, past, finishing, begun_sublots(hall, flow), left, short=shortfalls(hall, flow))
 
 
 def with_planned_end(hall: Hall, stops: Stops, run: Activity, sizes: dict[SublotKey, int]) -> Activity:

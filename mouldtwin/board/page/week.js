@@ -8,7 +8,7 @@ export function weekOf(view) {
   });
   const machines = scene.lanes.flatMap(({ kind, name, bars }, lane) => {
     if (kind !== "machine") return [];
-    const machine = { name, lane, stage: stageOf.get(name), origin: data.origin, batches: [] };
+    const machine = { name, lane, stage: stageOf.get(name), batches: [] };
     for (const { activity, start, end } of bars.filter((bar) => bar.look === "run")) {
       const last = machine.batches.at(-1), order = orders[activity.order];
       if (last?.order === order) last.end = end;
@@ -43,7 +43,7 @@ export const machinesFor = (week, { order, machine }) =>
 // Where an order can go on a machine: before each batch of another order, or last.
 export function slotsOn(machine, order) {
   const others = machine.batches.filter((batch) => batch.order !== order);
-  return [...others, null].map((before, index) => ({ machine, before, time: before?.start ?? others[index - 1]?.end ?? machine.origin }));
+  return [...others, null].map((before, index) => ({ machine, before, time: before?.start ?? others[index - 1]?.end ?? 0 }));
 }
 
 export const slotAt = (machine, order, time) => slotsOn(machine, order).find(({ before }) => !before || time < middleOf(before));
