@@ -16,10 +16,10 @@ if TYPE_CHECKING:
     from mouldtwin.api.promise import Promise, promise
     from mouldtwin.api.replan import Replan, replan
     from mouldtwin.api.report import report
-    from mouldtwin.api.serve import serve
     from mouldtwin.api.solve import solve
     from mouldtwin.api.validate import validate
     from mouldtwin.api.whatif import whatif
+    from mouldtwin.board.serve import serve
     from optimizer.comparison import Comparison
     from scenarios.calibration.results import Calibration, Finding
     from scenarios.results import OrderOutlook, Outcome, WhatIf
@@ -107,7 +107,7 @@ _HOMES = {
     "mouldtwin.api.promise": "Promise promise",
     "mouldtwin.api.replan": "Replan replan",
     "mouldtwin.api.report": "report",
-    "mouldtwin.api.serve": "serve",
+    "mouldtwin.board.serve": "serve",
     "mouldtwin.api.solve": "solve",
     "mouldtwin.api.whatif": "whatif",
     "optimizer.comparison": "Comparison",

@@ -31,7 +31,7 @@ class Experiment(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Run:
+class SearchRun:
     shop: str
     algorithm: str
     seed: int
@@ -39,7 +39,7 @@ class Run:
     front: list[Point]
 
 
-def run_once(experiment: Experiment, task: tuple[str, Algorithm, int]) -> Run:
+def run_once(experiment: Experiment, task: tuple[str, Algorithm, int]) -> SearchRun:
     """On one core."""
     shop, algorithm, seed = task
     generations = experiment.generations
@@ -50,14 +50,14 @@ def run_once(experiment: Experiment, task: tuple[str, Algorithm, int]) -> Run:
         plans = search(experiment.halls[shop], Settings(budget, algorithm, experiment.engine, seed)).plans
     except NoValidPlanError:
         plans = ()
-    return Run(shop, algorithm, seed, time.monotonic() - budget.started, [rounded(*plan.point) for plan in plans])
+    return SearchRun(shop, algorithm, seed, time.monotonic() - budget.started, [rounded(*plan.point) for plan in plans])
 
 
 @dataclass(frozen=True)
 class Comparison:
     """Every run of a comparison, and the tables that they give."""
 
-    runs: tuple[Run, ...]
+    runs: tuple[SearchRun, ...]
 
     @cached_property
     def shops(self) -> list[str]:
@@ -117,7 +117,7 @@ class Comparison:
         ]
         return [table for table in tables if len(table.headers) > 1]
 
-    def _runs(self, shop: str, algorithm: str) -> list[Run]:
+    def _runs(self, shop: str, algorithm: str) -> list[SearchRun]:
         return [run for run in self.runs if (run.shop, run.algorithm) == (shop, algorithm)]
 
     def _fronts(self, shop: str, algorithm: str) -> list[list[Point]]:

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from optimizer.cost_scale import in_ordinary_costs
 from optimizer.evolution import paper
 from optimizer.evolution.replays import Replays, replayed
 from optimizer.local.chromosome import Chromosome, Individual
+from optimizer.local.cost_scale import in_ordinary_costs
 from optimizer.local.encoding import Encoding, is_plain_line
 from optimizer.local.settings import Settings
 from optimizer.pareto.dominance import dominates, non_dominated, rounded

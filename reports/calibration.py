@@ -6,7 +6,7 @@ from pathlib import Path
 from scenarios.calibration.results import Calibration
 from scenarios.scenario import Variation
 from twin.files.output import json_text, write_text
-from twin.progress.remarks import summarised
+from twin.record.remarks import summarised
 
 
 def write_scenario(path: Path, calibration: Calibration) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.statistics import Interval, Summary, mean_of
-from twin.plans.rows import Row, orders_by_name, with_own_columns
+from twin.plans.rows import TidyRow, orders_by_name, with_own_columns
 from twin.plant.shop import Shop
 
 
@@ -113,7 +113,7 @@ class WhatIf:
             "most_robust": self.most_robust,
         }
 
-    def to_rows(self) -> list[Row]:
+    def to_rows(self) -> list[TidyRow]:
         """A row for each plan, scenario and figure. `low` and `high` bound the mean's 95% interval."""
         return [
             {"plan": each.plan, "scenario": each.scenario, "figure": name}
@@ -124,14 +124,14 @@ class WhatIf:
             if isinstance(summary, Summary)
         ]
 
-    def to_order_rows(self, shop: Shop) -> list[Row]:
+    def to_order_rows(self, shop: Shop) -> list[TidyRow]:
         """A row for each plan, scenario and order: its chance of being on time, and quantiles of its completion."""
         orders, rows = orders_by_name(shop, self.results[0].orders), []
         for each in self.results:
             for name, outlook in each.orders.items():
                 order, (low, high) = orders[name], outlook.on_time_ci
                 times = {key: getattr(outlook.completion, key) for key in ("p50", "p90", "p95")}
-                row: Row = {"plan": each.plan, "scenario": each.scenario, "order": name, "product": order.product}
+                row: TidyRow = {"plan": each.plan, "scenario": each.scenario, "order": name, "product": order.product}
                 row |= {"on_time": outlook.on_time, "on_time_low": low, "on_time_high": high}
                 row |= {"due": float(order.due), **times}
                 if shop.calendar:

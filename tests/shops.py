@@ -5,7 +5,7 @@ import random
 from pathlib import Path
 
 from twin.files.plans import read_plans
-from twin.files.shops import read_shop
+from twin.files.shop.reading import read_shop
 from twin.plans.plan import Hold, Plan, Service
 from twin.plans.runs import operations_of, plan_from
 from twin.plans.servicing import with_needed_services

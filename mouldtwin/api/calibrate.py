@@ -10,10 +10,10 @@ from mouldtwin.api import inputs
 from mouldtwin.api.floor_inputs import Columns, column_map
 from mouldtwin.api.inputs import PathLike, ShopSource
 from twin.basics.errors import InputError
-from twin.files.logs import read_log
 from twin.files.output import prepare_outputs
+from twin.files.record.reading import read_log
 from twin.files.staging import together
-from twin.progress.remarks import summarised
+from twin.record.remarks import summarised
 
 if TYPE_CHECKING:
     from scenarios.calibration.results import Calibration

@@ -5,7 +5,7 @@ from pathlib import Path
 from mouldtwin.api.inputs import PathLike, ShopSource, load_shop
 from twin.basics.errors import InputError
 from twin.files.output import prepare_outputs
-from twin.files.shop_writing import files_of, write_shop
+from twin.files.shop.writing import files_of, write_shop
 from twin.files.staging import together
 from twin.plant.shop import Shop
 

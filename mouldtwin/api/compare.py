@@ -6,7 +6,7 @@ from typing import cast, get_args
 
 from mouldtwin.api.inputs import (
     PathLike,
-    Progress,
+    ProgressCallback,
     ShopSource,
     listed_sources,
     load_shop,
@@ -40,7 +40,7 @@ def compare(
     seed: int = 0,
     workers: int | None = None,
     cluster: str | None = None,
-    progress: Progress | None = None,
+    progress: ProgressCallback | None = None,
 ) -> Comparison:
     """Repeat the paper's experiment: on these shops, or else on six of its classes. Each run has one core."""
     names = list(

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from mouldtwin.api.inputs import PathLike, Progress, ShopFile, scenarios_of
+from mouldtwin.api.inputs import PathLike, ProgressCallback, ShopFile, scenarios_of
 from mouldtwin.api.log import log
 from mouldtwin.api.report import MOST_PLANS_SHOWN, Detail
 from mouldtwin.api.solve import OUTPUTS, Solution, run_solve, write_report
@@ -18,12 +18,12 @@ from twin.plans.front import Front
 GENERATIONS = 16
 
 
-def demo(out: PathLike = "mouldtwin-demo", *, progress: Progress | None = None) -> Front:
+def demo(out: PathLike = "mouldtwin-demo", *, progress: ProgressCallback | None = None) -> Front:
     """Plan a bundled shop, stress the plans, and write the shop and all that comes of it to the folder `out`."""
     return run_demo(Path(out), progress)[1].front
 
 
-def run_demo(out: Path, progress: Progress | None) -> tuple[ShopFile, Solution, Outcome]:
+def run_demo(out: Path, progress: ProgressCallback | None) -> tuple[ShopFile, Solution, Outcome]:
     shop, copy, text = ShopFile(DEMO_SHOP), out / "shop.toml", DEMO_SHOP.read_text(encoding="utf-8")
     prepare_outputs([copy, out / "floor.xlsx", *(out / name for name in OUTPUTS)])
     if copy.exists() and copy.read_text(encoding="utf-8", errors="replace") != text:

@@ -12,14 +12,14 @@ from mouldtwin.api.inputs import PathLike
 from twin.basics.errors import InputError, InputWarning, hint, raise_problems
 from twin.basics.fields import finite, iso_date
 from twin.basics.words import quoted
-from twin.files.logs import KNOWN_COLUMNS, read_log
-from twin.files.shops import LoadedShop
+from twin.files.record.reading import KNOWN_COLUMNS, read_log
+from twin.files.shop.reading import LoadedShop
 from twin.files.tables import dates
 from twin.files.tables.grids import plain_name
 from twin.progress.counts import entries_by
-from twin.progress.doubts import doubts_about, gaps_between_stages
-from twin.progress.remarks import summarised, tidied
 from twin.progress.state import Progress, progress_at
+from twin.record.doubts import doubts_about, gaps_between_stages
+from twin.record.remarks import summarised, tidied
 from twin.time.working_time import as_working_time, time_of_date
 
 Columns = Mapping[str, str] | str | Sequence[str] | None

@@ -6,16 +6,16 @@ from typing import NamedTuple
 from twin.basics.checked import document_locator
 from twin.basics.errors import InputError, InputWarning
 from twin.checks.schedule import Entry, Schedule
-from twin.files.logs import Log
-from twin.files.shops import LoadedShop
+from twin.files.record.reading import Log
+from twin.files.shop.reading import LoadedShop
 from twin.plant.hall import Hall
 from twin.plant.shop import Shop
 from twin.progress import counted_rows as rows
 from twin.progress.counts import Count, entries_by
 from twin.progress.memory import remembering, wound_back
-from twin.progress.remarks import summarised, tidied
 from twin.progress.renumbering import renumber
 from twin.progress.state import Progress, progress_at
+from twin.record.remarks import summarised, tidied
 
 
 class WholeRecord(NamedTuple):

@@ -9,7 +9,7 @@ from mouldtwin.api.inputs import PathLike
 from scenarios.bundled import starter_text
 from twin.basics.errors import InputError
 from twin.files.output import prepare_outputs, write_text
-from twin.files.shop_writing import files_of, write_shop
+from twin.files.shop.writing import files_of, write_shop
 from twin.files.staging import together
 from twin.files.tables.habits import Habits
 from twin.plant.shop import Shop

@@ -17,10 +17,10 @@ from twin.basics.words import distinct, quoted
 from twin.checks.judged_plans import JudgedPlans
 from twin.checks.plan_rules import unrunnable_parts
 from twin.checks.schedule import Schedule
-from twin.files.logs import SUFFIXES, read_schedule
 from twin.files.machine_lists import read_lists
 from twin.files.plans import StoredPlans, read_plans
-from twin.files.shops import LoadedShop, read_shop
+from twin.files.record.reading import SUFFIXES, read_schedule
+from twin.files.shop.reading import LoadedShop, read_shop
 from twin.files.tables.habits import Habits
 from twin.plans.front import Front
 from twin.plans.plan import Plan
@@ -31,7 +31,7 @@ PathLike = str | os.PathLike[str]
 ShopSource = Shop | PathLike
 ScenarioSource = Scenario | PathLike
 PlansSource = Plan | Front | Sequence[Plan] | PathLike
-Progress = Callable[[float, str], None]
+ProgressCallback = Callable[[float, str], None]
 Source = TypeVar("Source")
 
 
@@ -91,7 +91,7 @@ def listed_plan(shop: LoadedShop, path: Path, columns: Mapping[str, str] | None 
     """If the table is a planner's own list, and not a timed schedule."""
     if (rows := read_lists(path, shop, columns)) is None:
         return None
-    from optimizer.filling import filled_in
+    from optimizer.changes.own_list import filled_in
 
     return StoredPlans([filled_in(shop.hall, rows)], document_locator(str(path), None), bare=True)
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from mouldtwin.api import inputs, options
-from mouldtwin.api.inputs import PathLike, PlansSource, Progress, ScenarioSource, ShopSource
+from mouldtwin.api.inputs import PathLike, PlansSource, ProgressCallback, ScenarioSource, ShopSource
 from twin.basics.errors import InputError
 from twin.basics.words import listed
-from twin.files.log_sheet import is_filled_in
 from twin.files.output import prepare_outputs
+from twin.files.record.sheet import is_filled_in
 from twin.floor.model import replay
 from twin.plans.activity import Activity
 from twin.plans.plan import Plan
@@ -28,7 +28,7 @@ def log(
     scenario: ScenarioSource | None = None,
     runs: int | None = None,
     seed: int = 0,
-    progress: Progress | None = None,
+    progress: ProgressCallback | None = None,
 ) -> Path:
     """Write the event log of a plan, or of so many `runs` (1) under a scenario.
 
@@ -89,7 +89,7 @@ def _replications(
     scenario: ScenarioSource | None,
     runs: int,
     seed: int,
-    progress: Progress | None,
+    progress: ProgressCallback | None,
 ) -> Iterator[tuple[int | None, list[Activity]]]:
     def in_order(activities: Sequence[Activity]) -> list[Activity]:
         return sorted(activities, key=lambda activity: (activity.start, activity.end))

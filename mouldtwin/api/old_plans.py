@@ -13,7 +13,7 @@ from twin.basics.words import counted, quoted
 from twin.checks.judged_plans import JudgedPlans
 from twin.checks.plan_rules import judge_plan, unrunnable_parts
 from twin.files.plans import StoredPlans
-from twin.files.shops import LoadedShop
+from twin.files.shop.reading import LoadedShop
 from twin.plans.plan import Plan
 from twin.plant.hall import Hall
 from twin.progress.freezing import frozen_hall, with_frozen_first

@@ -8,7 +8,7 @@ from statistics import median
 from typing import Any
 
 from mouldtwin.api import inputs
-from mouldtwin.api.inputs import PathLike, PlansSource, Progress, ScenarioSource, ShopSource
+from mouldtwin.api.inputs import PathLike, PlansSource, ProgressCallback, ScenarioSource, ShopSource
 from mouldtwin.api.old_plans import Time, carried_on, continuation
 from mouldtwin.api.options import check_whole
 from mouldtwin.api.replanned_shop import CHECKSUM, SHOP, refuse_another_shop, write_replanned_shop
@@ -21,10 +21,10 @@ from twin.basics.words import listed, quoted
 from twin.checks.plan_rules import judge_plan
 from twin.files.output import prepare_outputs
 from twin.files.plans import write_plans
-from twin.files.shops import LoadedShop
+from twin.files.shop.reading import LoadedShop
 from twin.files.staging import together
 from twin.floor.model import replay
-from twin.plans.changes import Move, has_moved, moves
+from twin.plans.changes import MovedOrder, has_moved, moves
 from twin.plans.figures import measure
 from twin.plans.front import Front, PricedPlan
 from twin.plant.hall import Hall
@@ -51,7 +51,7 @@ class Promise:
     """A sentence on what the date allows for, and what not."""
     shop: Shop = field(repr=False)
     plan: PricedPlan = field(repr=False)
-    moves: tuple[Move, ...] = field(default=(), repr=False, compare=False)
+    moves: tuple[MovedOrder, ...] = field(default=(), repr=False, compare=False)
     """Internal: the same orders, and those that change machines."""
 
     def to_dict(self) -> dict[str, Any]:
@@ -75,7 +75,7 @@ def promise(
     seed: int = 0,
     workers: int | None = None,
     out: PathLike | None = None,
-    progress: Progress | None = None,
+    progress: ProgressCallback | None = None,
 ) -> Promise:
     """The earliest that a new order can be done, while no other ends after both its due date and its present end.
 
@@ -116,7 +116,7 @@ def usual_seconds(hall: Hall) -> float:
 def answer_to(
     enquiry: Enquiry, shop: LoadedShop, plans: PlansSource, plan: int | str, freeze: Time | None, settings: Settings
 ) -> Promise:
-    from optimizer.promising import earliest_delivery
+    from optimizer.changes.promise import earliest_delivery
 
     if not (isinstance(enquiry.confidence, int | float) and 0 < enquiry.confidence < 1):
         raise InputError(f"--confidence: {quoted(enquiry.confidence)} cannot be used. Give a share, such as 0.9")

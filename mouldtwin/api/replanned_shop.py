@@ -9,7 +9,7 @@ from pathlib import Path
 
 from twin.basics.errors import InputError, InputWarning
 from twin.files.output import write_text
-from twin.files.shop_writing import write_shop
+from twin.files.shop.writing import write_shop
 from twin.files.staging import together
 from twin.files.tables.habits import Habits
 from twin.plant.hall import Hall

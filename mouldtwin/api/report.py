@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 from mouldtwin.api import inputs, options
 from mouldtwin.api.floor_inputs import Columns, progress_of
-from mouldtwin.api.inputs import PathLike, PlansSource, Progress, ScenarioSource, ShopSource
+from mouldtwin.api.inputs import PathLike, PlansSource, ProgressCallback, ScenarioSource, ShopSource
 from mouldtwin.api.old_plans import plans_with_new_work
 from reports.page.content import Content, ShownPlan
 from scenarios.scenario import Scenario
+from twin.analysis.drift import compare_with_plan
 from twin.basics.errors import InputError
 from twin.checks.judged_plans import JudgedPlans
 from twin.checks.precedence import Precedence
 from twin.files.output import prepare_outputs, write_text
 from twin.plans.front import Point, spread
 from twin.plant.hall import Hall
-from twin.progress.drift import compare_with_plan
 
 MOST_PLANS_SHOWN = 12
 MOST_OPERATIONS_SHOWN = 40_000
@@ -47,7 +47,7 @@ def report(
     actual: PathLike | None = None,
     columns: Columns = None,
     seed: int = 0,
-    progress: Progress | None = None,
+    progress: ProgressCallback | None = None,
 ) -> Path:
     """Write one self-contained HTML page. It opens on `plan`.
 
@@ -86,7 +86,11 @@ def most_plans_charted(hall: Hall) -> int:
 
 
 def content_of(
-    choice: JudgedPlans, points: dict[int, Point], opening: int, detail: Detail, progress: Progress | None = None
+    choice: JudgedPlans,
+    points: dict[int, Point],
+    opening: int,
+    detail: Detail,
+    progress: ProgressCallback | None = None,
 ) -> Content:
     """`points` has the undisturbed figures of the plans, by number."""
     hall, shown, numbers = choice.hall, [], list(points)

@@ -4,7 +4,7 @@ from datetime import date
 from typing import TypedDict, get_args
 
 from mouldtwin.api import inputs
-from mouldtwin.api.inputs import PlansSource, Progress, ScenarioSource
+from mouldtwin.api.inputs import PlansSource, ProgressCallback, ScenarioSource
 from mouldtwin.api.options import check_choice, check_seconds, check_whole, worker_count
 from mouldtwin.signatures import SEARCH_DEFAULTS, with_options
 from optimizer.evolution.paper import T
@@ -30,7 +30,7 @@ class SearchOptions(TypedDict, total=False):
     freeze: float | date | str | None
     scenario: ScenarioSource | None
     cv: float | None
-    progress: Progress | None
+    progress: ProgressCallback | None
 
 
 with_search_options = with_options(SearchOptions.__annotations__, SEARCH_DEFAULTS)

@@ -7,7 +7,7 @@ from mouldtwin.api.inputs import PlansSource, ShopSource, listed_plan, load_shop
 from twin.checks.judged_plans import JudgedPlans
 from twin.checks.schedule_rules import judge_schedule
 from twin.checks.verdict import Verdict
-from twin.files.logs import read_schedule
+from twin.files.record.reading import read_schedule
 from twin.plans.choice import wants_all
 from twin.plans.plan import Plan
 

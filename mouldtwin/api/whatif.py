@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from mouldtwin.api import inputs, options
-from mouldtwin.api.inputs import PathLike, PlansSource, Progress, ScenarioSource, ShopSource
+from mouldtwin.api.inputs import PathLike, PlansSource, ProgressCallback, ScenarioSource, ShopSource
 from scenarios.bundled import NAMED_SCENARIOS
 from scenarios.evaluator import ScenarioEvaluator
 from scenarios.results import WhatIf
@@ -32,7 +32,7 @@ def whatif(
     cluster: str | None = None,
     drivers: bool = True,
     out: PathLike | None = None,
-    progress: Progress | None = None,
+    progress: ProgressCallback | None = None,
 ) -> WhatIf:
     """Replay plans many times under scenarios: files, bundled names or objects. `cv` adds lognormal run times.
 
@@ -86,7 +86,7 @@ def stress(
     drivers: bool = True,
     focus: int | None = None,
     effort: float = 1.0,
-    progress: Progress | None = None,
+    progress: ProgressCallback | None = None,
 ) -> WhatIf:
     study = Study(choice.hall, inputs.runnable(choice, numbers), seed)
     planned = [choice.verdict(number).penalty or 0.0 for number in numbers]

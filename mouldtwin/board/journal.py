@@ -16,8 +16,8 @@ from twin.basics.errors import InputError, InputWarning
 from twin.basics.fields import FORMAT, Format
 from twin.files.documents import read_document
 from twin.files.output import write_text
-from twin.files.shop_writing import shop_as_json
-from twin.files.shops import LoadedShop, read_shop
+from twin.files.shop.reading import LoadedShop, read_shop
+from twin.files.shop.writing import shop_as_json
 from twin.plans.front import Front, PricedPlan
 from twin.plans.plan import Plan
 
@@ -27,7 +27,7 @@ Part = TypeVar("Part")
 Digest = Annotated[str, StringConstraints(pattern="^[0-9a-f]{24}$")]
 
 
-class Step(Record):
+class JournalEntry(Record):
     """A snapshot's large parts are files, named after their contents, which steps share."""
 
     shop: Digest
@@ -42,7 +42,7 @@ class History(Record):
     format: Format = FORMAT
     inputs: str
     """A digest of the shop and the plans that the board was opened with."""
-    steps: tuple[Step, ...] = ()
+    steps: tuple[JournalEntry, ...] = ()
     place: int = -1
     version: int = 0
     """It grows with every change, so that a tab can tell that it is behind."""
@@ -56,7 +56,7 @@ class History(Record):
     def at(self, place: int) -> "History":
         return self.model_copy(update={"place": place, "version": self.version + 1})
 
-    def followed_by(self, step: Step) -> "History":
+    def followed_by(self, step: JournalEntry) -> "History":
         steps = (*self.steps[: self.place + 1], step)[-MOST_STEPS:]
         return self.model_copy(update={"steps": steps}).at(len(steps) - 1)
 
@@ -95,8 +95,8 @@ class Journal:
             if path.stem.removeprefix("part-") not in used:
                 path.unlink(missing_ok=True)
 
-    def stored(self, now: Snapshot) -> Step:
-        return Step(
+    def stored(self, now: Snapshot) -> JournalEntry:
+        return JournalEntry(
             shop=self._stored(now.shop, shop_text),
             plan=self._stored(now.plan, plan_text),
             front=self._stored(now.front, _front_text) if now.front else None,
@@ -105,7 +105,7 @@ class Journal:
             frozen_until=now.frozen_until,
         )
 
-    def loaded(self, step: Step) -> Snapshot:
+    def loaded(self, step: JournalEntry) -> Snapshot:
         shop, plan = self._loaded(step.shop, _read_shop), self._loaded(step.plan, _read_plan)
         front = self._loaded(step.front, _read_front) if step.front else None
         return Snapshot(shop, plan, step.note, front, step.chosen, step.frozen_until)

@@ -14,7 +14,7 @@ from twin.plant.options import Option
 from twin.runtime.budget import Budget
 
 if TYPE_CHECKING:
-    from optimizer.local.rearranging import Rearranger
+    from optimizer.changes.rearranger import Rearranger
 
 
 class Move(Record):
@@ -27,7 +27,7 @@ class Move(Record):
     """An order and a sublot."""
 
     def applied_to(self, now: Snapshot) -> Snapshot:
-        from optimizer.moving import Destination, with_runs_moved
+        from optimizer.changes.move import Destination, with_runs_moved
 
         hall, frozen = now.frozen, {each.number for each in now.frozen.frozen}
         at_stage = runs_at_the_stage(now, self.order, self.machine)
@@ -95,8 +95,8 @@ _building = threading.Lock()
 
 def rearranger_of(now: Snapshot) -> "Rearranger":
     """Its tables take longer to build than a move does, so the latest is kept. Only one edit runs at a time."""
-    from optimizer.continuing import rearranger_for
-    from optimizer.cost_scale import in_ordinary_costs
+    from optimizer.changes.nearby_search import rearranger_for
+    from optimizer.local.cost_scale import in_ordinary_costs
 
     hall = now.frozen
     key = now.hall, list(hall.frozen), hall.needs_lists

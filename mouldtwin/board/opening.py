@@ -6,7 +6,7 @@ from mouldtwin.api.old_plans import chosen_number, is_outdated, orders_in
 from mouldtwin.board.snapshot import Snapshot
 from twin.basics.words import listed
 from twin.checks.plan_rules import judge_plan, priced_if_valid
-from twin.files.shops import LoadedShop
+from twin.files.shop.reading import LoadedShop
 from twin.plans.front import Front, PricedPlan
 from twin.plans.plan import Plan
 from twin.plant.hall import Hall

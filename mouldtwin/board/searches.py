@@ -14,7 +14,7 @@ from scenarios.scenario import Scenario
 from twin.basics.checked import Record
 from twin.basics.fields import Count
 from twin.basics.words import counted, number
-from twin.files.shops import LoadedShop
+from twin.files.shop.reading import LoadedShop
 from twin.plans.front import PricedPlan
 from twin.plant.hall import Hall
 

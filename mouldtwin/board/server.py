@@ -13,7 +13,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, JSONResponse, PlainTextResponse, Response
 from starlette.routing import Mount, Route
 
-from mouldtwin.board import papers
+from mouldtwin.board import downloads
 from mouldtwin.board.board import Board, Command, Stale
 from mouldtwin.board.guard import Guard
 from mouldtwin.board.snapshot import Refusal, Snapshot
@@ -71,14 +71,14 @@ def _app(board: Board, token: str) -> Starlette:
 
     def chances(request: Request) -> Response:
         scenario = board.scenario(request.query_params.get("scenario", ""))
-        return JSONResponse(papers.chances(snapshot(request), scenario, board.workers))
+        return JSONResponse(downloads.chances(snapshot(request), scenario, board.workers))
 
     def dispatch(request: Request) -> Response:
-        return _download("dispatch.xlsx", WORKBOOK, papers.dispatch_workbook(snapshot(request)))
+        return _download("dispatch.xlsx", WORKBOOK, downloads.dispatch_workbook(snapshot(request)))
 
     def report(request: Request) -> Response:
         scenario = board.scenario(name) if (name := request.query_params.get("scenario")) else None
-        return _download("report.html", "text/html", papers.report_page(snapshot(request), scenario))
+        return _download("report.html", "text/html", downloads.report_page(snapshot(request), scenario))
 
     page = _text(PAGE / "index.html").replace("{token}", token)
     routes = [

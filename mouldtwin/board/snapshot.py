@@ -7,7 +7,7 @@ from typing import Self
 from twin.basics.errors import InputError
 from twin.checks.plan_rules import judge_plan
 from twin.checks.verdict import Verdict
-from twin.files.shops import LoadedShop
+from twin.files.shop.reading import LoadedShop
 from twin.plans.figures import Figures
 from twin.plans.front import Front
 from twin.plans.plan import Plan

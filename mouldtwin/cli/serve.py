@@ -29,7 +29,7 @@ def serve(
     workers: o.Workers = None,
 ) -> None:
     """Open the planning board in the browser."""
-    from mouldtwin.api import serve as api
+    from mouldtwin.board import serve as api
 
     api.serve(
         shop,

@@ -73,7 +73,7 @@ class Tuning(NamedTuple):
     patience_moves: float = 0.02  # one of them reorders a whole stage
     patiences: tuple[float, ...] = (0.0, 0.3, 0.7)  # tried at the start; moves do the rest
     short_queues: float = 0.8  # the load up to which a later stage may be left untimed while the anneal is hot
-    loose_anneals: float = 0.8  # without setups, a list that fills the machines in turn is the better search
+    dispatching_anneals: float = 0.8  # without setups, a list that fills the machines in turn is the better search
     rough_work: float = 0.75  # of a thorough anneal: the lead stage alone is timed several times as fast
     rough_queue: float = 0.5  # what a later run loses to queues and setups, as a share of its time
     heat_after_rough: float = 0.1  # enough to mend the later stages, and not to undo the lead

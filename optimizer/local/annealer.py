@@ -24,7 +24,7 @@ NO_FINDS = [(-np.inf, 1.0)]
 IDLE_GOAL = Goal(0.0, 0.0, 0.0, 1.0, 1.0, 0, 1, 0.0, 0.0, 0.0, 0.0, True)
 
 
-class Outcome(NamedTuple):
+class AnnealResult(NamedTuple):
     champion: Any
     finds: list[Individual]
     """Priced roughly. They must be `completed` before they are plans."""
@@ -63,7 +63,9 @@ class Annealer(ABC):
         """Completed. Unless `as_it_is`, whatever can be dispatched is."""
 
     @abstractmethod
-    def improve(self, genes: Any, goal: Goal, seed: int, known: Sequence[Point], clock: NDArray[np.float64]) -> Outcome:
+    def improve(
+        self, genes: Any, goal: Goal, seed: int, known: Sequence[Point], clock: NDArray[np.float64]
+    ) -> AnnealResult:
         """Anneal from some genes. The finds are the plans met on the way that nothing `known` dominates."""
 
     @abstractmethod

@@ -17,7 +17,7 @@ class Chromosome(NamedTuple):
     """For each operation, whether a service follows it. Then, in the improved ADPDE, a start service for each mould."""
 
 
-class Layout(NamedTuple):
+class Decisions(NamedTuple):
     """A plan's decisions by number, but for its holds."""
 
     lists: NDArray[np.int32]
@@ -39,7 +39,7 @@ class Individual:
     """Pairs of an operation and a time. They are computed from the genes, never inherited."""
     may_hold_better: bool = False
     """True if the holds are not proved optimal."""
-    layout: Layout | None = None
+    decisions: Decisions | None = None
     """What the kernel made of the genes, wherever the shop is more than a plain line."""
     figures: Figures | None = None
     """Those of its replay in SimPy, once it has had one."""

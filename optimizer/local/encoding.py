@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.local.chromosome import Chromosome, Individual, Layout, ranked
+from optimizer.local.chromosome import Chromosome, Decisions, Individual, ranked
 from twin.plans.plan import Hold, Lots, MachineService, Plan, Run, Service
 from twin.plans.runs import operations_of
 from twin.plans.servicing import service_bits
@@ -77,19 +77,19 @@ class Encoding:
         return Chromosome(ranks, bits if with_start_services else bits[: self.hall.operation_count])
 
     def decode(self, individual: Individual) -> Plan:
-        layout, count = individual.layout, self.hall.operation_count
-        bits = layout.services if layout else individual.genes.bits
-        options = layout.options.tolist() if layout else [None] * count
+        decisions, count = individual.decisions, self.hall.operation_count
+        bits = decisions.services if decisions else individual.genes.bits
+        options = decisions.options.tolist() if decisions else [None] * count
         plan = (
-            self._lists(layout)
-            if layout
+            self._lists(decisions)
+            if decisions
             else Plan.model_construct(sequence=self._names(self.sequence(individual.genes)))
         )
         if len(bits) > count:
             start_services = tuple(self.mould_names[mould] for mould in np.flatnonzero(bits[count:]))
         else:
             start_services = self._too_old_to_start(plan.sequence)
-        serviced = np.flatnonzero(bits[:count] if layout else bits[:count] & self.has_mould).tolist()
+        serviced = np.flatnonzero(bits[:count] if decisions else bits[:count] & self.has_mould).tolist()
         services = tuple(self._service(number, options[number]) for number in serviced)
         holds = tuple(
             Hold.trusted(**vars(self._service(number, options[number])), until=until)
@@ -110,7 +110,7 @@ class Encoding:
 
         tables = tables_of(self.numbering, horizon_of(self.hall))
         if self.hall.frozen:
-            from optimizer.local.freezing import freeze
+            from optimizer.local.frozen_runs import freeze
 
             freeze(tables, self.numbering)
         return tables
@@ -118,14 +118,19 @@ class Encoding:
     def _names(self, orders: NDArray[np.int32]) -> tuple[str, ...]:
         return tuple(self.order_names[order] for order in orders.tolist())
 
-    def _lists(self, layout: Layout) -> Plan:
-        hall, options, sizes, lots = self.hall, layout.options.tolist(), iter(layout.sizes.astype(int).tolist()), []
+    def _lists(self, decisions: Decisions) -> Plan:
+        hall, options, sizes, lots = (
+            self.hall,
+            decisions.options.tolist(),
+            iter(decisions.sizes.astype(int).tolist()),
+            [],
+        )
         for order in hall.shop.orders:
             own = [next(sizes) for _ in range(order.sublot_count)]
             lots += (
                 [Lots(order=order.name, sizes=tuple(own))] if order.has_free_lots and own != order.equal_sizes else []
             )
-        after_runs, at_start = np.split(layout.machine_services, [hall.operation_count])
+        after_runs, at_start = np.split(decisions.machine_services, [hall.operation_count])
         machine_services = (
             *(MachineService(machine=name) for name, is_due in zip(hall.machines, at_start, strict=True) if is_due),
             *(
@@ -134,9 +139,9 @@ class Encoding:
             ),
         )
         if hall.is_planned_by_sequence:
-            sequence, runs = self._names(self.order_of_sublot[layout.sequence]), []
+            sequence, runs = self._names(self.order_of_sublot[decisions.sequence]), []
         else:
-            sequence, runs = (), [self._run(number, options[number]) for number in layout.lists.tolist()]
+            sequence, runs = (), [self._run(number, options[number]) for number in decisions.lists.tolist()]
         return Plan.model_construct(
             sequence=sequence, runs=tuple(runs), machine_services=machine_services, lots=tuple(lots)
         )

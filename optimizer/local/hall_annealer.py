@@ -11,8 +11,8 @@ from optimizer.kernel.hall.annealing import GENE, Genes, anneal_hall
 from optimizer.kernel.hall.pricing import price
 from optimizer.kernel.hall.workspace import workspace_of
 from optimizer.kernel.tuning import TUNING
-from optimizer.local.annealer import IDLE_GOAL, NO_FINDS, Annealer, Outcome, take_holds
-from optimizer.local.chromosome import Chromosome, Individual, Layout, ranked
+from optimizer.local.annealer import IDLE_GOAL, NO_FINDS, Annealer, AnnealResult, take_holds
+from optimizer.local.chromosome import Chromosome, Decisions, Individual, ranked
 from optimizer.local.encoding import Encoding
 from optimizer.local.hall_holds import may_gain, with_exact_holds
 from optimizer.local.inheritance import inherited
@@ -42,7 +42,7 @@ class HallAnnealer(Annealer):
             self._slots["stage"]
         ]
         sets_up = t.options["setup"].any() or t.options["mounting"].any() or t.options["changeover_kinds"].any()
-        self._loose_share = TUNING.loose_anneals * (self.may_be_free[self._is_lead].any() and not sets_up)
+        self._dispatching_share = TUNING.dispatching_anneals * (self.may_be_free[self._is_lead].any() and not sets_up)
 
         self._only_fills = (
             len(t.orders) == count
@@ -81,17 +81,19 @@ class HallAnnealer(Annealer):
 
     def improve(
         self, genes: Genes, goal: Goal, seed: int, known: Sequence[Point], clock: NDArray[np.float64]
-    ) -> Outcome:
+    ) -> AnnealResult:
         """A loose anneal leaves the choice of machines to the dispatch in the lead stage too."""
         t, w, archive = self.tables, self.workspace, self._archive(known)
         self._load(genes)
         w.stream[0], w.move["mark"], w.now["mark"] = seed, 0, 0
-        w.move["is_loose"] = is_loose = np.random.default_rng(seed).random() < self._loose_share
-        if self._loose_share:
+        w.move["dispatches_machines"] = dispatches_machines = (
+            np.random.default_rng(seed).random() < self._dispatching_share
+        )
+        if self._dispatching_share:
             self._time(PLAN_AHEAD)
-            self._slots["is_free"][self._is_lead] = self.may_be_free[self._is_lead] & is_loose
+            self._slots["is_free"][self._is_lead] = self.may_be_free[self._is_lead] & dispatches_machines
         kept = Genes._make(np.empty((len(archive.is_taken), len(each)), each.dtype) for each in genes)
-        if (goal.is_thorough and w.move["has_dispatch"]) or (is_loose and self._only_fills):
+        if (goal.is_thorough and w.move["has_dispatch"]) or (dispatches_machines and self._only_fills):
             goal = self._lead_first(kept, goal, clock)
         w.move["refines"] = True
         anneal_hall(t, w, archive, kept, goal, self.life_used, clock)
@@ -99,7 +101,9 @@ class HallAnnealer(Annealer):
         def genes_in(slot: int) -> Genes:
             return Genes._make(rows[slot].copy() for rows in kept)
 
-        return Outcome(genes_in(CHAMPION), [Individual(genes_in(slot), point) for slot, point in self._found(archive)])
+        return AnnealResult(
+            genes_in(CHAMPION), [Individual(genes_in(slot), point) for slot, point in self._found(archive)]
+        )
 
     def completed(self, genes: Genes) -> Individual:
         """Holds are kept only if the replay shows that they pay."""
@@ -151,8 +155,8 @@ class HallAnnealer(Annealer):
         warm = min(goal.hottest, self.typical_cost * TUNING.heat_after_rough)
         deadline = (1 - share) * clock[0] + share * goal.deadline
         self._dispatch_afresh()
-        w.move["is_rough"], w.move["refines"] = (
-            self._only_fills if w.move["is_loose"] else self._has_short_queues(),
+        w.move["times_lead_stage_only"], w.move["refines"] = (
+            self._only_fills if w.move["dispatches_machines"] else self._has_short_queues(),
             False,
         )
         anneal_hall(
@@ -164,7 +168,7 @@ class HallAnnealer(Annealer):
             self.life_used,
             clock,
         )
-        w.move["is_rough"] = False
+        w.move["times_lead_stage_only"] = False
         self._load(Genes._make(rows[CHAMPION] for rows in kept))
         return goal._replace(work=(1 - share) * goal.work, hottest=warm, coldest=min(goal.coldest, warm / 4))
 
@@ -201,7 +205,7 @@ class HallAnnealer(Annealer):
         t = self.tables
         point = rounded(*replay_tables(t, moulds_at_limit, PLAN_AHEAD))
         wears = np.append(t.machines["limit"][t.ops["machine"][: len(t.lists)]], t.machines["limit"]) > 0
-        decisions = (
+        parts = (
             t.lists,
             self._slots["option"],
             t.sublots["size"],
@@ -211,9 +215,9 @@ class HallAnnealer(Annealer):
         sequence = t.sequence
         if self.hall.frozen and self.hall.is_planned_by_sequence:
             sequence = sequence[np.argsort(self._slots["rank"][t.sublots["first_op"][sequence]], kind="stable")]
-        layout = Layout._make(each.copy() for each in (*decisions, sequence))
+        decisions = Decisions._make(each.copy() for each in (*parts, sequence))
         is_open = self.may_hold and moulds_at_limit == PLAN_AHEAD and not self.hall.shop.downtime and may_gain(t)
-        return Individual(genes, point, float(t.moulds["excess"].sum()), take_holds(t), is_open, layout)
+        return Individual(genes, point, float(t.moulds["excess"].sum()), take_holds(t), is_open, decisions)
 
     def _keep_the_lists(self) -> None:
         """Give each run the bias under which the dispatch takes it where the plan in the tables does."""

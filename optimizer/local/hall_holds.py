@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.local.annealer import take_holds
-from optimizer.local.chromosome import Individual, Layout
+from optimizer.local.chromosome import Decisions, Individual
 from optimizer.local.exact_holds import Links, Numbers, best_delays, neighbours
 from optimizer.pareto.dominance import rounded
 from twin.compiled.ageing import PLAN_AHEAD
@@ -27,8 +27,8 @@ def may_gain(t: Tables) -> bool:
 
 def with_exact_holds(t: Tables, individual: Individual, seconds: float) -> Individual:
     """They are kept only if the replay shows that they pay."""
-    assert individual.layout
-    _load(t, individual.layout)
+    assert individual.decisions
+    _load(t, individual.decisions)
     for number, until in individual.holds:
         t.ops["hold"][number] = until
     replay_tables(t, PLAN_AHEAD, PLAN_AHEAD)
@@ -38,7 +38,7 @@ def with_exact_holds(t: Tables, individual: Individual, seconds: float) -> Indiv
 
     take_holds(t)
     replay_tables(t, PLAN_AHEAD, PLAN_AHEAD)
-    delays = best_delays(t, _links(t, individual.layout, setters), closing, finals, seconds)
+    delays = best_delays(t, _links(t, individual.decisions, setters), closing, finals, seconds)
     if delays is None:
         return individual
     is_held = (delays > 1e-9) & (t.orders["early_cost"] > 0)
@@ -48,13 +48,13 @@ def with_exact_holds(t: Tables, individual: Individual, seconds: float) -> Indiv
     return better if point[0] < individual.point[0] else individual
 
 
-def _load(t: Tables, layout: Layout) -> None:
-    t.lists[:], t.sublots["size"] = layout.lists, layout.sizes
-    t.bits[:], t.machine_bits[:] = layout.services, layout.machine_services
-    take_options(t, layout.options)
+def _load(t: Tables, decisions: Decisions) -> None:
+    t.lists[:], t.sublots["size"] = decisions.lists, decisions.sizes
+    t.bits[:], t.machine_bits[:] = decisions.services, decisions.machine_services
+    take_options(t, decisions.options)
 
 
-def _links(t: Tables, layout: Layout, setters: NDArray[np.int32]) -> Links:
+def _links(t: Tables, decisions: Decisions, setters: NDArray[np.int32]) -> Links:
     """The events are the runs, and after them the runs' setups, which may take no time."""
     count, lists = len(t.lists), t.lists
     ops, slots = t.ops[:count], t.slots[:count]
@@ -65,7 +65,9 @@ def _links(t: Tables, layout: Layout, setters: NDArray[np.int32]) -> Links:
 
     runs, routed = np.arange(count), np.flatnonzero(slots["previous"] != NONE)
     last_on_machine, next_on_machine = neighbours(lists, ops["machine"][lists])
-    blocked = np.maximum(ops["service"] * ops["in_machine"], slots["machine_service"] * layout.machine_services[:count])
+    blocked = np.maximum(
+        ops["service"] * ops["in_machine"], slots["machine_service"] * decisions.machine_services[:count]
+    )
     moulded = lists[ops["mould"][lists] != NONE]
     last_use, next_use = neighbours(moulded, ops["mould"][moulded])
     has_setters = t.stages["first_setter"] < t.stages["stop_setter"]

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from optimizer.kernel.goal import Goal
 from optimizer.kernel.hall.annealing import Genes
 from optimizer.kernel.tuning import TUNING
-from optimizer.local.annealer import NO_FINDS, Annealer, Outcome
+from optimizer.local.annealer import NO_FINDS, Annealer, AnnealResult
 from optimizer.local.chromosome import Chromosome, Individual
 from optimizer.local.encoding import Encoding
 from optimizer.local.hall_annealer import HallAnnealer
@@ -36,7 +36,7 @@ class HallScenarioAnnealer(HallAnnealer):
 
     def improve(
         self, genes: Genes, goal: Goal, seed: int, known: Sequence[Point], clock: NDArray[np.float64]
-    ) -> Outcome:
+    ) -> AnnealResult:
         """Each anneal draws its own margins, so the ranking finds out which suit the scenario."""
         rng, share = np.random.default_rng(seed), 1 - TUNING.hall_polish_share
         self._set_margins(rng.uniform(0, TUNING.pace_margin), rng.uniform(0, TUNING.due_margin))
@@ -44,7 +44,7 @@ class HallScenarioAnnealer(HallAnnealer):
         champion = self.completed(super().improve(genes, first, seed, NO_FINDS, clock).champion)
         self._set_margins(0.0, 0.0)
         price, work = (goal.price_above * goal.price_below) ** 0.5, (1 - share) * goal.work
-        return Outcome(self.rehearsal.polished(champion, price, work, seed, goal.deadline, clock), [])
+        return AnnealResult(self.rehearsal.polished(champion, price, work, seed, goal.deadline, clock), [])
 
     def completed(self, genes: Genes | Individual) -> Individual:
         """A champion is complete already: its polish is not in its genes."""

@@ -14,7 +14,7 @@ from optimizer.kernel.line.pricing import complete, price_unrepaired
 from optimizer.kernel.line.sampling import Sampled
 from optimizer.kernel.line.undo import Undo, undo_of
 from optimizer.kernel.tuning import TUNING
-from optimizer.local.annealer import IDLE_GOAL, Annealer, Outcome, take_holds
+from optimizer.local.annealer import IDLE_GOAL, Annealer, AnnealResult, take_holds
 from optimizer.local.chromosome import Chromosome, Individual, ranked
 from optimizer.local.encoding import Encoding
 from optimizer.local.exact_holds import best_completions
@@ -66,7 +66,7 @@ class LineAnnealer(Annealer):
 
     def improve(
         self, genes: Chromosome, goal: Goal, seed: int, known: Sequence[Point], clock: NDArray[np.float64]
-    ) -> Outcome:
+    ) -> AnnealResult:
         return self._anneal(genes, goal, seed, known, clock, None)
 
     def _anneal(
@@ -77,7 +77,7 @@ class LineAnnealer(Annealer):
         known: Sequence[Point],
         clock: NDArray[np.float64],
         sample: Sampled | None,
-    ) -> Outcome:
+    ) -> AnnealResult:
         self._load(genes)
         self.undo.stream[0] = seed
         archive, t = self._archive(known), self.tables
@@ -89,7 +89,9 @@ class LineAnnealer(Annealer):
             ranks[kept.sequences[slot]] = np.arange(len(ranks))
             return Chromosome(ranks, kept.bits[slot].copy())
 
-        return Outcome(genes_in(CHAMPION), [Individual(genes_in(slot), point) for slot, point in self._found(archive)])
+        return AnnealResult(
+            genes_in(CHAMPION), [Individual(genes_in(slot), point) for slot, point in self._found(archive)]
+        )
 
     def completed(self, genes: Chromosome, targets: NDArray[np.float64] | None = None) -> Individual:
         """With the services that make it valid, and with holds: for these completion times, if they are given."""

@@ -112,13 +112,13 @@ class Rehearsal:
         return np.zeros(len(self._ops), bool)
 
     def _read(self, individual: Individual) -> Individual:
-        t, binds, genes, layout = self._tables, self._flags(), individual.genes, individual.layout
+        t, binds, genes, decisions = self._tables, self._flags(), individual.genes, individual.decisions
         point = rounded(*mean_objectives(t, self._days, binds))
         self._ops["hold"][~binds] = 0.0
-        if layout:
-            layout = layout._replace(
+        if decisions:
+            decisions = decisions._replace(
                 lists=t.lists.copy(), services=t.bits.copy(), machine_services=t.machine_bits.copy()
             )
         else:
             genes = genes._replace(bits=t.bits.copy())
-        return Individual(genes, point, holds=take_holds(t), layout=layout)
+        return Individual(genes, point, holds=take_holds(t), decisions=decisions)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from optimizer.kernel.goal import Goal
 from optimizer.kernel.line.sampling import OUTAGE, Sampled
 from optimizer.kernel.tuning import TUNING
-from optimizer.local.annealer import NO_FINDS, Annealer, Outcome
+from optimizer.local.annealer import NO_FINDS, Annealer, AnnealResult
 from optimizer.local.chromosome import Chromosome, Individual
 from optimizer.local.encoding import Encoding
 from optimizer.local.line_annealer import LineAnnealer
@@ -39,7 +39,7 @@ class ScenarioAnnealer(LineAnnealer):
 
     def improve(
         self, genes: Chromosome, goal: Goal, seed: int, known: Sequence[Point], clock: NDArray[np.float64]
-    ) -> Outcome:
+    ) -> AnnealResult:
         """Forced services come at a random margin below the limit.
 
         A thorough anneal starts on a slowed, steady shop.
@@ -61,7 +61,7 @@ class ScenarioAnnealer(LineAnnealer):
         second = goal._replace(work=share * goal.work, deadline=(1 - share) * clock[0] + share * goal.deadline)
         champion = self.completed(self._anneal(genes, second, seed, NO_FINDS, clock, sample).champion)
         t.moulds["highest"] = self._limits
-        return Outcome(
+        return AnnealResult(
             self.rehearsal.polished(champion, price, (1 - share) * goal.work, seed, goal.deadline, clock), []
         )
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from twin.basics.own_columns import headers_in
-from twin.files.logs import KNOWN_COLUMNS
+from twin.files.record.reading import KNOWN_COLUMNS
 from twin.files.tables.grids import plain_name
 from twin.files.tables.units import splits
 from twin.plant.orders import Order

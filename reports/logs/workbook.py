@@ -11,8 +11,8 @@ from reports.logs.printing import Box, Issue, Printer
 from reports.logs.table import log_headers, log_rows
 from reports.under_way import work_under_way
 from twin.checks.precedence import Precedence
-from twin.files.log_signoff import ENDED, GOOD, IN_THE_RECORD, SCRAP, SIGNED, STARTED, line_key, sheet_key
-from twin.files.machine_lists import SHEET_NAMES
+from twin.files.record.signoff import ENDED, GOOD, IN_THE_RECORD, SCRAP, SIGNED, STARTED, line_key, sheet_key
+from twin.files.shop.columns import LIST_SHEETS
 from twin.files.spreadsheets import spreadsheet
 from twin.files.tables.grids import plain_name
 from twin.plans.activity import Activity
@@ -91,7 +91,7 @@ class _Sheets:
                 to_sign = [None] * 3 if each.is_off_the_machine(hall) else to_sign  # the toolroom signs for that
                 rows.append([*row, *texts[:OWN_ON_A_LIST], *counts, *to_sign, *texts[OWN_ON_A_LIST:], key])
             self._printer.add_list(
-                f"{machine} (machine)" if plain_name(machine) in ("log", "schedule", *SHEET_NAMES) else machine,
+                f"{machine} (machine)" if plain_name(machine) in ("log", "schedule", *LIST_SHEETS) else machine,
                 [*ours, *own[:OWN_ON_A_LIST], *boxes, *own[OWN_ON_A_LIST:], self._key("run", machine)],
                 rows,
                 len(own[OWN_ON_A_LIST:]) + 1,

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from twin.analysis.drift import Actuals
 from twin.checks.precedence import Precedence
 from twin.checks.verdict import Violation
 from twin.plans.figures import Figures
 from twin.plans.front import Point
 from twin.plant.hall import Hall
-from twin.progress.drift import Actuals
 
 if TYPE_CHECKING:
     from scenarios.results import WhatIf

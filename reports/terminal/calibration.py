@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from reports.terminal.screen import say
 from twin.basics.words import counted, number
-from twin.progress.remarks import summarised
+from twin.record.remarks import summarised
 
 if TYPE_CHECKING:
     from scenarios.calibration.results import Calibration, Finding

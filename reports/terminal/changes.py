@@ -6,7 +6,7 @@ from reports.terminal.screen import say, show_table
 from twin.basics.words import counted, listed, number
 from twin.checks.judged_plans import JudgedPlans
 from twin.checks.plan_rules import judge_plan
-from twin.plans.changes import Move, moves, shifts
+from twin.plans.changes import MovedOrder, moves, shifts
 from twin.plans.front import Front, PricedPlan
 from twin.plans.plan import Plan
 from twin.plant.hall import Hall, Operation, RunKey
@@ -57,7 +57,7 @@ def _show_shifts(hall: Hall, shifted: Mapping[RunKey, float]) -> None:
         )
 
 
-def show_moves(hall: Hall, moved: Sequence[Move], before: str, after: str) -> None:
+def show_moves(hall: Hall, moved: Sequence[MovedOrder], before: str, after: str) -> None:
     if not moved:
         say("No order moves.")
         return

@@ -2,8 +2,8 @@
 
 from reports.terminal.screen import say, show_table
 from twin.basics.words import counted, listed, number
-from twin.files.shop_columns import WITH_OWN_COLUMNS
-from twin.files.shop_writing import own_columns
+from twin.files.shop.columns import WITH_OWN_COLUMNS
+from twin.files.shop.writing import own_columns
 from twin.plant.capacity import Capacity, unused, worn
 from twin.plant.hall import Hall
 

@@ -19,7 +19,7 @@ from scenarios.calibration.results import Calibration, Finding, SelfTest
 from scenarios.scenario import Breakdown, Scenario, Variation
 from twin.basics.words import number
 from twin.plant.hall import Hall
-from twin.progress.remarks import Remark
+from twin.record.remarks import Remark
 
 HELD_BACK = 0.3
 LEAST_JOBS_FOR_A_TEST = 15

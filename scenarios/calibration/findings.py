@@ -13,7 +13,7 @@ from scenarios.scenario import Breakdown, Timed, Variation
 from scenarios.statistics import mean_of
 from twin.basics.words import counted, listed, number
 from twin.plant.hall import Hall
-from twin.progress.remarks import Remark
+from twin.record.remarks import Remark
 
 LEAST_FOR_A_MACHINE = 8
 LEAST_FOR_A_PRODUCT = 15

@@ -11,11 +11,11 @@ from scenarios.scenario import Timed
 from twin.basics.words import counted
 from twin.checks.schedule import SERVICES, STOPS, Entry, Schedule, Stops, in_time_order, is_an_option, operation_of
 from twin.checks.schedule_history import logged_sizes, with_history
-from twin.files.logs import Log
+from twin.files.record.reading import Log
 from twin.plant.hall import Hall
 from twin.progress.counts import Count, entries_by
-from twin.progress.remarks import Remark, tidied
 from twin.progress.state import with_planned_end
+from twin.record.remarks import Remark, tidied
 
 
 class JobKey(NamedTuple):

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from scenarios.scenario import Breakdown, Scenario, Variation
 from scenarios.statistics import Interval, wilson_interval
-from twin.progress.remarks import Remark
+from twin.record.remarks import Remark
 
 LEVELS = (0.5, 0.9, 0.95)
 

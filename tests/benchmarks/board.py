@@ -11,7 +11,7 @@ import numpy as np
 import mouldtwin
 from tests.benchmarks.options import Options, parser_for, print_heading, print_row
 from tests.browser import batches_on, carry, chromium, served, wait_until_ready
-from twin.files.shop_writing import write_shop
+from twin.files.shop.writing import write_shop
 from twin.files.tables.habits import Habits
 
 DROPS = 50

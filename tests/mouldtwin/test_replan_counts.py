@@ -7,11 +7,11 @@ import pytest
 
 import mouldtwin
 from mouldtwin.api.floor_inputs import moment_of, progress_of
-from twin.files.logs import read_log
-from twin.files.shops import LoadedShop
+from twin.analysis.drift import expected_completions
+from twin.files.record.reading import read_log
+from twin.files.shop.reading import LoadedShop
 from twin.files.tables.habits import Habits
 from twin.plant.hall import Hall
-from twin.progress.drift import expected_completions
 
 SHIFTS = [
     {"name": "early", "days": "mon-fri", "from": "06:00", "to": "14:00"},

@@ -11,7 +11,7 @@ import pytest
 import mouldtwin
 from mouldtwin.api.floor_inputs import moment_of, progress_of
 from mouldtwin.api.inputs import load_shop
-from twin.files.logs import read_log
+from twin.files.record.reading import read_log
 
 pytestmark = pytest.mark.usefixtures("run")
 SHOP = mouldtwin.Shop(

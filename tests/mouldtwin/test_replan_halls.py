@@ -9,16 +9,16 @@ import pytest
 import mouldtwin
 from mouldtwin.api.floor_inputs import progress_of
 from tests.shops import WORKED_HALL, WORKED_HALL_PLAN, one_press, random_hall, random_plan
+from twin.analysis.drift import compare_with_plan
 from twin.checks.plan_rules import judge_plan
 from twin.checks.schedule import Entry, Schedule
 from twin.checks.schedule_rules import judge_schedule
 from twin.files.plans import read_plans
-from twin.files.shops import LoadedShop
+from twin.files.shop.reading import LoadedShop
 from twin.files.tables.habits import Habits
 from twin.floor.model import replay
 from twin.plans.plan_checks import plan_problems
 from twin.plant.hall import Hall
-from twin.progress.drift import compare_with_plan
 from twin.progress.remainder import remainder
 from twin.progress.state import progress_at
 

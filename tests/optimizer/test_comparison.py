@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from optimizer.comparison import Comparison, Run
+from optimizer.comparison import Comparison, SearchRun
 from optimizer.pareto.indicators import coverage, hypervolume
 from tests.shops import DATA
 
@@ -14,8 +14,8 @@ def test_indicators_by_hand():
 
 
 def test_tables_by_hand():
-    good = [Run("s", "a", seed, 1.0 + seed, [(1.0, 0.9), (2.0 + seed / 10, 1.0)]) for seed in range(5)]
-    poor = [Run("s", "b", seed, 1.0, [(5.0 + seed, 0.8)]) for seed in range(5)]
+    good = [SearchRun("s", "a", seed, 1.0 + seed, [(1.0, 0.9), (2.0 + seed / 10, 1.0)]) for seed in range(5)]
+    poor = [SearchRun("s", "b", seed, 1.0, [(5.0 + seed, 0.8)]) for seed in range(5)]
     counts, covers, times, _, test = (table.rows[0][1:] for table in Comparison((*good, *poor)).tables())
     assert counts == ["2 / 2.0 / 2", "1 / 1.0 / 1"]
     assert covers == ["1.00 / 1.00 / 1.00", "0.00 / 0.00 / 0.00"]

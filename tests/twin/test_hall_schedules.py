@@ -12,8 +12,8 @@ from tests.shops import WORKED_HALL, WORKED_HALL_PLAN, one_press, random_hall, r
 from twin.checks.plan_rules import judge_plan
 from twin.checks.schedule_plan import plan_of
 from twin.checks.schedule_rules import judge_schedule
-from twin.files.logs import read_schedule
-from twin.files.shops import LoadedShop
+from twin.files.record.reading import read_schedule
+from twin.files.shop.reading import LoadedShop
 from twin.files.tables.habits import Habits
 from twin.plant.hall import Hall
 

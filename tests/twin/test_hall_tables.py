@@ -12,7 +12,7 @@ import mouldtwin
 from mouldtwin import Shop
 from tests.shops import one_press, random_hall
 from tests.twin.test_tables import DATED, folder, workbook
-from twin.files.shop_columns import TABLES
+from twin.files.shop.columns import TABLES
 
 FORMS = ["copy.toml", "copy.json", "copy.xlsx", "copy"]
 CALENDAR = {

@@ -8,7 +8,7 @@ import pytest
 from tests.shops import WORKED_HALL, WORKED_HALL_PLAN, one_press, random_cases, random_hall
 from twin.checks.precedence import Precedence
 from twin.files.plans import read_plans
-from twin.files.shops import read_shop
+from twin.files.shop.reading import read_shop
 from twin.floor.model import replay
 from twin.plans.figures import measure
 from twin.plans.plan import Hold, Plan

@@ -12,8 +12,8 @@ import xlsxwriter
 from openpyxl.styles import Font
 
 import mouldtwin
-from twin.files.logs import read_log
-from twin.files.shops import read_shop
+from twin.files.record.reading import read_log
+from twin.files.shop.reading import read_shop
 
 TABLES = {
     "machines": [["name"], ["press"]],

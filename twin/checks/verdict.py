@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from twin.plans.activity import Activity
 from twin.plans.figures import Figures
-from twin.plans.rows import Row, orders_by_name, with_own_columns
+from twin.plans.rows import TidyRow, orders_by_name, with_own_columns
 from twin.plant.shop import Shop
 
 Rule = Literal[
@@ -80,11 +80,11 @@ class Verdict:
         }
         return {"valid": self.valid, **figures, "violations": violations}
 
-    def to_rows(self, shop: Shop) -> list[Row]:
+    def to_rows(self, shop: Shop) -> list[TidyRow]:
         """A row for each activity. `shop` supplies the products, the orders' own columns and any dates."""
         orders, rows = orders_by_name(shop, self.completion), []
         for each in self.activities:
-            row: Row = {
+            row: TidyRow = {
                 "kind": each.kind,
                 "order": each.order,
                 "sublot": each.sublot,

@@ -10,7 +10,8 @@ from twin.basics.errors import InputError, InputWarning, hint
 from twin.basics.words import counted, listed, quoted
 from twin.files.documents import read_bytes
 from twin.files.encodings import decoded
-from twin.files.shops import LoadedShop
+from twin.files.shop.columns import LIST_SHEETS
+from twin.files.shop.reading import LoadedShop
 from twin.files.tables import workbooks
 from twin.files.tables.grids import MOST_ROWS_ABOVE_HEADER, Grid, Row, csv_grid, plain_name
 from twin.files.tables.layouts import Layout
@@ -24,7 +25,6 @@ _ALIASES = {"press": "machine", "job": "order", "tool": "mould"}
 _ALIASES |= dict.fromkeys(("rank", "sequence", "seq", "pos", "priority"), "position")
 _TIMES = Layout(dict.fromkeys(("start", "end", "activity"), "name"), ())
 _COUNTS = Layout(dict.fromkeys(("good", "scrap", "shots"), "name"), ())
-SHEET_NAMES = ("list", "lists", "plan", "myplan")
 MOST_FAULTS = 20
 
 
@@ -54,7 +54,7 @@ def read_lists(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None =
             sheets.append((name, _turned(grid, wide), _long_layout([], {})))
         elif any(_names_machines(wide, cells) for _, cells in top):
             sheets.append((name, grid, wide))
-    sheets = [each for each in sheets if plain_name(each[0]) in SHEET_NAMES] or sheets
+    sheets = [each for each in sheets if plain_name(each[0]) in LIST_SHEETS] or sheets
     if len(sheets) > 1:
         names = listed([quoted(name) for name, _, _ in sheets])
         raise InputError(f'{path}: cannot tell which of the sheets {names} is your list. Name it "plan"')
@@ -113,7 +113,7 @@ def _grids(path: Path, shop: LoadedShop, words: list[str]) -> Iterator[tuple[str
         return
     book = workbooks.Workbook(path)
     # In a shop's own workbook, the pins look like a list, and the downtime like a schedule.
-    named = [name for name in book.sheet_names if plain_name(name) in SHEET_NAMES]
+    named = [name for name in book.sheet_names if plain_name(name) in LIST_SHEETS]
     yield from ((name, book.grid(name)) for name in named or book.sheet_names)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import simpy
 
 from twin.floor.conditions import Conditions
-from twin.floor.resources import Job, MachineOnFloor, MouldOnFloor
+from twin.floor.resources import DispatchedRun, MachineOnFloor, MouldOnFloor
 from twin.floor.services import Maintenance
 from twin.floor.setters import Setters
 from twin.floor.waiting import At, Clockwork, Story, wait_until, wait_until_up, work
@@ -65,13 +65,13 @@ class Floor:
         self.env.run()  # services that outlast the last run
         return self.activities
 
-    def _hand_out(self, runs: Sequence[Operation]) -> dict[int, Job]:
+    def _hand_out(self, runs: Sequence[Operation]) -> dict[int, DispatchedRun]:
         """Give each machine its list, and its places in the queues for the moulds."""
-        jobs: dict[int, Job] = {}
-        last_use: dict[MouldOnFloor, Job] = {}
+        jobs: dict[int, DispatchedRun] = {}
+        last_use: dict[MouldOnFloor, DispatchedRun] = {}
         for position, run in enumerate(runs):
             machine, mould = self.machines[run.option.machine], self.moulds[run.mould.name] if run.mould else None
-            jobs[run.number] = job = Job(run, position, machine, mould)
+            jobs[run.number] = job = DispatchedRun(run, position, machine, mould)
             machine.dispatch_list.append(job)
             if run.visit and (before := jobs.get(run.number - 1)):
                 before.following, job.is_first = job, False
@@ -112,7 +112,7 @@ class Floor:
             if blocked:
                 yield blocked
 
-    def _get_ready(self, job: Job) -> Story:
+    def _get_ready(self, job: DispatchedRun) -> Story:
         """Fetch the mould. Service whatever the run would wear past its limit, if that is the floor's way."""
         machine, mould, is_careful, overhaul = job.machine, job.mould, self.conditions.services_at_limit, None
         if is_careful and machine.spec.limit and machine.age + job.run.run_time > highest_age(machine.spec.limit):
@@ -128,7 +128,7 @@ class Floor:
         if overhaul:
             yield overhaul
 
-    def _set_up(self, job: Job) -> Generator[simpy.Event, Any, float]:
+    def _set_up(self, job: DispatchedRun) -> Generator[simpy.Event, Any, float]:
         run, timetable = job.run, job.machine.setup_timetable
         planned, setters = self.tooling.set_up(run.option), self.setters.get(run.option.stage)
         if planned == 0:
@@ -148,7 +148,7 @@ class Floor:
         self.activities.append(Activity("setup", *run.key, run.option.mould, start, self.env.now, age, work=duration))
         return duration
 
-    def _take_sublot(self, job: Job) -> Story:
+    def _take_sublot(self, job: DispatchedRun) -> Story:
         env, buffer, number = self.env, job.machine.buffer, job.run.number
         if job.is_first:
             if env.now < job.run.order.release:
@@ -162,7 +162,7 @@ class Floor:
         if not job.is_first:
             buffer.take(number)
 
-    def _run(self, job: Job, setup_time: float) -> Story:
+    def _run(self, job: DispatchedRun, setup_time: float) -> Story:
         env, run, machine, mould, start = self.env, job.run, job.machine, job.mould, self.env.now
         factor = self.conditions.factor("run", run.number)
         run_time = run.size * run.option.unit_time * factor
@@ -188,7 +188,7 @@ class Floor:
         wearing = mould.age if mould else None, wear, False, run.size, run_time, setup_time
         self.activities.append(Activity._make((*what, *wearing, machine.age if machine.wears else None, False)))
 
-    def _after_the_run(self, job: Job) -> Story:
+    def _after_the_run(self, job: DispatchedRun) -> Story:
         """The planned services go on side by side. One that the floor has just had to bring forward is dropped."""
         machine, mould, overhaul = job.machine, job.mould, None
         if job.run.number in self.machine_services and _is_still_due(machine):
@@ -209,7 +209,7 @@ class Floor:
         self.env.run_until_stuck()
         return any(machine.buffer.blocked for machine in self.machines.values())
 
-    def _set_one_down(self, jobs: dict[int, Job]) -> None:
+    def _set_one_down(self, jobs: dict[int, DispatchedRun]) -> None:
         """Full buffers leave nothing able to move. The sublot that has been blocked longest goes beside the line."""
         blocked = (each for machine in self.machines.values() for each in machine.buffer.blocked.items())
         number, _ = min(blocked, key=lambda each: (each[1][0], jobs[each[0] - 1].position))

@@ -30,11 +30,11 @@ class MachineOnFloor:
         self.buffer = Buffer(env, places)
         self.timetable = hall.timetables.machine[spec.name].plus(outages) or None
         self.setup_timetable = hall.timetables.setup[spec.name].plus(outages) or None
-        self.dispatch_list: list[Job] = []
+        self.dispatch_list: list[DispatchedRun] = []
         self.skips_next_service = False
 
 
-class Job:
+class DispatchedRun:
     """A sublot at one machine."""
 
     __slots__ = ("claim", "following", "is_first", "lets_mould_go", "machine", "mould", "position", "row", "run")
@@ -42,7 +42,7 @@ class Job:
     def __init__(self, run: Operation, position: int, machine: MachineOnFloor, mould: MouldOnFloor | None) -> None:
         self.run, self.position, self.machine, self.mould = run, position, machine, mould
         self.is_first = True
-        self.following: Job | None = None
+        self.following: DispatchedRun | None = None
         """The sublot's job at its next stage."""
         self.claim: Request | None = None
         """Its machine's place in the queue for the mould, unless the machine has kept it."""

@@ -7,7 +7,7 @@ import simpy
 from simpy.resources.resource import Request
 
 from twin.floor.conditions import Conditions
-from twin.floor.resources import Job, MachineOnFloor, MouldOnFloor
+from twin.floor.resources import DispatchedRun, MachineOnFloor, MouldOnFloor
 from twin.floor.waiting import Story, Turn, wait_until, wait_until_up, work
 from twin.plans.activity import Activity, Kind
 from twin.plant.hall import Hall
@@ -48,11 +48,11 @@ class Maintenance:
             )
             self._renew(mould)
 
-    def toolroom_visit(self, job: Job, mould: MouldOnFloor, claim: Request) -> Story:
+    def toolroom_visit(self, job: DispatchedRun, mould: MouldOnFloor, claim: Request) -> Story:
         with claim:
             yield from self.service_mould(job, mould)
 
-    def service_mould(self, job: Job, mould: MouldOnFloor, unplanned: bool = False) -> Story:
+    def service_mould(self, job: DispatchedRun, mould: MouldOnFloor, unplanned: bool = False) -> Story:
         duration = mould.spec.service_time(mould.age) * self._conditions.factor("service", job.run.number)
         timetable = job.machine.timetable if mould.spec.service_place == "machine" else self._toolroom
         start = yield from self._with_a_crew(self._rank(job), timetable, duration)
@@ -64,7 +64,7 @@ class Maintenance:
         self._renew(mould)
 
     def service_machine(
-        self, machine: MachineOnFloor, job: Job | None, unplanned: bool = False, rank: int = 0
+        self, machine: MachineOnFloor, job: DispatchedRun | None, unplanned: bool = False, rank: int = 0
     ) -> Story:
         """Without a job, at the start."""
         if job:
@@ -93,12 +93,12 @@ class Maintenance:
         )
         machine.age = 0.0
 
-    def mend_machine(self, job: Job, length: float) -> Story:
+    def mend_machine(self, job: DispatchedRun, length: float) -> Story:
         start = self._env.now
         yield self._env.timeout(length)
         self._record_stop("breakdown", job, start, self._env.now)
 
-    def repair_mould(self, job: Job, mould: MouldOnFloor, length: float) -> Story:
+    def repair_mould(self, job: DispatchedRun, mould: MouldOnFloor, length: float) -> Story:
         failed_at = self._env.now
         start = yield from self._with_a_crew(self._rank(job), None, length)
         if start > failed_at:  # a log must account for all of a run's time
@@ -125,9 +125,9 @@ class Maintenance:
         mould.age = 0.0
         self._tooling.service(mould.spec.name)
 
-    def _rank(self, job: Job) -> int:
+    def _rank(self, job: DispatchedRun) -> int:
         return len(self._hall.moulds) + len(self._hall.machines) + 2 * job.position
 
-    def _record_stop(self, kind: Kind, job: Job, start: float, end: float) -> None:
+    def _record_stop(self, kind: Kind, job: DispatchedRun, start: float, end: float) -> None:
         age = job.mould.age if job.mould else None
         self._activities.append(Activity(kind, *job.run.key, job.run.option.mould, start, end, age))

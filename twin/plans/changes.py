@@ -7,7 +7,7 @@ from twin.plans.activity import Activity
 from twin.plant.hall import Hall, RunKey
 
 
-class Move(NamedTuple):
+class MovedOrder(NamedTuple):
     order: str
     before: float
     after: float
@@ -19,11 +19,11 @@ def has_moved(before: float, after: float) -> bool:
     return abs(after - before) > 1e-7 * max(1.0, before)
 
 
-def moves(hall: Hall, before: Iterable[Activity], after: Iterable[Activity]) -> list[Move]:
+def moves(hall: Hall, before: Iterable[Activity], after: Iterable[Activity]) -> list[MovedOrder]:
     """The orders that end at another time or use other machines, by how much their cost changes."""
     (old_ends, old_machines), (ends, machines) = _courses(before), _courses(after)
     found = [
-        Move(
+        MovedOrder(
             name,
             end,
             ends[name],

@@ -10,7 +10,7 @@ from twin.basics.fields import FORMAT
 from twin.plans.figures import Figures
 from twin.plans.plan import Plan
 from twin.plans.recommendation import recommend
-from twin.plans.rows import Row
+from twin.plans.rows import TidyRow
 from twin.plant.shop import Shop
 
 Point = tuple[float, float]
@@ -93,7 +93,7 @@ class Front:
         plans = [plan.to_dict() for plan in self.plans]
         return {"format": FORMAT, "shop": self.shop, "recommended": self.recommended, "plans": plans}
 
-    def to_rows(self) -> list[Row]:
+    def to_rows(self) -> list[TidyRow]:
         """A row of figures for each plan. Under a scenario, their means are in columns such as `expected_penalty`."""
         figures = [name for name in PricedPlan.model_fields if name not in (*Plan.model_fields, "expected")]
         return [

@@ -8,7 +8,7 @@ from twin.basics.words import quoted
 from twin.plant.orders import Order
 from twin.plant.shop import Shop
 
-Row = dict[str, Any]
+TidyRow = dict[str, Any]
 
 
 def orders_by_name(shop: Shop, needed: Iterable[str]) -> dict[str, Order]:
@@ -22,7 +22,7 @@ def orders_by_name(shop: Shop, needed: Iterable[str]) -> dict[str, Order]:
     return orders
 
 
-def with_own_columns(shop: Shop, rows: list[Row]) -> list[Row]:
+def with_own_columns(shop: Shop, rows: list[TidyRow]) -> list[TidyRow]:
     """Each row gains the `extra` of its order. A header that is one of ours gets "extra_" before it."""
     headers, extras = shop.extra_columns, {order.name: order.extra for order in shop.orders}
     return [

@@ -8,10 +8,10 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, model_validator
 
 from twin.basics.checked import Fields, Record
+from twin.basics.coercion import Takes, default
 from twin.basics.errors import Problem
 from twin.basics.fields import Amount, Count, Name, Positive, Unreadable, iso_date, plain_spaces
 from twin.basics.own_columns import NO_EXTRA, Extra, RecordWithExtra
-from twin.basics.takes import Takes, default
 from twin.basics.words import listed, number, quoted
 from twin.time.calendar import ClockTime, Days
 from twin.time.moments import DatedTime, Moment, OptionalMoment

@@ -6,9 +6,9 @@ from typing import Any
 from pydantic import Field, model_validator
 
 from twin.basics.checked import Record
+from twin.basics.coercion import default
 from twin.basics.fields import Amount, Count, Name, Unreadable
 from twin.basics.own_columns import NO_EXTRA, Extra, RecordWithExtra
-from twin.basics.takes import default
 from twin.time.moments import DueMoment, Moment
 
 TIME_TOLERANCE = 1e-9

@@ -7,10 +7,10 @@ from typing import Any, Literal, Self
 from pydantic import model_validator
 
 from twin.basics.checked import Conflicts, Fields, Record, document_locator
+from twin.basics.coercion import Rows, Takes, default
 from twin.basics.errors import InputError, Problem
 from twin.basics.fields import FORMAT, Amount, Flag, Format, Name, finite, iso_date
 from twin.basics.own_columns import headers_in
-from twin.basics.takes import Rows, Takes, default
 from twin.basics.words import quoted
 from twin.plant.cycles import with_unit_times
 from twin.plant.downtime import Timetables

@@ -14,7 +14,7 @@ from twin.plans.activity import Activity
 from twin.plant.hall import Hall
 from twin.plant.memory import Cell
 from twin.progress.counts import Count
-from twin.progress.remarks import Remark
+from twin.record.remarks import Remark
 
 Row = TypeVar("Row")
 CURE = "Put that back as it was, or replan from the first shop with the whole record"

@@ -9,7 +9,7 @@ from twin.plant.hall import Hall
 from twin.plant.options import Option
 from twin.plant.orders import Order
 from twin.progress.finishing import open_options
-from twin.progress.unlogged import NOT_LOGGED
+from twin.record.unlogged import NOT_LOGGED
 
 _AHEAD = 1e9
 """A lead that no timed row has. Less its place in the list, it keeps untimed rows in their order."""

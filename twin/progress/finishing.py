@@ -7,7 +7,7 @@ import simpy
 
 from twin.floor.conditions import Conditions
 from twin.floor.model import Floor
-from twin.floor.resources import Job
+from twin.floor.resources import DispatchedRun
 from twin.floor.waiting import wait_until
 from twin.plans.activity import Activity
 from twin.plans.plan import Plan
@@ -30,7 +30,7 @@ class _Tryout(Floor):
         super().__init__(standing.corner(runs), _NO_DECISIONS, _ServicingAtLimits())
         self._next_setup = standing.next_setup(runs[0].option.stage)
 
-    def _set_up(self, job: Job) -> Generator[simpy.Event, Any, float]:
+    def _set_up(self, job: DispatchedRun) -> Generator[simpy.Event, Any, float]:
         if self.tooling.setup_time(job.run.option) > 0:
             yield from wait_until(self.env, self._next_setup)
         return (yield from super()._set_up(job))

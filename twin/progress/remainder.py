@@ -11,8 +11,8 @@ from twin.plans.runs import numbered, plan_from
 from twin.plans.servicing import with_needed_services
 from twin.plant.hall import Hall, Operation, SublotKey
 from twin.plant.options import Option
-from twin.progress.owed import OwedServices
 from twin.progress.state import Progress
+from twin.record.owed import OwedServices
 
 
 def remainder(hall: Hall, left: Hall, plan: Plan, progress: Progress) -> Plan:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from twin.checks.schedule import Entry, Schedule, operation_of
 from twin.plant.hall import Hall
-from twin.progress.remarks import Remark
+from twin.record.remarks import Remark
 
 NEARLY_WHOLE = 0.75
 """Two runs that each have this share of a sublot are two sublots and not the parts of one."""

@@ -10,9 +10,9 @@ from twin.plant.memory import Begun
 from twin.plant.shop import Shop
 from twin.progress.finishing import finish
 from twin.progress.orders_left import without
-from twin.progress.pieces import begun_sublots, between_stages, flow_of, made, shortfalls
 from twin.progress.standing import Standing
-from twin.progress.unlogged import NOT_LOGGED, unlogged_runs
+from twin.record.pieces import begun_sublots, between_stages, flow_of, made, shortfalls
+from twin.record.unlogged import NOT_LOGGED, unlogged_runs
 
 __all__ = ["NOT_LOGGED", "Progress", "progress_at", "with_planned_end"]
 

@@ -9,9 +9,9 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, model_validator
 
 from twin.basics.checked import Fields, Record
+from twin.basics.coercion import Column, Frame, GivenRows, Takes, default
 from twin.basics.errors import Problem, hint
 from twin.basics.fields import Name, Unreadable, iso_date
-from twin.basics.takes import Column, Frame, GivenRows, Takes, default
 from twin.basics.words import quoted
 
 DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")

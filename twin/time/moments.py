@@ -6,8 +6,8 @@ from typing import Annotated, Any, Self, TypeAlias
 from pydantic import ValidationInfo, WrapValidator
 
 from twin.basics.checked import WHOLE_DOCUMENT
+from twin.basics.coercion import Takes
 from twin.basics.fields import Amount, Number, iso_date
-from twin.basics.takes import Takes
 from twin.basics.words import quoted
 
 

@@ -47,7 +47,7 @@ def anneal_hall(
 ) -> None:
     """Another thread keeps `clock[0]` up to date. Waste is scaled to a plan that uses `life_used`."""
     move = w.move[0]
-    is_filling = move.is_rough and move.is_loose
+    is_filling = move.times_lead_stage_only and move.dispatches_machines
     begin_move(t, w)
     move.clean_stages, move.first_stage = 0, 0
     penalty = waste = energy = lowest = to_accept = np.inf
@@ -109,7 +109,11 @@ def _pick_place(t: Tables, w: Workspace, goal: Goal) -> int:
     for _ in range(LOOKS_FOR_LATE if uniform(w.stream) < TUNING.late_focus else 0):
         lead = w.leads[t.sequence[goal.first_place + below(w.stream, goal.stop_place - goal.first_place)]]
         if lead != NONE and w.now[lead].is_late:
-            while not w.move[0].is_loose and uniform(w.stream) < TUNING.further_ahead and w.now[lead].before != NONE:
+            while (
+                not w.move[0].dispatches_machines
+                and uniform(w.stream) < TUNING.further_ahead
+                and w.now[lead].before != NONE
+            ):
                 lead = w.now[lead].before
             return t.sublots[t.ops[lead].sublot].place
     return goal.first_place + below(w.stream, goal.stop_place - goal.first_place)
@@ -124,9 +128,9 @@ def _propose(t: Tables, w: Workspace, goal: Goal, kind: int, allowed: float) -> 
     index = wide(t.sequence[place])
     sublot, lead = t.sublots[index], wide(w.leads[index])
     other = sublot.first_op + below(stream, sublot.stop_op - sublot.first_op)
-    if move.is_rough and lead == NONE:
+    if move.times_lead_stage_only and lead == NONE:
         return False
-    other = lead if move.is_rough else other
+    other = lead if move.times_lead_stage_only else other
     if kind == LOTS:
         return change_lots(t, w, index) and move.edit_count > 0
     if kind == SERVICE:
@@ -135,13 +139,13 @@ def _propose(t: Tables, w: Workspace, goal: Goal, kind: int, allowed: float) -> 
     if kind == DISPATCH or lead == NONE:
         if other == lead and (
             not w.policies[t.slots[lead].stage].has_setters
-            or (move.has_dispatch and not move.is_rough and uniform(stream) < 0.8)
+            or (move.has_dispatch and not move.times_lead_stage_only and uniform(stream) < 0.8)
         ):
             return False
         if not move.in_sequence:
             change_dispatch(t, w, other)
         return move.edit_count > 0
-    if move.is_loose or (not move.may_sort and uniform(stream) < 0.5):
+    if move.dispatches_machines or (not move.may_sort and uniform(stream) < 0.5):
         transfers = choose_places(t, w, place)
     else:
         transfers = choose_transfers(t, w, lead, goal.split_share)

@@ -32,7 +32,7 @@ def look_at_plan(t: Tables, w: Workspace) -> None:
                 w.hints[unsigned(number)].remaining - op.run,
             )
             now.is_late = order.completion > order.due
-            if now.is_late and not w.move[0].is_rough:
+            if now.is_late and not w.move[0].times_lead_stage_only:
                 now.lag = t.ops[t.sublots[op.sublot].stop_op - 1].end - op.end
             now.before, now.after = lane.tail, NONE
             if lane.tail == NONE:
@@ -40,7 +40,7 @@ def look_at_plan(t: Tables, w: Workspace) -> None:
             else:
                 w.now[unsigned(lane.tail)].after = number
             lane.tail = number
-    if w.move[0].may_sort and not w.move[0].is_loose:
+    if w.move[0].may_sort and not w.move[0].dispatches_machines:
         _sort_by_time(t, w)
 
 

@@ -17,13 +17,13 @@ from twin.compiled.tables import NONE, Tables
 def penalty_of(t: Tables, w: Workspace, limit: float, moulds_at_limit: int) -> tuple[float, float]:
     """With holds, and the part of it that is earliness. Infinite if it looks like passing `limit`."""
     move = w.move[0]
-    if move.is_rough and move.is_loose:
+    if move.times_lead_stage_only and move.dispatches_machines:
         return _fill_machines(t, w, limit), 0.0
     stop = stages_timed(t, w)
     for stage in range(min(move.clean_stages, move.first_stage), stop):
         dispatch(t, w, stage, moulds_at_limit)
     move.clean_stages = stop
-    if move.is_rough:
+    if move.times_lead_stage_only:
         _complete_roughly(t, w)
     else:
         complete_orders(t)
@@ -34,7 +34,7 @@ def penalty_of(t: Tables, w: Workspace, limit: float, moulds_at_limit: int) -> t
         earliness += order.early_cost * max(0.0, order.due - order.completion)
     for index in range(len(t.machines)):
         cost += t.machines[index].setup_time * t.machines[index].setup_cost
-    if move.may_hold and move.is_rough:
+    if move.may_hold and move.times_lead_stage_only:
         earliness = 0.0
     elif move.may_hold:
         earliness = np.inf if cost + TUNING.lasting_earliness * move.earliness > limit else push_late(t, w)
@@ -43,7 +43,7 @@ def penalty_of(t: Tables, w: Workspace, limit: float, moulds_at_limit: int) -> t
 
 @inlined
 def stages_timed(t: Tables, w: Workspace) -> int:
-    return w.move[0].last_led_stage + 1 if w.move[0].is_rough else len(t.stages)
+    return w.move[0].last_led_stage + 1 if w.move[0].times_lead_stage_only else len(t.stages)
 
 
 @inlined

@@ -28,7 +28,7 @@ class Days(NamedTuple):
 
 
 @shared
-def settle(t: Tables) -> None:
+def replay_nominal(t: Tables) -> None:
     """Make the plan valid on the undisturbed shop, and note whose turn each setup follows there."""
     for number in range(len(t.bits)):
         op, slot = t.ops[number], t.slots[number]
@@ -48,7 +48,7 @@ def settle(t: Tables) -> None:
 
 
 @shared
-def live(t: Tables, d: Days, day: int) -> tuple[float, float]:
+def replay_sample(t: Tables, d: Days, day: int) -> tuple[float, float]:
     """The penalty and the utilisation of a settled plan. The day's times stay in the tables."""
     for number in range(len(t.lists)):
         op, variant = t.ops[number], d.variants[number]
@@ -81,14 +81,14 @@ def live(t: Tables, d: Days, day: int) -> tuple[float, float]:
 @entry_point
 def mean_objectives(t: Tables, d: Days, binds: NDArray[np.bool_]) -> tuple[float, float]:
     """`binds` marks the runs that their hold ever delays."""
-    settle(t)
+    replay_nominal(t)
     days, penalty, utilisation = d.draws.shape[1], 0.0, 0.0
     for day in range(days):
-        day_penalty, day_utilisation = live(t, d, day)
+        day_penalty, day_utilisation = replay_sample(t, d, day)
         penalty, utilisation = penalty + day_penalty / days, utilisation + day_utilisation / days
         for number in range(len(t.lists)):
             binds[number] |= t.ops[number].hold > t.slots[number].setup_end and (
                 t.slots[number].previous == NONE or t.ops[number].hold > t.ops[t.slots[number].previous].end
             )
-    settle(t)
+    replay_nominal(t)
     return penalty, utilisation

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.rehearsal.kernel.days import Days, live, settle
+from optimizer.rehearsal.kernel.days import Days, replay_nominal, replay_sample
 from twin.compiled.jit import entry_point, inlined
 from twin.compiled.rules import arrival
 from twin.compiled.tables import NONE, Tables
@@ -19,9 +19,9 @@ def fit_holds(
     slopes: NDArray[np.float64],
 ) -> None:
     """`held` has the run at which each order may be held, or NONE. Each step has a day and a rate of its own."""
-    settle(t)
+    replay_nominal(t)
     for step in range(len(rates)):
-        live(t, d, step % d.draws.shape[1])
+        replay_sample(t, d, step % d.draws.shape[1])
         _find_slopes(t, pushes, slopes)
         for index in range(len(t.orders)):
             if held[index] != NONE:

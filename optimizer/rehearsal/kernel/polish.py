@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.rehearsal.kernel.days import Days, live, settle
+from optimizer.rehearsal.kernel.days import Days, replay_nominal, replay_sample
 from twin.compiled.costs import lives
 from twin.compiled.jit import entry_point, inlined, shared
 from twin.compiled.randomness import Stream, below, uniform
@@ -17,7 +17,7 @@ class Polish(NamedTuple):
     price: float
     """Of a life wasted."""
     days: float
-    """How many it may live through."""
+    """How many it may replay."""
     deadline: float
     service_share: float
     list_share: float
@@ -43,7 +43,7 @@ def polish(
     t: Tables, d: Days, p: Polish, best: Best, held: NDArray[np.int64], stream: Stream, clock: NDArray[np.float64]
 ) -> None:
     days = d.draws.shape[1]
-    settle(t)
+    replay_nominal(t)
     for day in range(days):
         best.costs[1, day] = _cost(t, d, p, day)
     _keep(t, best)
@@ -52,7 +52,7 @@ def polish(
         lived += 0.1
         if not _move(t, p, held, stream):
             continue
-        settle(t)
+        replay_nominal(t)
         first, total, squares, count = below(stream, days), 0.0, 0.0, 0
         mean = error = 0.0
         while count < days and (count < p.least_days or mean < p.doubt * error):
@@ -71,7 +71,7 @@ def polish(
 
 @inlined
 def _cost(t: Tables, d: Days, p: Polish, day: int) -> float:
-    return live(t, d, day)[0] + p.price * lives(t)[1]
+    return replay_sample(t, d, day)[0] + p.price * lives(t)[1]
 
 
 @shared

@@ -10,7 +10,7 @@ import tomli_w
 from twin.basics.errors import InputError
 from twin.basics.own_columns import headers_in
 from twin.files.output import json_text, write_csv, write_text
-from twin.files.shop_columns import (
+from twin.files.shop.columns import (
     MACHINES,
     PRODUCTS,
     REMEMBERED,
@@ -22,8 +22,8 @@ from twin.files.shop_columns import (
     WITH_OWN_COLUMNS,
     layout_of,
 )
-from twin.files.shop_memory import progress_rows
-from twin.files.shop_tables import could_end_at_midnight
+from twin.files.shop.progress_table import progress_rows
+from twin.files.shop.tables import could_end_at_midnight
 from twin.files.spreadsheets import Spreadsheet, spreadsheet
 from twin.files.tables.habits import Habits
 from twin.files.tables.own_cells import own_header

@@ -9,7 +9,7 @@ from twin.basics.errors import InputError, InputWarning
 from twin.basics.words import listed, quoted
 from twin.files.documents import read_bytes
 from twin.files.encodings import decoded
-from twin.files.shop_columns import LATER_TABLES, REMEMBERED, REQUIRED_TABLES, TABLES, layout_of
+from twin.files.shop.columns import LATER_TABLES, LIST_SHEETS, REMEMBERED, REQUIRED_TABLES, TABLES, layout_of
 from twin.files.tables.grids import MOST_ROWS_ABOVE_HEADER, Grid, Row, csv_grid, plain_name
 from twin.files.tables.habits import Habits
 from twin.files.tables.layouts import near_miss
@@ -109,11 +109,9 @@ def _mentions(name: str, table: str) -> bool:
 
 
 def _warn_of_unread(path: Path, kind: str, names: list[str], tables: dict[str, str], suffix: str) -> None:
-    from twin.files.machine_lists import SHEET_NAMES  # which needs a shop, and so imports this module
-
     unrelated = []
     for name in names:
-        if plain_name(Path(name).stem if suffix else name) in SHEET_NAMES:  # the planner's own list
+        if plain_name(Path(name).stem if suffix else name) in LIST_SHEETS:  # the planner's own list
             continue
         table = next((table for table in _ALL_TABLES if _mentions(name, table)), None)
         if table is None:

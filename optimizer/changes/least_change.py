@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from optimizer.changes.rearranger import Rearranger
 from optimizer.local.chromosome import Individual
-from optimizer.local.rearranging import Rearranger
 from twin.plans.front import Point
 
 OPERATIONS_TO_PRICE = 12_000_000
@@ -48,8 +48,8 @@ def least_changed(
     is_good_enough: Callable[[Point, Point], bool] = is_as_good,
 ) -> Individual:
     """Put groups of orders back, from large to small, wherever that costs nothing."""
-    assert plan.layout and old.layout
-    left, point, changes = _most_pricings(rearranger), plan.point, rearranger.differences(plan.layout, old.layout)
+    assert plan.decisions and old.decisions
+    left, point, changes = _most_pricings(rearranger), plan.point, rearranger.differences(plan.decisions, old.decisions)
     has_gained = True
     while has_gained:
         has_gained = False
@@ -58,8 +58,8 @@ def least_changed(
                 if (left := left - 1) < 0 or not has_time():
                     return plan
                 trial = rearranger.completed(genes)
-                if trial.layout and not trial.violation and is_good_enough(trial.point, point):
-                    fewer = rearranger.differences(trial.layout, old.layout)
+                if trial.decisions and not trial.violation and is_good_enough(trial.point, point):
+                    fewer = rearranger.differences(trial.decisions, old.decisions)
                     if fewer.sum() < changes.sum():
                         plan, changes, has_gained = trial, fewer, True
                         break

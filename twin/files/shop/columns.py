@@ -169,6 +169,8 @@ TABLES = {
 REMEMBERED = "remembered"
 """The table that holds the key `progress`, in a shop that has one. It is not for editing."""
 REMEMBERED_COLUMNS = {"part": Column("name", "A key of progress.", True), "json": Column("name", "One entry.", True)}
+LIST_SHEETS = ("list", "lists", "plan", "myplan")
+"""The names of a sheet that holds the planner's own list, and is no part of the shop."""
 WITH_OWN_COLUMNS = ("machines", "moulds", "steps", "orders")
 REQUIRED_TABLES = ("machines", "steps", "orders")
 STAND_INS = {

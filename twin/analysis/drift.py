@@ -10,10 +10,10 @@ from twin.floor.model import replay
 from twin.plans.activity import Activity
 from twin.plans.plan import Plan
 from twin.plant.hall import Hall
-from twin.progress.owed import OwedServices, subjects_of
-from twin.progress.pieces import UNNUMBERED
 from twin.progress.remainder import remainder
 from twin.progress.state import NOT_LOGGED, Progress
+from twin.record.owed import OwedServices, subjects_of
+from twin.record.pieces import UNNUMBERED
 
 
 class Drift(NamedTuple):

@@ -7,12 +7,12 @@ from twin.basics.errors import Problem, unknown_name
 from twin.basics.fields import Unreadable
 from twin.basics.words import quoted
 from twin.checks.schedule import likest_option
-from twin.files.log_rows import Row, is_overtime, time_in
-from twin.files.log_shifts import ShiftTimes, divide_shifts
+from twin.files.record.shifts import ShiftTimes, divide_shifts
+from twin.files.record.timed_rows import Row, is_overtime, time_in
 from twin.files.tables.sheets import Sheet
 from twin.plant.hall import Hall
 from twin.progress.counts import Count
-from twin.progress.remarks import Remark
+from twin.record.remarks import Remark
 
 _TOO_FAST = 1.25
 """Cycles are seldom kept to the second, so only pieces that should have taken this much longer are doubted."""

@@ -9,7 +9,7 @@ from twin.checks.schedule_history import logged_sizes
 from twin.plans.activity import Activity
 from twin.plans.plan_checks import describe_run
 from twin.plant.hall import Hall
-from twin.progress.parts import as_parts
+from twin.record.parts import as_parts
 
 
 class Remark(NamedTuple):

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from optimizer.kernel.hall.annealing import Genes
 from optimizer.kernel.tuning import TUNING
-from optimizer.local.chromosome import Individual, Layout
+from optimizer.local.chromosome import Decisions, Individual
 from optimizer.local.encoding import Encoding
 from optimizer.local.hall_annealer import HallAnnealer
 from twin.compiled.tables import NONE
@@ -108,7 +108,7 @@ class Rearranger(HallAnnealer):
         if orders.sum() == 1:  # at least it may go back to its machine
             yield genes._replace(sequence=np.append(genes.sequence[~sublots[genes.sequence]], old.sequence[is_moved]))
 
-    def differences(self, one: Layout, other: Layout) -> NDArray[np.int64]:
+    def differences(self, one: Decisions, other: Decisions) -> NDArray[np.int64]:
         """For each order, how many of its runs have another option (which counts double), forerunner or service."""
         count = len(one.options)
         changes = np.stack(
@@ -120,9 +120,9 @@ class Rearranger(HallAnnealer):
         )
         return np.bincount(self.order_of_op, changes.sum(axis=0), len(self.order_numbers)).astype(np.int64)
 
-    def _forerunners(self, layout: Layout) -> NDArray[np.int32]:
-        machines = self.tables.options["machine"][layout.options]
-        queues = layout.lists[np.argsort(machines[layout.lists], kind="stable")]
+    def _forerunners(self, decisions: Decisions) -> NDArray[np.int32]:
+        machines = self.tables.options["machine"][decisions.options]
+        queues = decisions.lists[np.argsort(machines[decisions.lists], kind="stable")]
         found = np.full(len(queues), NONE, np.int32)
         found[queues[1:]] = np.where(machines[queues[1:]] == machines[queues[:-1]], queues[:-1], NONE)
         return found

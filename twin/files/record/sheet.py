@@ -11,10 +11,10 @@ from twin.basics.errors import InputError, InputWarning
 from twin.basics.words import listed, quoted
 from twin.files.documents import read_bytes
 from twin.files.encodings import decoded
-from twin.files.log_dispatch import Dispatch, dispatch_of
-from twin.files.log_signoff import UnplacedRows, is_a_dispatch_sheet, signed_sheet, warn_of_blank_sheets
-from twin.files.repeated_hour import settle_repeated_hour
-from twin.files.shops import LoadedShop
+from twin.files.record.dispatch import Dispatch, dispatch_of
+from twin.files.record.repeated_hour import settle_repeated_hour
+from twin.files.record.signoff import UnplacedRows, is_a_dispatch_sheet, signed_sheet, warn_of_blank_sheets
+from twin.files.shop.reading import LoadedShop
 from twin.files.tables import workbooks
 from twin.files.tables.dates import warn_of_day_numbers
 from twin.files.tables.grids import MOST_ROWS_ABOVE_HEADER, Grid, csv_grid, plain_name

@@ -4,12 +4,12 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 
-from optimizer.cost_scale import in_ordinary_costs
+from optimizer.changes.least_change import is_as_good, least_changed, with_orders_placed
+from optimizer.changes.rearranger import SECONDS_FOR_HOLDS, Rearranger
 from optimizer.local.annealer import ready_annealer
 from optimizer.local.annealers import annealer_for
+from optimizer.local.cost_scale import in_ordinary_costs
 from optimizer.local.encoding import Encoding, is_plain_line
-from optimizer.local.least_change import is_as_good, least_changed, with_orders_placed
-from optimizer.local.rearranging import SECONDS_FOR_HOLDS, Rearranger
 from optimizer.local.settings import Settings
 from optimizer.pareto.dominance import non_dominated, rounded
 from optimizer.search import search_with_figures

@@ -8,16 +8,16 @@ from pathlib import Path
 
 from twin.basics.errors import InputError, InputWarning, KeyPath, Problem, describe, raise_problems
 from twin.checks.schedule import Schedule
-from twin.files.log_counts import CountReader
-from twin.files.log_dispatch import Dispatch, DispatchReader
-from twin.files.log_rows import complete, entry_of, unserviceable
-from twin.files.log_sheet import COLUMNS, KNOWN_COLUMNS, has_counts, log_sheet
-from twin.files.shops import LoadedShop
+from twin.files.record.counts import CountReader
+from twin.files.record.dispatch import Dispatch, DispatchReader
+from twin.files.record.sheet import COLUMNS, KNOWN_COLUMNS, has_counts, log_sheet
+from twin.files.record.timed_rows import complete, entry_of, unserviceable
+from twin.files.shop.reading import LoadedShop
 from twin.files.tables import workbooks
 from twin.files.tables.sheets import Sheet
 from twin.plant.hall import Hall
 from twin.progress.counts import Count
-from twin.progress.remarks import Remark
+from twin.record.remarks import Remark
 
 __all__ = ["COLUMNS", "KNOWN_COLUMNS", "SUFFIXES", "Log", "read_log", "read_schedule"]
 

@@ -8,9 +8,9 @@ from typing import Any
 from twin.basics.errors import InputError, InputWarning, KeyPath, Locator
 from twin.basics.fields import SECONDS_IN
 from twin.basics.words import quoted
-from twin.files.shop_columns import REMEMBERED, layout_of
-from twin.files.shop_grids import shop_grids
-from twin.files.shop_memory import progress_from
+from twin.files.shop.columns import REMEMBERED, layout_of
+from twin.files.shop.grids import shop_grids
+from twin.files.shop.progress_table import progress_from
 from twin.files.tables.dates import warn_of_day_numbers
 from twin.files.tables.grids import Grid
 from twin.files.tables.habits import Habits

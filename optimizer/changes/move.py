@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.filling import in_order_of_time
+from optimizer.changes.own_list import in_order_of_time
+from optimizer.changes.rearranger import Rearranger
 from optimizer.kernel.hall.annealing import Genes
 from optimizer.local.chromosome import Individual
-from optimizer.local.rearranging import Rearranger
 from twin.plans.lists import Listed
 from twin.plans.plan import Plan
 from twin.plans.runs import operations_of
@@ -139,9 +139,9 @@ def _ways_to_mend(rearranger: Rearranger, genes: Genes, stage: int) -> Iterator[
 
 
 def _has_arrived(rearranger: Rearranger, plan: Individual, to: Destination) -> bool:
-    assert plan.layout
-    machines = rearranger.tables.options["machine"][plan.layout.options]
-    queue = plan.layout.lists[machines[plan.layout.lists] == machines[to.runs[0].number]].tolist()
+    assert plan.decisions
+    machines = rearranger.tables.options["machine"][plan.decisions.options]
+    queue = plan.decisions.lists[machines[plan.decisions.lists] == machines[to.runs[0].number]].tolist()
     wanted = [each.number for each in (to.after, *to.runs, to.before) if each]
     first = queue.index(wanted[0]) if wanted[0] in queue else len(queue)
     return queue[first : first + len(wanted)] == wanted

@@ -4,7 +4,7 @@ from twin.checks.schedule import Entry, Tally
 from twin.plans.activity import Activity
 from twin.plant.hall import Hall
 from twin.progress.finishing import open_options
-from twin.progress.pieces import Flow
+from twin.record.pieces import Flow
 
 NOT_LOGGED = 0
 """In place of a row number."""

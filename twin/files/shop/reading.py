@@ -7,7 +7,7 @@ from typing import NamedTuple
 from twin.basics.checked import document_locator
 from twin.basics.errors import InputError, InputWarning, describe
 from twin.files.documents import read_document
-from twin.files.shop_tables import read_shop_tables
+from twin.files.shop.tables import read_shop_tables
 from twin.files.tables import workbooks
 from twin.files.tables.habits import Habits
 from twin.plant.doubts import doubts

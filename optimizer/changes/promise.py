@@ -5,16 +5,16 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from optimizer.cost_scale import in_ordinary_costs
+from optimizer.changes.least_change import is_as_cheap, least_changed, with_orders_placed
+from optimizer.changes.rearranger import Rearranger
 from optimizer.kernel.goal import Goal
 from optimizer.kernel.tuning import TUNING
 from optimizer.local.annealer import NO_FINDS, ready_annealer
 from optimizer.local.chromosome import Individual
+from optimizer.local.cost_scale import in_ordinary_costs
 from optimizer.local.encoding import Encoding
 from optimizer.local.goals import Goals
 from optimizer.local.hall_annealer import HallAnnealer
-from optimizer.local.least_change import is_as_cheap, least_changed, with_orders_placed
-from optimizer.local.rearranging import Rearranger
 from optimizer.local.settings import Settings
 from twin.basics.errors import NoValidPlanError
 from twin.basics.words import quoted

@@ -9,14 +9,14 @@ from twin.basics.errors import Problem
 from twin.basics.fields import Unreadable
 from twin.basics.words import quoted
 from twin.checks.schedule import SERVICES, Entry
-from twin.files.log_counts import CountReader
-from twin.files.log_rows import entry_of, time_in
-from twin.files.log_signoff import Line, RowOnSheet, SignedSheet
+from twin.files.record.counts import CountReader
+from twin.files.record.signoff import Line, RowOnSheet, SignedSheet
+from twin.files.record.timed_rows import entry_of, time_in
 from twin.files.tables.layouts import Layout
 from twin.files.tables.sheets import Sheet
 from twin.plant.hall import Hall
 from twin.progress.counts import Count
-from twin.progress.remarks import Remark
+from twin.record.remarks import Remark
 
 _FAR_OVER = 1.5
 """A count of this many times a line's pieces may be a running total, or have a digit too many."""

@@ -1,0 +1,1 @@
+"""What a record shows when it is set against a plan."""

@@ -1,0 +1,1 @@
+"""Read event logs, timed schedules, counts and filled-in dispatch workbooks."""
