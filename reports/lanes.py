@@ -37,6 +37,7 @@ def by_machine(hall: Hall, activities: Sequence[Activity]) -> Lanes:
     for index, each in enumerate(activities):
         on[None if each.is_off_the_machine(hall) else each.machine].append(index)
     lanes, timetables = Lanes(activities), hall.timetables
+    has_repairs = any(each.kind == "repair" and each.machine is None for each in hall.state.work)
     for stage, machines in hall.stages.items():
         group = _heading(hall, stage)
         for name in machines:
@@ -45,7 +46,7 @@ def by_machine(hall: Hall, activities: Sequence[Activity]) -> Lanes:
             setups = sorted(index for name in machines for index in on[name] if activities[index].kind == "setup")
             for number, row in enumerate(_apart(activities, setups, count) or [[]], 1):
                 lanes.add(Lane("setter", f"setter {number}" if count > 1 else "setter", group, timetables.setters), row)
-    for number, row in enumerate(_apart(activities, on[None], MOST_TOOLROOM_LANES)):
+    for number, row in enumerate(_apart(activities, on[None], MOST_TOOLROOM_LANES) or [[]] * has_repairs):
         lanes.add(Lane("toolroom", "" if number else "toolroom", "", timetables.toolroom), row)
     return lanes
 
@@ -55,6 +56,7 @@ def by_mould(hall: Hall, activities: Sequence[Activity]) -> Lanes:
     of: dict[str | None, list[int]] = {}
     for index, each in enumerate(activities):
         of.setdefault(each.mould, []).append(index)
+    of |= {each.mould: of.get(each.mould, []) for each in hall.state.work}
     stage_of = {mould: hall.stage_of[machines[0]] for mould, machines in hall.machines_of_mould.items()}
     lanes = Lanes(activities)
     for stage in (*hall.stages, None):

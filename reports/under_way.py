@@ -1,17 +1,19 @@
-"""The work under way and the orders done that a replanned shop remembers."""
+"""What a replanned shop shows besides its plan: the orders that are done or part-made, and the work in progress."""
 
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from twin.basics.words import Table, counted
-from twin.plans.activity import Activity
+from twin.plans.activity import Activity, activity_of
 from twin.plans.figures import late_orders
 from twin.plant.hall import Hall
 from twin.plant.orders import Order
+from twin.plant.state import STOPS, DoneOrder
 
 
-class Settled(NamedTuple):
-    """An order and its end. `state` is empty unless it has nothing left to plan."""
+class OrderRow(NamedTuple):
+    """`state` is "done", "under way" once all its pieces have begun, and else empty."""
 
     order: Order
     completion: float
@@ -19,65 +21,68 @@ class Settled(NamedTuple):
     state: str
 
 
-def settled_orders(hall: Hall) -> list[Settled]:
+class Pieces(NamedTuple):
+    """They add up to the order's quantity, unless it was overmade or has lost pieces after its first stage."""
+
+    made: int
+    under_way: int
+    left: int
+
+
+def done_orders(hall: Hall) -> list[DoneOrder]:
     """The latest first."""
-    if not (memory := hall.shop.progress):
-        return []
-    found = [
-        Settled(each.order, each.completion, each.late_by, memory.state_of(each))
-        for each in memory.orders
-        if each.completion is not None and each.order.name not in hall.orders
-    ]
-    return sorted(found, key=lambda each: -each.late_by)
+    return sorted(hall.state.done.values(), key=lambda each: -each.late_by)
 
 
-def settled_late(hall: Hall) -> list[Settled]:
-    return [each for each in settled_orders(hall) if each.late_by]
+def done_late(hall: Hall) -> list[DoneOrder]:
+    return [each for each in done_orders(hall) if each.late_by]
 
 
 def late_count(hall: Hall, planned: int) -> int:
-    """As it is shown: a plan's late orders, and the late ones that have nothing left to plan."""
-    return planned + len(settled_late(hall))
+    """As it is shown: a plan's late orders, and those that have ended late."""
+    return planned + sum(bool(each.late_by) for each in hall.state.done.values())
 
 
-def order_rows(hall: Hall, completion: Mapping[str, float]) -> list[Settled]:
-    """Every order, planned or settled. The late ones come first, and of those the planned ones, dearest first."""
+def order_rows(hall: Hall, completion: Mapping[str, float]) -> list[OrderRow]:
+    """Every order, open or done. The late ones come first, and of those the open ones, dearest first."""
     late = {each.name: completion[each.name] - each.due for each in late_orders(hall, dict(completion))}
-    planned = [
-        Settled(hall.orders[name], completion[name], late.get(name, 0.0), "") for name in {**late, **hall.orders}
+    rows = [
+        OrderRow(hall.orders[name], completion[name], late.get(name, 0.0), "" if name in hall.unbegun else "under way")
+        for name in {**late, **hall.orders}
     ]
-    return sorted(planned + settled_orders(hall), key=lambda each: not each.late_by)
+    rows += [OrderRow(*each, each.late_by, "done") for each in done_orders(hall)]
+    return sorted(rows, key=lambda each: not each.late_by)
 
 
-def work_under_way(hall: Hall) -> list[Activity]:
-    """In time order. Its orders may have left the shop."""
-    return [
-        Activity(each.kind, each.order, each.sublot, each.machine, each.mould, each.start, each.end, size=each.size)
-        for each in (hall.shop.progress.under_way if hall.shop.progress else ())
-        if each.machine in (None, *hall.machines) and (each.mould is None or each.mould in hall.moulds)
-    ]
+def pieces_of(hall: Hall, name: str) -> Pieces:
+    state, rest = hall.order_state(name), hall.unbegun.get(name)
+    under_way = sum(each.size for each in state.begun)
+    return Pieces(max(0, state.made - state.lost - under_way), under_way, rest.quantity if rest else 0)
 
 
-def product_of(hall: Hall, work: Activity) -> str | None:
-    return hall.shop.progress.products.get(work.order) if hall.shop.progress else None
+def quantity_text(hall: Hall, name: str) -> str | None:
+    """Of an order that is part-made."""
+    made, under_way, left = pieces_of(hall, name)
+    return f"{made:,} made, {under_way:,} under way, {left:,} left to start." if made or under_way else None
 
 
-def in_lane(hall: Hall, work: list[Activity], kind: str, name: str) -> Iterator[Activity]:
-    for each in work:
-        place = {"machine": None if each.is_off_the_machine(hall) else each.machine, "mould": each.mould}
+def stops_in_progress(hall: Hall) -> list[Activity]:
+    return [activity_of(each, hall.end_of_work(each)) for each in hall.state.work if each.kind in STOPS]
+
+
+def stops_in_lane(hall: Hall, kind: str, name: str) -> Iterator[Activity]:
+    for each in stops_in_progress(hall):
+        place = {"machine": each.machine, "mould": each.mould, "toolroom": None if each.machine else "toolroom"}
         if place.get(kind) == name:
             yield each
 
 
-def label_of(work: Activity) -> str:
-    return work.order or "" if work.kind == "run" else work.kind.replace("_", " ")
-
-
-def work_table(hall: Hall) -> Table:
-    clock = hall.shop.clock
+def work_table(hall: Hall, activities: Sequence[Activity]) -> Table:
+    """What is in progress in a plan's replay, and then the pieces that wait."""
+    clock, going_on = hall.shop.clock, {*stops_in_progress(hall), *(each for each in activities if each.in_progress)}
     rows = [
         [
-            "toolroom" if each.is_off_the_machine(hall) else each.machine or "",
+            "toolroom" if each.is_off_the_machine(hall) else each.machine or "toolroom",
             each.kind.replace("_", " "),
             each.order or "",
             each.mould or "",
@@ -85,6 +90,12 @@ def work_table(hall: Hall) -> Table:
             clock.moment(each.start),
             clock.moment(each.end, True),
         ]
-        for each in work_under_way(hall)
+        for each in sorted(going_on, key=lambda each: (each.start, each.end, each.machine or "", each.kind))
     ]
+    for name, order in hall.orders.items():
+        waiting = Counter[int]()
+        for each in (each for each in hall.order_state(name).begun if not each.in_progress):
+            waiting[each.visit] += each.size
+        route = hall.routes[order.product]
+        rows += [[route[at].stage, "waiting", name, "", counted(size, "piece"), "", ""] for at, size in waiting.items()]
     return Table("Work under way", ["Where", "Under way", "Order", "Mould", "Size", "Start", "End"], rows)

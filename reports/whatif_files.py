@@ -40,7 +40,7 @@ def write_whatif(folder: Path, hall: Hall, study: WhatIf) -> None:
         [each.plan, each.scenario, run, *row.tolist()] for each in study.results for run, row in enumerate(each.runs, 1)
     )
     write_csv(folder / "runs.csv", ["plan", "scenario", "run", *FIGURES], runs)
-    own = own_cells(hall.shop)
+    own = own_cells(hall)
     orders = (
         [
             each.plan,
@@ -57,7 +57,7 @@ def write_whatif(folder: Path, hall: Hall, study: WhatIf) -> None:
         for name, outlook in each.orders.items()
     )
     ours = ["plan", "scenario", "order", "due", "on_time", "on_time_low", "on_time_high", "promise_90", "allows_for"]
-    write_csv(folder / "orders.csv", [*ours, *own_headers(hall.shop, ours).values()], orders)
+    write_csv(folder / "orders.csv", [*ours, *own_headers(hall, ours).values()], orders)
 
     scenarios = list(dict.fromkeys(each.scenario for each in study.results))
     with styled():

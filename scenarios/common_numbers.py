@@ -46,8 +46,9 @@ class Activities:
         stage_keys, keys = {name: key_of(name) for name in hall.stages}, []
         for order in hall.shop.orders:
             route = np.array([stage_keys[visit.stage] for visit in hall.routes[order.product]])
-            sublots = scrambled(np.arange(order.sublot_count, dtype=np.uint64) + key_of(order.name))
-            keys.append(scrambled(sublots[:, None] ^ route).ravel())
+            indices, visits = np.array([(each.number - 1, each.visit) for each in hall.sublots[order.name]]).T
+            sublots = scrambled(indices.astype(np.uint64) + key_of(order.name))
+            keys.append(scrambled(sublots[:, None] ^ route)[np.arange(len(route)) >= visits[:, None]])
         starts = [key_of("start", name) for name in (*hall.moulds, *hall.machines)]
         self.keys = np.concatenate([*keys, np.array(starts, np.uint64)])
         self._machine_of, self._product_of, self._mould_of = np.full((3, len(self.keys)), NONE)
@@ -87,8 +88,9 @@ class Activities:
 
     @cached_property
     def startup_shares(self) -> NDArray[np.float64]:
-        """One over the planned time for an order's first run at a stage, and 0 for all else."""
-        firsts = {(run.order.name, run.visit): run for run in reversed(self._runs) if run.run_time > 0}.values()
+        """One over the planned time for an order's first run at a stage, and 0 for all else and what is in progress."""
+        by_job = {(run.order.name, run.visit): run for run in reversed(self._runs) if run.run_time > 0}
+        firsts = [run for run in by_job.values() if not run.in_progress]
         shares = np.zeros(len(self.keys))
         shares[[run.number for run in firsts]] = [1 / run.run_time for run in firsts]
         return shares

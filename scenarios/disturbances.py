@@ -17,6 +17,7 @@ from twin.compiled.disturbing import DELAY, RUN
 from twin.compiled.randomness import new_stream
 from twin.floor.conditions import Conditions, Stop, Timed
 from twin.floor.model import replay
+from twin.plans.activity import setup_starts
 from twin.plans.plan import Plan
 from twin.plans.runs import operations_of
 from twin.plant.equipment import Mould
@@ -53,7 +54,7 @@ class Disturbances:
     @cached_property
     def planned_setup_starts(self) -> dict[int, float]:
         activities = replay(self.hall, self.plan) if self.hall.setters else []
-        return {self.hall.number_of(*each.run_key): each.start for each in activities if each.kind == "setup"}
+        return setup_starts(self.hall, activities)
 
     def replication(self, number: int) -> "Replication":
         return Replication(self, salts(self.seed, range(number, number + 1))[0])

@@ -14,7 +14,8 @@ from scenarios.statistics import mean_of
 from twin.compiled.disturbing import DELAY, RUN
 from twin.plans.due_date_rule import due_date_plan
 from twin.plans.front import Expected
-from twin.plans.plan import Plan, Run
+from twin.plans.plan import Plan
+from twin.plans.runs import plan_from
 from twin.plant.hall import Hall
 from twin.runtime.workers import ThreadWorkers, Workers
 
@@ -76,16 +77,12 @@ class ScenarioEvaluator:
 
     def _on_machines(self, variant: int) -> Disturbances:
         """The draws of a plan with every run on the variant's machine, if it can go there. It is never replayed."""
-        runs = []
-        for order in self.hall.shop.orders:
-            for visit in self.hall.routes[order.product]:
-                machines = self.hall.stages[visit.stage][variant :: self.variants]
-                option = next((each for each in visit.options if each.machine in machines), visit.options[0])
-                runs += [
-                    Run(order=order.name, sublot=sublot + 1, machine=option.machine, mould=option.mould)
-                    for sublot in range(order.sublot_count)
-                ]
-        return Disturbances(self.hall, Plan(runs=tuple(runs)), self.scenario, self.seed)
+        hall, runs = self.hall, []
+        for run in hall.operations():
+            machines = hall.stages[run.option.stage][variant :: self.variants]
+            options = hall.routes[run.order.product][run.visit].options
+            runs.append(run._replace(option=next((each for each in options if each.machine in machines), options[0])))
+        return Disturbances(hall, plan_from(hall, runs), self.scenario, self.seed)
 
     def expected(self, plans: Sequence[Plan], runs: int) -> list[Expected]:
         study, cases = Study(self.hall, plans, self.seed), [Case(index, self.scenario) for index in range(len(plans))]

@@ -182,6 +182,19 @@ def random_hall(seed, most_orders=5, wear=True, lots=True, **settings):
     return Shop(**{"pins": pins, **shop})
 
 
+def with_a_calendar(shop, seed):
+    """Shifts so short that a plan spans several, with a daily stop of a machine and of the toolroom."""
+    rng, shifts = random.Random(seed), [{"days": "mon-fri", "from": "06:00", "to": "06:40"}]
+    stops = [
+        {"of": of, "days": "mon-thu", "from": f"06:{start:02}", "to": f"06:{start + rng.randint(1, 9):02}"}
+        for of in (rng.choice(shop.machines).name, "toolroom")
+        for start in [rng.randint(0, 30)]
+        if rng.random() < 0.5
+    ]
+    calendar = {"start": "2027-03-24T06:00", "timezone": "Europe/Berlin", "shifts": shifts}
+    return shop.edited("the shop", calendar=calendar, downtime=[*shop.downtime, *stops])
+
+
 def random_runs(hall, rng):
     """In any order, on any option and with any sizes that the planner's decisions allow."""
     runs = []

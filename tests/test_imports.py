@@ -8,12 +8,17 @@ import pytest
 import mouldtwin
 
 ROOT = Path(__file__).parent.parent
-MAY_IMPORT = {"twin": set(), "optimizer": {"twin"}, "scenarios": {"twin"}, "reports": {"twin", "scenarios"}}
+MAY_IMPORT = {
+    "twin": set(),
+    "optimizer": {"twin"},
+    "scenarios": {"twin", "optimizer"},
+    "reports": {"twin", "scenarios"},
+}
 
 
 ROOMS = {
-    "twin": "basics runtime time plant plans floor compiled checks progress files",
-    "optimizer": "pareto kernel rehearsal local evolution",
+    "twin": "basics runtime time plant plans floor compiled checks record analysis files",
+    "optimizer": "pareto kernel rehearsal local evolution changes",
 }
 
 

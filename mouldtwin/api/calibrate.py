@@ -36,10 +36,10 @@ def calibrate(
     paths: list[PathLike] = inputs.listed_sources(logs)
     if out is not None:
         prepare_outputs([Path(out), picture_beside(Path(out))], [shop, *paths])
-    observed = Observations(loaded.hall)
+    observed = Observations(loaded.first)
     with _without_collection():
-        for path in dict.fromkeys(map(Path, paths)):
-            observed.add(read_log(path, loaded, column_map(columns)))
+        logs_read = (read_log(path, loaded, column_map(columns)) for path in dict.fromkeys(map(Path, paths)))
+        observed.add(logs_read, loaded.record)
         calibration = calibration_of(observed, "calibrated" if out is None else Path(out).stem)
     if not calibration.findings:
         reasons = "".join(f"\n{text}" for text in summarised(observed.unused))

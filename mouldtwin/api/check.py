@@ -4,6 +4,7 @@ from pathlib import Path
 
 from mouldtwin.api.inputs import PathLike, ShopSource, load_shop
 from twin.basics.errors import InputError
+from twin.files.export.writing import exported_shop
 from twin.files.output import prepare_outputs
 from twin.files.shop.writing import files_of, write_shop
 from twin.files.staging import together
@@ -12,13 +13,13 @@ from twin.plant.shop import Shop
 
 def check(shop: ShopSource, *, out: PathLike | None = None) -> Shop:
     """Read a shop, and write it to `out` in the form that its name implies. `InputError` lists every mistake."""
-    hall, habits = load_shop(shop)
+    loaded = load_shop(shop)
     if out is not None:
         prepare_outputs(files_of(Path(out)), [shop])
         _refuse_other_tables(Path(out))
         with together():
-            write_shop(Path(out), hall.shop, habits)
-    return hall.shop
+            write_shop(Path(out), exported_shop(loaded), loaded.habits)
+    return exported_shop(loaded)
 
 
 def _refuse_other_tables(out: Path) -> None:

@@ -38,7 +38,7 @@ def front_figure(shop: ShopSource, plans: PlansSource) -> Figure:
     """Penalty against utilisation. A `Front` that was planned for a scenario is drawn by its means."""
     loaded = inputs.load_shop(shop)
     choice = inputs.plans_of(loaded, plans)
-    inputs.runnable(choice, range(1, len(choice.plans) + 1))
+    choice.runnable(range(1, len(choice.plans) + 1))
     if isinstance(plans, Front) and plans.recommended_plan.expected:
         points, means = {number: plan.point for number, plan in enumerate(plans.plans, 1)}, ", by their means"
     else:

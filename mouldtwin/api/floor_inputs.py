@@ -1,35 +1,22 @@
 """Turn the arguments that concern the floor's record into checked data."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
-from pathlib import Path
-from typing import NamedTuple
 
 from mouldtwin.api import inputs
-from mouldtwin.api.floor_memory import at_the_start_of_its_record, complete_record
-from mouldtwin.api.inputs import PathLike
-from twin.basics.errors import InputError, InputWarning, hint, raise_problems
+from twin.basics.errors import InputError, hint
 from twin.basics.fields import finite, iso_date
 from twin.basics.words import quoted
-from twin.files.record.reading import KNOWN_COLUMNS, read_log
-from twin.files.shop.reading import LoadedShop
+from twin.files.record.reading import KNOWN_COLUMNS
+from twin.files.shop.loaded import LoadedShop
 from twin.files.tables import dates
 from twin.files.tables.grids import plain_name
-from twin.progress.counts import entries_by
-from twin.progress.state import Progress, progress_at
-from twin.record.doubts import doubts_about, gaps_between_stages
-from twin.record.remarks import summarised, tidied
+from twin.record.row import Cut
 from twin.time.working_time import as_working_time, time_of_date
 
+Time = float | date | str
 Columns = Mapping[str, str] | str | Sequence[str] | None
 """Our columns and a file's own headers: a mapping, or text such as "order=Job No,start=Begin"."""
-
-
-class Moment(NamedTuple):
-    time: float
-    is_in_a_break: bool
-    """If so, what starts with the next shift has the same working time, and yet is later."""
 
 
 def column_map(columns: Columns) -> dict[str, str]:
@@ -53,8 +40,8 @@ def column_map(columns: Columns) -> dict[str, str]:
     return found
 
 
-def moment_of(shop: LoadedShop, at: float | date | str, option: str = "--at") -> Moment:
-    hall, habits = shop
+def moment_of(shop: LoadedShop, at: Time, option: str = "--at") -> Cut:
+    hall, habits = shop.hall, shop.habits
     value: object = at
     if isinstance(at, str):
         try:
@@ -75,47 +62,13 @@ def moment_of(shop: LoadedShop, at: float | date | str, option: str = "--at") ->
         )
     hours, day = hall.shop.clock.working_time, iso_date(value)
     if hours is None or day is None:
-        return Moment(time, False)
-    return Moment(
-        time, hours.off_shift(day if isinstance(day, datetime) else datetime(day.year, day.month, day.day)) > 0
+        return Cut(time)
+    return Cut(
+        time, day, hours.off_shift(day if isinstance(day, datetime) else datetime(day.year, day.month, day.day)) > 0
     )
 
 
-def progress_of(shop: LoadedShop, path: PathLike, columns: Columns, moment: Moment | None = None) -> Progress:
-    """By default, at the latest time in the log."""
-    given, now, shop = shop.hall.shop, shop.hall.now, at_the_start_of_its_record(shop)
-    log = read_log(Path(path), shop, column_map(columns))
-    schedule = log.one_schedule()
-    faulty = {log.sheet.numbers[int(problem.path[0])] for problem in log.faults}
-    usable = len(schedule.entries) + sum(each.order is not None or each.row not in faulty for each in log.counts)
-    if usable < len(faulty):  # carrying on would plan finished work again
-        raise_problems(log.faults[:10], log.locate)
-    whole = complete_record(given, shop.hall, log)
-    schedule = log.one_schedule()
-    times = (
-        max(each.start, each.end) for each in (entry.activity for entry in schedule.entries) if each.kind != "outage"
-    )
-    count_times = (time for each in log.counts for time in (each.start, each.end) if time is not None)
-    at, is_in_a_break = moment or Moment(max([now, *times, *count_times]), False)
-    schedule.entries[:] = [
-        entry
-        for entry in schedule.entries
-        if entry.activity.start < at
-        or (entry.activity.start == at and (entry.lead > 0 or not (is_in_a_break and schedule.is_dated)))
-    ]
-    entries, remarks = tidied(shop.hall, schedule)
-    entries += entries_by(shop.hall, log.counts, at)
-    if log.doubts:
-        lines = [f"{path}: some rows are doubtful, and are used all the same.", *summarised(log.doubts, 1)]
-        warnings.warn("\n".join(lines), InputWarning, stacklevel=3)
-    if remarks := log.unreadable_rows() + remarks:
-        warnings.warn(
-            "\n".join([f"{path}: some rows could not be used as they stand.", *summarised(remarks)]),
-            InputWarning,
-            stacklevel=3,
-        )
-    so_far = progress_at(shop.hall, entries, at)
-    progress = whole.remembered_in(so_far)
-    for doubt in (*gaps_between_stages(so_far, log.counts), *doubts_about(progress, log.counts)):
-        warnings.warn(f"{path}: {doubt}", InputWarning, stacklevel=3)
-    return progress
+def freeze_time(shop: LoadedShop, freeze: Time | None, has_a_plan: bool = True) -> float | None:
+    if freeze is not None and not has_a_plan:
+        raise InputError(f"--freeze: {quoted(freeze)} needs a plan to keep. Give it with --start-from")
+    return None if freeze is None else moment_of(shop, freeze, "--freeze").time

@@ -7,7 +7,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
-from mouldtwin.api.replanned_shop import warn_of_a_later_shop
 from scenarios.bundled import NAMED_SCENARIOS
 from scenarios.files import fitted, read_scenario
 from scenarios.scenario import LARGEST, Scenario, Variation
@@ -15,12 +14,14 @@ from twin.basics.checked import document_locator
 from twin.basics.errors import InputError, InvalidPlanWarning, hint
 from twin.basics.words import distinct, quoted
 from twin.checks.judged_plans import JudgedPlans
-from twin.checks.plan_rules import unrunnable_parts
 from twin.checks.schedule import Schedule
+from twin.files.export.folder import warn_of_a_later_shop
+from twin.files.export.reading import opened
 from twin.files.machine_lists import read_lists
 from twin.files.plans import StoredPlans, read_plans
 from twin.files.record.reading import SUFFIXES, read_schedule
-from twin.files.shop.reading import LoadedShop, read_shop
+from twin.files.shop.loaded import LoadedShop
+from twin.files.shop.reading import read_shop
 from twin.files.tables.habits import Habits
 from twin.plans.front import Front
 from twin.plans.plan import Plan
@@ -55,7 +56,7 @@ class ShopFile(os.PathLike[str]):
 
 def load_shop(shop: ShopSource) -> LoadedShop:
     if isinstance(shop, Shop):
-        return LoadedShop(Hall(shop), Habits())
+        return opened(shop, Habits(), shop.name)
     return (shop if isinstance(shop, ShopFile) else ShopFile(shop)).loaded
 
 
@@ -69,10 +70,15 @@ def plans_of(shop: LoadedShop, plans: PlansSource) -> JudgedPlans:
 
 
 def stored_plans(shop: LoadedShop, plans: PlansSource, may_be_old: bool = False) -> StoredPlans:
-    """A timed schedule that `may_be_old` is read against just the orders that it has."""
+    """For all of the shop's open work. A timed schedule that `may_be_old` is read against just its own orders."""
+    given = given_plans(shop, plans, may_be_old)
+    return given if schedule_path(plans) else given.imported(shop)
+
+
+def given_plans(shop: LoadedShop, plans: PlansSource, may_be_old: bool) -> StoredPlans:
     if path := schedule_path(plans):
-        stored = listed_plan(shop, path) or _schedule_as_plans(shop.hall, read_schedule(path, shop), path, may_be_old)
-    elif isinstance(plans, str | os.PathLike):
+        return listed_plan(shop, path) or _schedule_as_plans(shop.hall, read_schedule(path, shop), path, may_be_old)
+    if isinstance(plans, str | os.PathLike):
         stored = read_plans(Path(plans))
         warn_of_a_later_shop(shop.hall, Path(plans))
     elif isinstance(plans, Plan):
@@ -101,21 +107,13 @@ def _schedule_as_plans(hall: Hall, schedule: Schedule, path: Path, may_be_old: b
 
     named = {entry.activity.order for entry in schedule.entries}
     if may_be_old and (orders := tuple(order for order in hall.shop.orders if order.name in named)):
-        hall = Hall(hall.shop.model_copy(update={"orders": orders}))
+        hall = hall.with_shop(orders=orders)
     return StoredPlans([plan_of(hall, schedule)], document_locator(str(path), None), bare=True)
-
-
-def runnable(choice: JudgedPlans, numbers: Sequence[int]) -> list[Plan]:
-    """The plans with these numbers. One that leaves out or repeats a sublot cannot be replayed."""
-    for number in numbers:
-        for violation in unrunnable_parts(choice.hall, choice.plans[number - 1]):
-            raise InputError(f"{choice.label}, plan {number}: {violation.message} Or plan the shop afresh with solve.")
-    return [choice.plans[number - 1] for number in numbers]
 
 
 def warn_of_invalid(choice: JudgedPlans, numbers: Sequence[int]) -> None:
     """An invalid plan can still be replayed, and seeing it run is a way to find what to mend."""
-    runnable(choice, numbers)
+    choice.runnable(numbers)
     for number in numbers:
         for violation in choice.verdict(number).violations[:1]:
             warnings.warn(

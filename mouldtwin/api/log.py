@@ -48,7 +48,7 @@ def log(
     options.check_whole("--runs", runs, 1, MOST_LOGGED_OPERATIONS // hall.operation_count)
     choice = inputs.plans_of(loaded, plans)
     numbers = choice.numbers(plan)
-    (chosen,) = inputs.runnable(choice, numbers)
+    (chosen,) = choice.runnable(numbers)
     planned = choice.verdict(numbers[0]).activities
     replications = _replications(hall, chosen, planned, scenario, runs or 1, seed, progress)
     prepare_outputs([path], [shop, plans, scenario])

@@ -1,29 +1,40 @@
 """`replan`."""
 
-from dataclasses import dataclass, field
+from contextlib import nullcontext
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Unpack
+from typing import NamedTuple, Unpack
 
 from mouldtwin.api import inputs
-from mouldtwin.api.floor_inputs import Columns, moment_of, progress_of
+from mouldtwin.api.floor_inputs import Columns, column_map, freeze_time, moment_of
 from mouldtwin.api.inputs import PathLike, ShopSource
-from mouldtwin.api.old_plans import carried_on, followed_plan, refuse_a_freeze_without_plans
-from mouldtwin.api.replanned_shop import CHECKSUM, SHOP, is_file, refuse_another_shop, write_replanned_shop
 from mouldtwin.api.search_options import SearchOptions, one_scenario, search_settings, with_search_options
 from mouldtwin.api.solve import OUTPUTS, Solution, search_and_write
+from optimizer.changes.carry_over import with_due_services
+from optimizer.changes.continuation import carried_on, followed_plan
 from twin.checks.plan_rules import priced_if_valid
+from twin.files.export.folder import (
+    CHECKSUM,
+    PLANS,
+    SHOP,
+    WatchedFolder,
+    is_file,
+    refuse_another_shop,
+    write_shop_with_checksum,
+)
+from twin.files.export.plans import exported_plan
+from twin.files.export.writing import exported_shop
 from twin.files.output import prepare_outputs, warn_of_leftovers
-from twin.files.staging import together
+from twin.files.record.reading import book_log
 from twin.plans.front import Front, PricedPlan
 from twin.plant.hall import Hall
-from twin.plant.memory import Begun
 from twin.plant.shop import Shop
 
 
 @dataclass(frozen=True)
 class Replan:
-    """The result of `replan`. Once every sublot has begun, there is no `shop` left and no `front`."""
+    """The result of `replan`. Once every order is done, there is no `shop` left and no `front`."""
 
     at: float
     shop: Shop | None
@@ -31,9 +42,13 @@ class Replan:
     carrying_on: PricedPlan | None
     """What remains of the plan that was given as `start_from`."""
     settled: dict[str, float]
-    """The completion of each order that has dropped out."""
-    begun: tuple[Begun, ...] = field(default=(), repr=False)
-    """Each order that the record has touched, as it was at first."""
+    """The completion of each order that has dropped out of `shop.orders`. For one under way, the recommended plan's."""
+
+
+class Replanning(NamedTuple):
+    result: Replan
+    hall: Hall
+    solution: Solution | None
 
 
 @with_search_options
@@ -47,7 +62,7 @@ def replan(
     **options: Unpack[SearchOptions],
 ) -> Replan:
     """Plan the work that the log leaves at the time `at`. `plan` says which of `start_from` the floor was following."""
-    return run_replan(shop, log, at, out, columns, options)[0]
+    return run_replan(shop, log, at, out, columns, options).result
 
 
 def run_replan(
@@ -58,34 +73,43 @@ def run_replan(
     columns: Columns,
     options: SearchOptions,
     began: float | None = None,
-) -> tuple[Replan, Solution | None]:
-    settings, loaded = search_settings(options, began), inputs.load_shop(shop)
-    hall, start_from = loaded.hall, options.get("start_from")
-    state = progress_of(loaded, log, columns, moment_of(loaded, at))
-    if start_from is None:
-        refuse_a_freeze_without_plans(options.get("freeze"))
-    followed = None if start_from is None else followed_plan(loaded, start_from, options.get("plan", "recommended"))
-    scenarios = one_scenario(hall, options)
-    settled = {each.order.name: each.completion for each in state.orders if each.completion is not None}
-    folder = None if out is None else Path(out)
-    outputs = [folder / name for name in (SHOP, *OUTPUTS)] if folder else []
-    if state.left is None:
+) -> Replanning:
+    folder = None if out is None else WatchedFolder(Path(out))
+    settings, given, start_from = search_settings(options, began), inputs.load_shop(shop), options.get("start_from")
+    booking = book_log(Path(log), given, column_map(columns), moment_of(given, at))
+    freeze, followed = freeze_time(given, options.get("freeze"), start_from is not None), None
+    if start_from is not None:
+        stored = inputs.stored_plans(given, start_from, may_be_old=True)
+        followed = followed_plan(given.hall, stored, options.get("plan", "recommended"))
+    hall = booking.hall
+    settled = {name: each.completion for name, each in hall.state.done.items()}
+    if not hall.orders:
+        outputs = [folder.path / name for name in (SHOP, *OUTPUTS)] if folder else []
         warn_of_leftovers(outputs, "Nothing is left to plan, so nothing was written")
-        return Replan(state.at, None, None, None, settled, state.orders), None
+        return Replanning(Replan(hall.now, None, None, None, settled), hall, None)
+    scenarios = one_scenario(hall, options)
     if folder:
-        # Yesterday's results may be today's inputs: all that the shop holds, edits too, goes on into the new one.
-        is_carried_on = hall.shop.progress is not None and is_file(shop, folder / SHOP)
-        sources: list[object] = [None if is_carried_on else shop, log, options.get("scenario")]
-        sources += [] if is_file(start_from, folder / "plans.json") and (folder / CHECKSUM).exists() else [start_from]
-        prepare_outputs([*outputs, folder / CHECKSUM], sources)
-        if not is_carried_on:
-            refuse_another_shop(folder)
-
-    left = Hall(state.left)
-    old = carried_on(loaded, left, followed, state, options.get("freeze")) if followed else None
-    carrying_on = priced_if_valid(left, old.plan) if old else None
-    with together([folder / SHOP, folder / "plans.json"] if folder else []):
+        _prepare(folder.path, shop if given.counted else None, [shop, log, options.get("scenario"), start_from])
+    if followed:
+        hall = with_due_services(hall, followed.plan, given.hall, booking.since)
+    left = given.after(booking).with_hall(hall)
+    old = carried_on(followed, hall, booking.since, freeze) if followed else None
+    carrying_on, export = priced_if_valid(hall, old.plan) if old else None, exported_shop(left)
+    with folder.replacing() if folder else nullcontext():
         if folder:
-            write_replanned_shop(folder, state.left, loaded.habits)
-        solution = search_and_write(left, settings, scenarios, folder, old)
-    return Replan(state.at, state.left, solution.front, carrying_on, settled, state.orders), solution
+            write_shop_with_checksum(folder.path, export, given.habits)
+        solution = search_and_write(left, settings, scenarios, folder.path if folder else None, old)
+    completion = solution.judged.outcome(solution.front.recommended)[0].completion
+    settled |= {name: end for name, end in completion.items() if name not in hall.unbegun}
+    result = Replan(hall.now, export, solution.front, carrying_on and exported_plan(left, carrying_on), settled)
+    return Replanning(result, hall, solution)
+
+
+def _prepare(folder: Path, export: ShopSource | None, sources: list[object]) -> None:
+    """Yesterday's results may be today's inputs: all that the export holds, edits too, goes on into the new one."""
+    is_carried_on, has_our_plans = is_file(export, folder / SHOP), (folder / CHECKSUM).exists()
+    shop, *others, plans = sources
+    others += [shop] * (not is_carried_on) + [plans] * (not (has_our_plans and is_file(plans, folder / PLANS)))
+    prepare_outputs([folder / name for name in (SHOP, *OUTPUTS, CHECKSUM)], others)
+    if not is_carried_on:
+        refuse_another_shop(folder)

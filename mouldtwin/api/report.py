@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mouldtwin.api import inputs, options
-from mouldtwin.api.floor_inputs import Columns, progress_of
+from mouldtwin.api.floor_inputs import Columns, column_map
 from mouldtwin.api.inputs import PathLike, PlansSource, ProgressCallback, ScenarioSource, ShopSource
-from mouldtwin.api.old_plans import plans_with_new_work
+from optimizer.changes.continuation import OldPlan, expected_completions, plans_with_new_work
 from reports.page.content import Content, ShownPlan
 from scenarios.scenario import Scenario
 from twin.analysis.drift import compare_with_plan
@@ -16,6 +16,7 @@ from twin.basics.errors import InputError
 from twin.checks.judged_plans import JudgedPlans
 from twin.checks.precedence import Precedence
 from twin.files.output import prepare_outputs, write_text
+from twin.files.record.reading import book_log
 from twin.plans.front import Point, spread
 from twin.plant.hall import Hall
 
@@ -59,16 +60,17 @@ def report(
     options.check_whole("--seed", seed, 0)
     loaded = inputs.load_shop(shop)
     hall = loaded.hall
-    choice = inputs.plans_of(loaded, plans) if actual is None else plans_with_new_work(loaded, plans)
+    stored = inputs.stored_plans(loaded, plans, may_be_old=actual is not None)
+    choice = stored.checked(hall) if actual is None else plans_with_new_work(hall, stored)
     (opening,) = choice.numbers(plan)
     found = inputs.scenarios_of(hall, scenarios)
     prepare_outputs([path], [shop, plans, actual, *inputs.listed_sources(scenarios)])
     inputs.warn_of_invalid(choice, [opening])
     actuals = None
     if actual is not None:
-        actuals = compare_with_plan(
-            hall, choice.plans[opening - 1], choice.verdict(opening).activities, progress_of(loaded, actual, columns)
-        )
+        booking, followed = book_log(Path(actual), loaded, column_map(columns), None), choice.plans[opening - 1]
+        expected = expected_completions(OldPlan(hall, followed), booking)
+        actuals = compare_with_plan(hall, followed, choice.verdict(opening).activities, booking, expected)
     write_page(
         path,
         replace(

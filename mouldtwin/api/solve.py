@@ -7,17 +7,20 @@ from pathlib import Path
 from typing import NamedTuple, Unpack
 
 from mouldtwin.api import inputs
+from mouldtwin.api.floor_inputs import freeze_time
 from mouldtwin.api.inputs import PathLike, ShopSource
-from mouldtwin.api.old_plans import Continuation, continuation, refuse_a_freeze_without_plans
 from mouldtwin.api.report import Detail, content_of, most_plans_charted, write_page
 from mouldtwin.api.search_options import SearchOptions, one_scenario, search_settings, with_search_options
+from optimizer.changes.continuation import Continuation, continuation
 from optimizer.local.settings import Settings
 from optimizer.search import search_with_figures
 from reports.page.content import Content
 from scenarios.scenario import Scenario
 from twin.checks.judged_plans import JudgedPlans
+from twin.files.export.plans import exported_front
 from twin.files.output import prepare_outputs, warn_of_leftovers
 from twin.files.plans import write_plans
+from twin.files.shop.loaded import LoadedShop
 from twin.files.staging import together
 from twin.plans.front import Front
 from twin.plant.hall import Hall
@@ -39,8 +42,9 @@ LONGEST_REPORT = 15.0
 
 class Solution(NamedTuple):
     front: Front
+    """As it is stored."""
     judged: JudgedPlans
-    """The same plans. Those that the report shows have been replayed."""
+    """The same plans, for all open work. Those that the report shows have been replayed."""
     old: Continuation | None = None
     was_hurried: bool = False
 
@@ -60,21 +64,26 @@ def solve(shop: ShopSource, *, out: PathLike | None = None, **options: Unpack[Se
 @collecting_seldom()
 def run_solve(shop: ShopSource, out: PathLike | None, options: SearchOptions, began: float | None = None) -> Solution:
     settings, loaded = search_settings(options, began), inputs.load_shop(shop)
-    old, freeze = None, options.get("freeze")
-    if (start_from := options.get("start_from")) is None:
-        refuse_a_freeze_without_plans(freeze)
-    else:
-        old = continuation(loaded, start_from, options.get("plan", "recommended"), freeze)
+    old, start_from = None, options.get("start_from")
+    freeze = freeze_time(loaded, options.get("freeze"), start_from is not None)
+    if start_from is not None:
+        stored = inputs.stored_plans(loaded, start_from, may_be_old=True)
+        old = continuation(loaded.hall, stored, options.get("plan", "recommended"), freeze)
     scenarios = one_scenario(loaded.hall, options)
     if out is not None:
         prepare_outputs([Path(out, name) for name in OUTPUTS], [shop, start_from, options.get("scenario")])
-    return search_and_write(loaded.hall, settings, scenarios, None if out is None else Path(out), old)
+    return search_and_write(loaded, settings, scenarios, None if out is None else Path(out), old)
 
 
 @collecting_seldom()
 def search_and_write(
-    hall: Hall, settings: Settings, scenarios: Sequence[Scenario], out: Path | None, old: Continuation | None = None
+    shop: LoadedShop,
+    settings: Settings,
+    scenarios: Sequence[Scenario],
+    out: Path | None,
+    old: Continuation | None = None,
 ) -> Solution:
+    hall = shop.hall
     for scenario in scenarios:
         from scenarios.evaluator import ScenarioEvaluator
 
@@ -91,7 +100,7 @@ def search_and_write(
         else:
             front, figures = search_with_figures(hall, settings)
         solution = Solution(
-            front,
+            exported_front(shop, front),
             JudgedPlans(
                 hall, "the front", front.plans, front.recommended, stated_reason=front.reason, known_figures=figures
             ),
@@ -99,7 +108,7 @@ def search_and_write(
             settings.budget.was_too_short,
         )
         if out is not None:
-            write_plans(out / "plans.json", front)
+            write_plans(out / "plans.json", solution.front)
             write_report(out, solution, detail._replace(scenarios=()) if settings.budget.interrupted else detail)
     if out is not None:
         warn_of_leftovers(

@@ -88,7 +88,7 @@ def stress(
     effort: float = 1.0,
     progress: ProgressCallback | None = None,
 ) -> WhatIf:
-    study = Study(choice.hall, inputs.runnable(choice, numbers), seed)
+    study = Study(choice.hall, choice.runnable(numbers), seed)
     planned = [choice.verdict(number).penalty or 0.0 for number in numbers]
     with options.workers_for(study, workers, cluster, all(each.has_variation_only for each in scenarios)) as pool:
         with announcing_compilation("the replay under a scenario"):

@@ -20,7 +20,7 @@ from optimizer.local.settings import Settings
 from scenarios.scenario import Scenario
 from twin.basics.checked import Record
 from twin.basics.errors import InputError, NoValidPlanError
-from twin.files.shop.reading import LoadedShop
+from twin.files.shop.loaded import LoadedShop
 from twin.runtime.budget import Budget
 from twin.runtime.collection import collecting_seldom
 

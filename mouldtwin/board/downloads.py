@@ -33,9 +33,9 @@ def chances(now: Snapshot, scenario: Scenario, workers: int) -> dict[str, Any]:
 
 def dispatch_workbook(now: Snapshot) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
-        return log(now.hall.shop, now.plan, out=Path(folder, "dispatch.xlsx")).read_bytes()
+        return log(*now.exported, out=Path(folder, "dispatch.xlsx")).read_bytes()
 
 
 def report_page(now: Snapshot, scenario: Scenario | None) -> bytes:
     with _drawing, tempfile.TemporaryDirectory() as folder:
-        return report(now.hall.shop, now.plan, out=Path(folder, "report.html"), scenarios=scenario or ()).read_bytes()
+        return report(*now.exported, out=Path(folder, "report.html"), scenarios=scenario or ()).read_bytes()

@@ -8,16 +8,16 @@ from pathlib import Path
 
 import filelock
 
-from mouldtwin.api.replanned_shop import CHECKSUM, SHOP, refuse_another_shop, write_replanned_shop
 from mouldtwin.board.journal import INDEX, History, Journal
 from mouldtwin.board.snapshot import Snapshot
 from twin.basics.errors import InputError, InputWarning
+from twin.files.export.folder import CHECKSUM, PLANS, SHOP, refuse_another_shop, write_shop_with_checksum
 from twin.files.output import prepare_outputs
 from twin.files.plans import write_plans
 from twin.files.staging import together, unwritable
-from twin.plans.front import Front, PricedPlan
+from twin.plans.front import Front
 
-PLANS, JOURNAL, LOCK = "plans.json", ".board", ".board.lock"
+JOURNAL, LOCK = ".board", ".board.lock"
 
 
 class Folder:
@@ -74,5 +74,6 @@ class Folder:
 
 def _write(folder: Path, now: Snapshot) -> None:
     with together():
-        write_replanned_shop(folder, now.hall.shop, now.shop.habits)
-        write_plans(folder / PLANS, Front.of(now.hall.shop, [PricedPlan.of(now.plan, now.figures)]))
+        shop, plan = now.exported
+        write_shop_with_checksum(folder, shop, now.shop.habits)
+        write_plans(folder / PLANS, Front.of(now.hall, [plan]))

@@ -5,6 +5,7 @@ import json
 import warnings
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -14,9 +15,13 @@ from mouldtwin.board.snapshot import Snapshot
 from twin.basics.checked import Record, document_locator
 from twin.basics.errors import InputError, InputWarning
 from twin.basics.fields import FORMAT, Format
+from twin.checks.plan_rules import priced_if_valid
 from twin.files.documents import read_document
+from twin.files.export.plans import exported_front, exported_plan, imported_plan
+from twin.files.export.writing import exported_shop
 from twin.files.output import write_text
-from twin.files.shop.reading import LoadedShop, read_shop
+from twin.files.shop.loaded import LoadedShop
+from twin.files.shop.reading import read_shop
 from twin.files.shop.writing import shop_as_json
 from twin.plans.front import Front, PricedPlan
 from twin.plans.plan import Plan
@@ -65,11 +70,18 @@ def digest_of(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:24]
 
 
-def shop_text(shop: LoadedShop) -> str:
-    return shop_as_json(shop.hall.shop, shop.habits)
+def digest_of_inputs(shop: LoadedShop, plan: Plan | None) -> str:
+    """Journals are stored with this, so its form must not change. The plan is as it is stored."""
+    return digest_of(
+        shop_as_json(exported_shop(shop), shop.habits, keeps_dates=False) + (_plan_text(plan) if plan else "")
+    )
 
 
-def plan_text(plan: Plan) -> str:
+def _shop_text(shop: LoadedShop) -> str:
+    return shop_as_json(exported_shop(shop), shop.habits)
+
+
+def _plan_text(plan: Plan) -> str:
     """Only its decisions."""
     return json.dumps({key: value for key, value in plan.to_dict().items() if key in Plan.model_fields})
 
@@ -97,17 +109,18 @@ class Journal:
 
     def stored(self, now: Snapshot) -> JournalEntry:
         return JournalEntry(
-            shop=self._stored(now.shop, shop_text),
-            plan=self._stored(now.plan, plan_text),
-            front=self._stored(now.front, _front_text) if now.front else None,
+            shop=self._stored(now.shop, _shop_text),
+            plan=self._stored(now.plan, lambda plan: _plan_text(exported_plan(now.shop, plan))),
+            front=self._stored(now.front, partial(_front_text, now.shop)) if now.front else None,
             note=now.note,
             chosen=now.chosen,
             frozen_until=now.frozen_until,
         )
 
     def loaded(self, step: JournalEntry) -> Snapshot:
-        shop, plan = self._loaded(step.shop, _read_shop), self._loaded(step.plan, _read_plan)
-        front = self._loaded(step.front, _read_front) if step.front else None
+        shop = self._loaded(step.shop, _read_shop)
+        plan = self._loaded(step.plan, partial(_read_plan, shop))
+        front = self._loaded(step.front, partial(_read_front, shop)) if step.front else None
         return Snapshot(shop, plan, step.note, front, step.chosen, step.frozen_until)
 
     def _stored(self, part: Part, text_of: Callable[[Part], str]) -> str:
@@ -132,8 +145,8 @@ class Journal:
         return self.folder / f"part-{name}.json"
 
 
-def _front_text(front: Front) -> str:
-    return json.dumps(front.to_dict())
+def _front_text(shop: LoadedShop, front: Front) -> str:
+    return json.dumps(exported_front(shop, front).to_dict())
 
 
 def _read_shop(path: Path) -> LoadedShop:
@@ -141,10 +154,21 @@ def _read_shop(path: Path) -> LoadedShop:
         return read_shop(path)
 
 
-def _read_plan(path: Path) -> Plan:
-    return Plan.model_validate_json(path.read_bytes())
+def _read_plan(shop: LoadedShop, path: Path) -> Plan:
+    return imported_plan(shop, Plan.model_validate_json(path.read_bytes()))
 
 
-def _read_front(path: Path) -> Front:
+def _read_front(shop: LoadedShop, path: Path) -> Front:
     document = json.loads(path.read_bytes())
-    return Front(document["shop"], tuple(map(PricedPlan.model_validate, document["plans"])), document["recommended"])
+    plans = (_priced(shop, PricedPlan.model_validate(each)) for each in document["plans"])
+    return Front(document["shop"], tuple(plans), document["recommended"])
+
+
+def _priced(shop: LoadedShop, stored: PricedPlan) -> PricedPlan:
+    """The figures of a plan with no `remaining` leave out the work under way."""
+    if shop.counted is None:
+        return stored
+    plan = imported_plan(shop, stored)
+    if stored.remaining is None and (priced := priced_if_valid(shop.hall, plan)):
+        return priced
+    return stored.model_copy(update=dict(plan))

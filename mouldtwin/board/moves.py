@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
 
 from mouldtwin.board.snapshot import Refusal, Snapshot
+from optimizer.changes.locks import movable_runs
 from twin.basics.checked import Record
 from twin.basics.words import listed
-from twin.plans.runs import operations_of
 from twin.plant.hall import Hall, Operation
 from twin.plant.options import Option
 from twin.runtime.budget import Budget
@@ -30,7 +30,7 @@ class Move(Record):
         from optimizer.changes.move import Destination, with_runs_moved
 
         hall, frozen = now.frozen, {each.number for each in now.frozen.frozen}
-        at_stage = runs_at_the_stage(now, self.order, self.machine)
+        at_stage = movable_runs(now.hall, now.plan, self.order, self.machine)
         if not (runs := [each for each in at_stage if each.order.name == self.order and each.number not in frozen]):
             raise Refusal(f"{self.order} is frozen. Freeze less to move it.")
         options = self._options(hall, runs)
@@ -77,16 +77,6 @@ class Move(Record):
                 raise Refusal(
                     f"{name} is locked in its turn on {self.machine}. Put {self.order} after it, or unlock it."
                 )
-
-
-def runs_at_the_stage(now: Snapshot, order: str, machine: str) -> list[Operation]:
-    """Every order's, in the order of the plan. It refuses an order that does not pass there."""
-    hall = now.hall
-    if order not in hall.orders or machine not in hall.machines:
-        raise Refusal(f"The shop has no {f'machine {machine}' if order in hall.orders else f'order {order}'}.")
-    if hall.visit_of(order, machine) is None:
-        raise Refusal(f"{hall.orders[order].product} does not pass {hall.stage_of[machine]}.")
-    return [each for each in operations_of(hall, now.plan) if each.option.stage == hall.stage_of[machine]]
 
 
 _latest: list[tuple[object, "Rearranger"]] = []

@@ -2,15 +2,15 @@
 
 from mouldtwin.api import inputs
 from mouldtwin.api.inputs import PlansSource
-from mouldtwin.api.old_plans import chosen_number, is_outdated, orders_in
 from mouldtwin.board.snapshot import Snapshot
+from optimizer.changes.carry_over import carried_over
+from optimizer.changes.continuation import chosen_number, is_outdated, orders_in
 from twin.basics.words import listed
 from twin.checks.plan_rules import judge_plan, priced_if_valid
-from twin.files.shop.reading import LoadedShop
+from twin.files.shop.loaded import LoadedShop
 from twin.plans.front import Front, PricedPlan
 from twin.plans.plan import Plan
 from twin.plant.hall import Hall
-from twin.progress.remainder import carried_over
 
 
 def opening_snapshot(shop: LoadedShop, plans: PlansSource, plan: int | str) -> Snapshot:

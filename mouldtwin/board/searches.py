@@ -1,30 +1,35 @@
 """The edits that need a search. They run in a thread, and can be stopped."""
 
 from dataclasses import replace
-from typing import Annotated, Literal
+from typing import Annotated, Literal, cast
 
 from pydantic import Field
 
-from mouldtwin.api.old_plans import Continuation
-from mouldtwin.api.promise import AT_NOBODYS_EXPENSE, Enquiry, answer_to, usual_seconds
 from mouldtwin.api.solve import search_and_write
 from mouldtwin.board.snapshot import Snapshot
+from optimizer.changes.continuation import Continuation
 from optimizer.local.settings import Settings
+from scenarios.allowances import allowances
+from scenarios.promise import AT_NOBODYS_EXPENSE, Enquiry, answer_to, usual_seconds
 from scenarios.scenario import Scenario
 from twin.basics.checked import Record
 from twin.basics.fields import Count
 from twin.basics.words import counted, number
-from twin.files.shop.reading import LoadedShop
-from twin.plans.front import PricedPlan
-from twin.plant.hall import Hall
+from twin.files.shop.loaded import LoadedShop
+from twin.plans.front import Front, PricedPlan
 
 MOST_SECONDS = 3600.0
 
 
 def first_plans(shop: LoadedShop, settings: Settings) -> Snapshot:
-    front = search_and_write(shop.hall, settings, (), None).front
+    front = _front(shop, settings, None)
     note = f"Found {counted(len(front.plans), 'plan')}. Plan {front.recommended} is recommended: {front.reason}."
     return Snapshot(shop, front.recommended_plan, note, front, front.recommended)
+
+
+def _front(shop: LoadedShop, settings: Settings, old: Continuation | None) -> Front:
+    solution = search_and_write(shop, settings, (), None, old)
+    return replace(solution.front, plans=cast("tuple[PricedPlan, ...]", solution.judged.plans))
 
 
 class Improve(Record):
@@ -35,7 +40,7 @@ class Improve(Record):
         """The board gets a plan that is no dearer than it was. The others can be chosen."""
         settings.budget.seconds = self.seconds
         old = Continuation(now.frozen, now.plan, (), (), now.frozen_until)
-        front = search_and_write(now.hall, settings, (), None, old).front
+        front = _front(now.shop, settings, old)
         chosen = front.rival_of(PricedPlan.of(now.plan, now.figures))
         plan, before = front.plans[chosen - 1], now.figures
         if (gain := before.penalty - plan.penalty) > 1e-9 * before.penalty:
@@ -58,12 +63,12 @@ class Rush(Record):
     def searched_from(self, now: Snapshot, settings: Settings, scenario: Scenario | None) -> Snapshot:
         settings.budget.seconds = usual_seconds(now.hall)
         enquiry = Enquiry(self.product, self.quantity, self.name, self.lot_size, scenario, confidence=0.9)
-        answer = answer_to(enquiry, now.shop, now.plan, 1, now.frozen_until, settings)
-        hall, clock = Hall(answer.shop), answer.shop.clock
+        answer = answer_to(enquiry, Continuation(now.hall, now.plan), now.frozen_until, settings)
+        hall, clock = answer.hall, answer.hall.shop.clock
         sure = f"in 90% of runs under {scenario.name}" if scenario else "if nothing goes wrong"
         note = (
             f"Promise {answer.order} for {clock.moment(answer.promise, True)}, which holds {sure}. It is made in "
             f"{counted(hall.orders[answer.order].sublot_count, 'sublot')}. {AT_NOBODYS_EXPENSE} "
-            f"Undo if the customer declines. {answer.allows_for if scenario else ''}"
+            f"Undo if the customer declines. {allowances(scenario) if scenario else ''}"
         )
-        return Snapshot(now.shop._replace(hall=hall), answer.plan, note.strip(), frozen_until=now.frozen_until)
+        return Snapshot(now.shop.with_hall(hall), answer.plan, note.strip(), frozen_until=now.frozen_until)

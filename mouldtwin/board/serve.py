@@ -13,7 +13,7 @@ from mouldtwin.api.inputs import PathLike, PlansSource, ScenarioSource, ShopSour
 from mouldtwin.api.search_options import DEFAULT_TIME_LIMIT
 from mouldtwin.board.board import Board
 from mouldtwin.board.folder import Folder
-from mouldtwin.board.journal import digest_of, plan_text, shop_text
+from mouldtwin.board.journal import digest_of_inputs
 from mouldtwin.board.opening import opening_snapshot
 from mouldtwin.board.server import HOST, listening_socket, run
 from scenarios.bundled import NAMED_SCENARIOS
@@ -56,7 +56,10 @@ def serve(
             folder = Folder(Path(out), [shop, plans, *sources])
             stack.enter_context(folder.claimed())
             listener = stack.enter_context(listening_socket(port))
-            history, resumed = folder.resumed(digest_of(shop_text(loaded) + (plan_text(given.plan) if given else "")))
+            opening = given.plan if given else None
+            if plans is not None and given and given.chosen and loaded.counted:
+                opening = inputs.given_plans(loaded, plans, may_be_old=True).plans[given.chosen - 1]
+            history, resumed = folder.resumed(digest_of_inputs(loaded, opening))
             board = Board(folder, history, resumed, {each.name: each for each in offered}, worker_count)
         token = secrets.token_urlsafe(24)
         address = f"http://{HOST}:{listener.getsockname()[1]}/?token={token}"

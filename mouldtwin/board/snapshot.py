@@ -7,12 +7,15 @@ from typing import Self
 from twin.basics.errors import InputError
 from twin.checks.plan_rules import judge_plan
 from twin.checks.verdict import Verdict
-from twin.files.shop.reading import LoadedShop
+from twin.files.export.plans import exported_plan
+from twin.files.export.writing import exported_shop
+from twin.files.shop.loaded import LoadedShop
 from twin.plans.figures import Figures
-from twin.plans.front import Front
+from twin.plans.front import Front, PricedPlan
+from twin.plans.frozen import with_runs_frozen
 from twin.plans.plan import Plan
 from twin.plant.hall import Hall
-from twin.progress.freezing import with_runs_frozen
+from twin.plant.shop import Shop
 
 
 class Refusal(InputError):
@@ -45,6 +48,11 @@ class Snapshot:
         return self.verdict.figures
 
     @cached_property
+    def exported(self) -> tuple[Shop, PricedPlan]:
+        """The shop and the plan, as they are stored and as the public functions take them."""
+        return exported_shop(self.shop), exported_plan(self.shop, PricedPlan.of(self.plan, self.figures))
+
+    @cached_property
     def frozen(self) -> Hall:
         """The hall, with the runs frozen that start before `frozen_until`."""
         until = (self.frozen_until or 0.0) * (1 - 1e-9)
@@ -53,8 +61,7 @@ class Snapshot:
         return with_runs_frozen(self.hall, self.plan, passages)
 
     def with_tables(self, note: str, **tables: object) -> Self:
-        shop = self.shop._replace(hall=Hall(self.hall.shop.edited("The shop", **tables)))
-        return replace(self, shop=shop, note=note)
+        return replace(self, shop=self.shop.edited("The shop", **tables), note=note)
 
     def checked(self) -> Self:
         """Every edit passes here, so the board never shows a plan that the twin cannot run."""

@@ -5,18 +5,18 @@ from typing import Any
 from mouldtwin.board.snapshot import Snapshot
 from reports.page.chart_data import chart_data
 from reports.page.content import Content, ShownPlan
-from reports.under_way import Settled, late_count, settled_orders
+from reports.under_way import done_orders, late_count, quantity_text
 from twin.basics.words import number
 from twin.checks.precedence import Precedence
 from twin.plans.changes import has_moved
 from twin.plant.hall import Hall
+from twin.plant.state import DoneOrder
 
 
 def view_of(now: Snapshot, before: Snapshot | None) -> dict[str, Any]:
     """Changes are against `before`, which the page showed last. Orders come as in `chart`."""
     hall, clock = now.hall, now.hall.shop.clock
     graph = Precedence(hall, now.verdict.activities)
-    busy_setters = hall.shop.progress.busy_setters if hall.shop.progress else ()
     figures, old_figures = _figures(now), _figures(before or now)
     return {
         "shop": hall.shop.name,
@@ -24,14 +24,14 @@ def view_of(now: Snapshot, before: Snapshot | None) -> dict[str, Any]:
         "chart": chart_data(Content(hall, {}, 1, "", 1, [ShownPlan(1, now.figures, (), graph)])),
         "figures": [_with_change(name, *figures[name], old_figures[name][0]) for name in figures],
         "orders": _orders(now, before or now, {each.order: each.sentence for each in graph.late}),
-        "settled": [_settled(hall, each) for each in settled_orders(hall)],
+        "settled": [_settled(hall, each) for each in done_orders(hall)],
         "stages": list(hall.stage_of.values()),
         "products": list(hall.routes),
         "frozenUntil": now.frozen_until,
         "stops": [
             {"index": index, "text": f"{row.of}: {clock.moment(row.start)} to {clock.moment(row.end, True)}"}
             for index, row in enumerate(hall.shop.downtime)
-            if row.start is not None and row.end is not None and row not in busy_setters
+            if row.start is not None and row.end is not None
         ],
         "plans": [
             [number(plan.penalty), f"{plan.utilisation:.1%}", late_count(hall, plan.late_orders), plan.service_count]
@@ -76,6 +76,8 @@ def _orders(now: Snapshot, before: Snapshot, reasons: dict[str, str]) -> list[di
         found.append(
             {
                 "quantity": order.quantity,
+                "state": None if any(hall.sublots_to_plan(name, stage) for stage in hall.stages) else "under way",
+                "made": quantity_text(hall, name),
                 "done": clock.moment(end, True),
                 "wasDone": clock.moment(old_end, True) if has_moved(old_end, end) else None,
                 "isLater": end > old_end,
@@ -89,14 +91,13 @@ def _orders(now: Snapshot, before: Snapshot, reasons: dict[str, str]) -> list[di
     return found
 
 
-def _settled(hall: Hall, each: Settled) -> dict[str, Any]:
-    """An order with nothing left to plan."""
+def _settled(hall: Hall, each: DoneOrder) -> dict[str, Any]:
     order, clock = each.order, hall.shop.clock
     return {
         "name": order.name,
         "product": order.product,
         "extra": list(order.extra.items()),
-        "state": each.state,
+        "state": "done",
         "due": clock.moment(order.due, True),
         "done": clock.moment(each.completion, True),
         "late": clock.lateness_parts(order.due, each.completion)[0] if each.late_by else None,
@@ -104,8 +105,6 @@ def _settled(hall: Hall, each: Settled) -> dict[str, Any]:
 
 
 def _machines_for(hall: Hall, name: str) -> list[str]:
-    order = hall.orders[name]
-    options = (
-        each for visit in hall.routes[order.product] for each in hall.usable_options(order, visit, order.size_of(1))
-    )
+    order, size = hall.orders[name], max(each.size for each in hall.sublots[name])
+    options = (each for visit in hall.routes[order.product] for each in hall.usable_options(order, visit, size))
     return list(dict.fromkeys(each.machine for each in options))

@@ -29,9 +29,10 @@ def promise(
 ) -> None:
     """Say when a new order can be delivered."""
     from mouldtwin.api import promise as api
+    from mouldtwin.api.inputs import load_shop
     from reports.terminal.changes import show_moves
     from reports.terminal.screen import progress_bar, say, say_next
-    from twin.plant.hall import Hall
+    from scenarios.promise import AT_NOBODYS_EXPENSE
 
     with progress_bar() as progress:
         answer = api.promise(
@@ -57,8 +58,8 @@ def promise(
     say(f"{answer.order}: {quantity:,} of {product} can be done by {clock.moment(answer.completion, True)}.", "bold")
     if scenario:
         say(f"Promise {clock.moment(answer.promise, True)}, which holds in {confidence:.0%} of runs.", "bold")
-    say(f"{answer.allows_for}\n\n{api.AT_NOBODYS_EXPENSE}")
-    show_moves(Hall(answer.shop), answer.moves, "Was done", "Now done")
+    say(f"{answer.allows_for}\n\n{AT_NOBODYS_EXPENSE}")
+    show_moves(load_shop(answer.shop).hall, answer.moves, "Was done", "Now done")
     if out is None:
         return say("\nNothing was written. To take the order, add --out DIR.")
     say(f"\nShop: {out / 'shop.json'}\nPlan: {out / 'plans.json'}")

@@ -24,16 +24,14 @@ def replan(
 ) -> None:
     """Plan the work that is left."""
     began = time.monotonic()
-    from mouldtwin.api.inputs import ShopFile
     from mouldtwin.api.replan import run_replan
     from reports.terminal.floor import show_what_is_left
     from reports.terminal.screen import progress_bar, say
 
-    file = ShopFile(shop)
     with progress_bar() as progress:
         searching = cast("SearchOptions", {**options, "progress": progress})
-        result, solution = run_replan(file, log, at, out, columns, searching, began)
-    show_what_is_left(file.hall, result.at, solution.judged.hall if solution else None, result.begun)
+        _, hall, solution = run_replan(shop, log, at, out, columns, searching, began)
+    show_what_is_left(hall, solution.judged.verdict(solution.front.recommended).activities if solution else ())
     if solution is None:
         say(f"So no plans were written to {out}.")
         return

@@ -41,6 +41,7 @@ def search_near(
     def has_time() -> bool:
         return time.monotonic() < deadline and not budget.interrupted
 
+    new_orders = [name for name in new_orders if not hall.order_state(name).begun]
     anchor = with_orders_placed(rearranger, rearranger.starting_from(old, True), new_orders, has_time)
     kept = [old, rearranger.plan_of(anchor)] if new_orders else [old]
     settings = replace(
@@ -66,7 +67,7 @@ def search_near(
             plans[index] = steady
     points = [rounded(plan.penalty * scale, plan.utilisation) for plan in plans]
     known = {id(front.plans[number - 1]): each for number, each in figures.items()}
-    result = Front.of(hall.shop, [plans[index] for index in non_dominated(points)])
+    result = Front.of(hall, [plans[index] for index in non_dominated(points)])
     return result, {number: known[id(plan)] for number, plan in enumerate(result.plans, 1) if id(plan) in known}
 
 

@@ -20,13 +20,23 @@ def filled_in(hall: Hall, rows: Sequence[Listed]) -> Plan:
     turns = {each.key[:2]: turn for turn, each in reversed(list(enumerate(listed)))}
     numbers = {each.number for each in listed}
     others = [each for each in operations_of(hall, due_date_plan(hall)) if each.number not in numbers]
-    others.sort(key=lambda each: turns.get(each.key[:2], len(listed)))
-    is_a_sequence = hall.is_planned_by_sequence and len({each.option.machine for each in listed}) == 1
+
+    def turn_of(each: Operation) -> int:
+        """Pieces that have passed the listed machines go first, and other work that is not listed last."""
+        sublot = hall.sublot(*each.key[:2])
+        return turns.get(each.key[:2], -1 if sublot and sublot.has_begun else len(listed))
+
+    others.sort(key=turn_of)
+    is_a_sequence = (
+        hall.is_planned_by_sequence
+        and not hall.has_begun_sublots
+        and len({each.option.machine for each in listed}) == 1
+    )
     if is_a_sequence:
-        operations = sorted([*listed, *others], key=lambda each: (turns.get(each.key[:2], len(listed)), each.number))
-        frozen = Hall(hall.shop, operations)
+        operations = sorted([*listed, *others], key=lambda each: (turn_of(each), each.number))
+        frozen = hall.with_frozen(operations)
     else:
-        operations, frozen = [*listed, *others], Hall(hall.shop, listed, needs_lists=True)
+        operations, frozen = [*listed, *others], hall.with_frozen(listed, needs_lists=True)
     rearranger = rearranger_for(frozen, Budget())
     genes = rearranger.starting_from(plan_from(frozen, operations, is_a_sequence), as_it_is=False).genes
     trials = map(rearranger.completed, rearranger.dispatched_afresh(genes))
@@ -46,7 +56,8 @@ def in_order_of_time(hall: Hall, rows: Sequence[Listed]) -> Iterator[Operation]:
         return max(machines[row.machine], moulds.get(row.options[index].mould, 0.0))
 
     def end(row: Listed, index: int) -> float:
-        option, pieces = row.options[index], sum(map(row.order.size_of, row.sublots))
+        option = row.options[index]
+        pieces = sum(hall.operation(row.order, sublot, option).size for sublot in row.sublots)
         return max(start(row, index) + tooling.setup_time(option), row.order.release) + pieces * option.unit_time
 
     def choice(row: Listed) -> tuple[float, Listed, int]:

@@ -21,10 +21,10 @@ from twin.basics.words import quoted
 from twin.checks.plan_rules import judge_plan
 from twin.plans.changes import has_moved
 from twin.plans.figures import Figures
+from twin.plans.frozen import keeps_frozen_runs
 from twin.plans.plan import Plan
 from twin.plant.hall import Hall
 from twin.plant.orders import TIME_TOLERANCE
-from twin.progress.freezing import keeps_frozen_runs
 from twin.runtime.threads import Threads
 
 FORBIDDEN = 1e4

@@ -43,7 +43,7 @@ class Rearranger(HallAnnealer):
     def placements(self, genes: Genes, order: int) -> Iterator[tuple[int, int]]:
         """Each option of the order's lead stage, with each place between two batches of that option's machine."""
         t, is_own = self.tables, self.order_of_sublot == order
-        lead, rest = self.workspace.leads[is_own][0], genes.sequence[~is_own[genes.sequence]]
+        lead, rest = self.workspace.leads[is_own][-1], genes.sequence[~is_own[genes.sequence]]
         if lead == NONE:
             yield NONE, len(rest)
             return

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Sequence
 from functools import cache, cached_property, lru_cache
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -27,9 +28,9 @@ def is_plain_line(hall: Hall) -> bool:
     """Whether a sequence and the moulds' services are all that a plan decides, and working time all that passes."""
     return (
         hall.is_planned_by_sequence
-        and not (hall.shop.downtime or hall.frozen)
+        and not (hall.shop.downtime or hall.frozen or hall.has_begun_sublots)
         and not any(machine.setup_cost or machine.limit for machine in hall.shop.machines)
-        and not any(order.has_free_lots for order in hall.shop.orders)
+        and not any(order.has_free_lots for order in hall.unbegun.values())
         and all(len(machines) == 1 for machines in hall.machines_of_mould.values())
         and all(hall.home_of(mould) in (None, machine) for machine, mould in hall.mounted_moulds.items())
     )
@@ -42,18 +43,14 @@ class Encoding:
         self.hall = hall
         self.order_names = list(hall.orders)
         self.mould_names = list(hall.moulds)
-        counts = [order.sublot_count for order in hall.shop.orders]
+        self._sublots = [(hall.orders[name], sublot) for name, own in hall.sublots.items() for sublot in own]
+        counts = [len(own) for own in hall.sublots.values()]
         self.order_of_sublot = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
-        self.route_lengths = np.repeat([len(hall.routes[order.product]) for order in hall.shop.orders], counts)
-        self.has_mould = np.concatenate(
-            [
-                np.tile(
-                    [visit.options[0].mould is not None for visit in hall.routes[order.product]], order.sublot_count
-                )
-                for order in hall.shop.orders
-            ]
-        )
-        self._first_operations = list(hall.first_operation.values())
+        moulded = {name: [each.options[0].mould is not None for each in route] for name, route in hall.routes.items()}
+        routes_left = [moulded[order.product][sublot.visit :] for order, sublot in self._sublots]
+        self.route_lengths = np.array([len(route) for route in routes_left])
+        self.has_mould = np.fromiter(chain.from_iterable(routes_left), bool)
+        self._first_operations = (np.cumsum(self.route_lengths) - self.route_lengths).tolist()
         self._run, self._service = lru_cache(MOST_RUNS_KEPT)(self._run_of), cache(self._service_after)
 
     def __reduce__(self) -> tuple[type["Encoding"], tuple[Hall]]:
@@ -71,7 +68,7 @@ class Encoding:
     def encode(self, plan: Plan, with_start_services: bool) -> Chromosome:
         """In a hall, this keeps only the order in which the sublots begin, and the services."""
         bits = np.array(service_bits(self.hall, plan), bool)
-        begun = plan.sequence or [run.order for run in plan.runs if self.hall.visit_of(run.order, run.machine) == 0]
+        begun = plan.sequence or [run.order.name for run in operations_of(self.hall, plan) if run.is_first]
         numbers = {name: index for index, name in enumerate(self.order_names)}
         ranks = np.argsort([numbers[name] for name in begun], kind="stable").astype(np.int32)
         return Chromosome(ranks, bits if with_start_services else bits[: self.hall.operation_count])
@@ -125,11 +122,10 @@ class Encoding:
             iter(decisions.sizes.astype(int).tolist()),
             [],
         )
-        for order in hall.shop.orders:
-            own = [next(sizes) for _ in range(order.sublot_count)]
-            lots += (
-                [Lots(order=order.name, sizes=tuple(own))] if order.has_free_lots and own != order.equal_sizes else []
-            )
+        for name, sublots in hall.sublots.items():
+            own = [next(sizes) for _ in sublots]
+            if own != [each.size for each in sublots]:
+                lots.append(Lots(order=name, sizes=tuple(own[len(hall.order_state(name).begun) :])))
         after_runs, at_start = np.split(decisions.machine_services, [hall.operation_count])
         machine_services = (
             *(MachineService(machine=name) for name, is_due in zip(hall.machines, at_start, strict=True) if is_due),
@@ -148,11 +144,10 @@ class Encoding:
 
     def _run_of(self, operation: int, option: int | None) -> Run:
         index = bisect_right(self._first_operations, operation) - 1
-        order = self.hall.shop.orders[index]
-        route = self.hall.routes[order.product]
-        sublot, visit = divmod(operation - self._first_operations[index], len(route))
-        chosen: Option = route[visit].options[0] if option is None else self.numbering.options[option]
-        return Run.trusted(order=order.name, sublot=sublot + 1, machine=chosen.machine, mould=chosen.mould)
+        order, sublot = self._sublots[index]
+        visit = self.hall.routes[order.product][sublot.visit + operation - self._first_operations[index]]
+        chosen: Option = visit.options[0] if option is None else self.numbering.options[option]
+        return Run.trusted(order=order.name, sublot=sublot.number, machine=chosen.machine, mould=chosen.mould)
 
     def _service_after(self, operation: int, option: int | None) -> Service:
         run = self._run_of(operation, option)

@@ -82,7 +82,7 @@ class HallAnnealer(Annealer):
     def improve(
         self, genes: Genes, goal: Goal, seed: int, known: Sequence[Point], clock: NDArray[np.float64]
     ) -> AnnealResult:
-        """A loose anneal leaves the choice of machines to the dispatch in the lead stage too."""
+        """Some anneals leave the choice of machines to the dispatch in the lead stage too."""
         t, w, archive = self.tables, self.workspace, self._archive(known)
         self._load(genes)
         w.stream[0], w.move["mark"], w.now["mark"] = seed, 0, 0
@@ -214,7 +214,7 @@ class HallAnnealer(Annealer):
         )
         sequence = t.sequence
         if self.hall.frozen and self.hall.is_planned_by_sequence:
-            sequence = sequence[np.argsort(self._slots["rank"][t.sublots["first_op"][sequence]], kind="stable")]
+            sequence = sequence[np.argsort(self._slots["rank"][t.sublots["stop_op"][sequence] - 1], kind="stable")]
         decisions = Decisions._make(each.copy() for each in (*parts, sequence))
         is_open = self.may_hold and moulds_at_limit == PLAN_AHEAD and not self.hall.shop.downtime and may_gain(t)
         return Individual(genes, point, float(t.moulds["excess"].sum()), take_holds(t), is_open, decisions)

@@ -23,7 +23,6 @@ from twin.compiled.randomness import new_stream
 from twin.compiled.replay import replay_tables
 from twin.compiled.tables import NONE
 from twin.plant.equipment import Downtime
-from twin.plant.hall import Hall
 
 
 class Rehearsal:
@@ -35,7 +34,7 @@ class Rehearsal:
         if evaluator.outages:  # which pause the work just as downtime does
             names = list(hall.machines)
             rows = [Downtime.model_construct(of=names[index], start=a, end=b) for index, a, b in evaluator.outages]
-            stopped = Hall(hall.shop.model_copy(update={"downtime": (*hall.shop.downtime, *rows)}))
+            stopped = hall.with_shop(downtime=(*hall.shop.downtime, *rows))
             timetables, pauses, buckets = timetable_tables(stopped, t.machines, horizon_of(hall))
             t = t._replace(timetables=timetables, pauses=pauses, buckets=buckets).copy()
         self._tables, self._ops = t, t.ops[: len(t.lists)]
@@ -99,8 +98,9 @@ class Rehearsal:
         held = ranked[np.cumsum(np.bincount(self._order_of)) - 1]
         latest = t.orders["due"] - ops["run"][held]
         idle = np.maximum(0.0, np.minimum(t.slots["start"][held], latest) - self.spreads)
-        ops["hold"][held] = np.where(self._may_hold & ~is_held[held], idle, ops["hold"][held])
-        return np.where(self._may_hold, held, NONE)
+        may_hold = self._may_hold & ~ops["in_progress"][held]
+        ops["hold"][held] = np.where(may_hold & ~is_held[held], idle, ops["hold"][held])
+        return np.where(may_hold, held, NONE)
 
     def _fit(self, held: NDArray[np.int64], rate: float) -> None:
         if self._may_hold.any():

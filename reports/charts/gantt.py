@@ -13,10 +13,11 @@ from reports.charts.front import PLAIN_NUMBERS
 from reports.charts.gantt_bars import LOOKS, draw_bars, label_bars
 from reports.lanes import Lane, by_machine, by_mould
 from reports.palette import CLOSURE, GRID, INK, LATE, MUTED, order_colour
-from reports.under_way import work_under_way
+from reports.under_way import stops_in_progress
 from twin.plans.activity import Activity
 from twin.plans.figures import late_orders, measure
 from twin.plant.hall import Hall
+from twin.plant.state import STOPS
 from twin.time.closures import closures
 from twin.time.working_time import TooFar, WorkingTime
 
@@ -28,6 +29,7 @@ MOST_CLOSURES_OF_A_KIND = 60
 
 def gantt_chart(hall: Hall, activities: Sequence[Activity], title: str, view: str = "machine") -> Figure:
     """Activities come in time order."""
+    activities = [each for each in activities if not (each.in_progress and each.kind in STOPS)]
     lanes = VIEWS[view](hall, activities)
     rows, headings, rules = _rows(lanes.lanes)
     names = [shortened(lane.name) for lane in lanes.lanes]
@@ -36,9 +38,9 @@ def gantt_chart(hall: Hall, activities: Sequence[Activity], title: str, view: st
     height = min(24.0, 1.8 + lane_height * (depth + 1.4))
     widest = max(8, max(map(len, [*names, *headings.values()]), default=0))
     figure, axes = new_chart(WIDTH, height, left=0.3 + 0.09 * widest, top=0.7)
-    under_way = work_under_way(hall)
+    stops = stops_in_progress(hall)
     origin = hall.now
-    length = max((each.end - origin for each in (*activities, *under_way)), default=0.0) * 1.02 or 1.0
+    length = max((each.end - origin for each in (*activities, *stops)), default=0.0) * 1.02 or 1.0
     horizon = origin + length
 
     draw_bars(axes, hall, lanes, rows, activities, horizon)
@@ -59,7 +61,7 @@ def gantt_chart(hall: Hall, activities: Sequence[Activity], title: str, view: st
     axes.grid(axis="x")
     axes.set_title(shortened(title, 130), pad=28)
     shown = {"setup", "service", *(each.kind for each in activities), *["downtime"] * bool(hall.shop.downtime)}
-    shown |= {"under_way"} if under_way else set()
+    shown |= {"stop"} if stops else set()
     key = [
         Patch(facecolor=order_colour(0), label="run"),
         *(Patch(label=kind.replace("_", " "), linewidth=0, **look) for kind, look in LOOKS.items() if kind in shown),

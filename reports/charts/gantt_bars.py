@@ -13,7 +13,7 @@ from matplotlib.path import Path
 from reports.charts.canvas import shortened
 from reports.lanes import Lanes
 from reports.palette import DOWNTIME, INK, LATE, MACHINE_SERVICE, SERVICE, SETUP, UNDER_WAY, order_colour
-from reports.under_way import in_lane, label_of, product_of, work_under_way
+from reports.under_way import stops_in_lane
 from twin.plans.activity import Activity
 from twin.plant.hall import Hall
 from twin.time.timetable import Span
@@ -24,7 +24,7 @@ LOOKS: dict[str, dict[str, Any]] = {
     "setup": {"facecolor": SETUP, "snap": False},
     "service": {"facecolor": SERVICE},
     "machine_service": {"facecolor": MACHINE_SERVICE, "zorder": 1.5},
-    "under_way": {"facecolor": UNDER_WAY},
+    "stop": {"facecolor": UNDER_WAY},
     "downtime": {"facecolor": DOWNTIME, "zorder": 0.2},
 }
 Box = tuple[float, float, float, float]
@@ -37,10 +37,9 @@ def draw_bars(
     """One path for each look, because a shape for each bar is slow on a large shop."""
     colours = {name: order_colour(index) for index, name in enumerate(hall.orders)}
     groups: dict[str, list[Box]] = defaultdict(list)
-    work = work_under_way(hall)
     for lane, row in zip(lanes.lanes, rows, strict=True):
-        for each in in_lane(hall, work, lane.kind, lane.name):
-            groups["under_way"] += _boxes(each, each.timetable(hall).pauses(each.start, each.end), row)
+        for each in stops_in_lane(hall, lane.kind, lane.name):
+            groups["stop"] += _boxes(each, (), row)
         for start, end in lane.downtime.pauses(0.0, horizon) if lane.downtime else ():
             groups["downtime"].append((start, min(end, horizon), row - 0.5, row + 0.5))
     for each, indices in zip(activities, lanes.of_activity, strict=True):
@@ -89,7 +88,6 @@ def label_bars(
                 row[-1] = row[-1]._replace(end=run.end)
             else:
                 row.append(run)
-    work = work_under_way(hall)
     colours = {name: order_colour(index) for index, name in enumerate(hall.orders)}
     fitting = []
 
@@ -101,12 +99,12 @@ def label_bars(
 
     for lane, place in enumerate(lanes.lanes):
         is_mould = place.kind == "mould"
-        for each in in_lane(hall, work, place.kind, place.name):
-            makes = (product_of(hall, each), each.machine if is_mould else each.mould) if each.kind == "run" else ()
+        for each in stops_in_lane(hall, place.kind, place.name):
             start = max(each.start, hall.now)
-            fit(start, each.end - start, lane, UNDER_WAY, label_of(each), *makes)
+            fit(start, each.end - start, lane, UNDER_WAY, each.kind, each.mould)
         for run in stretches[lane]:
-            edges = [run.start, *chain(*run.timetable(hall).pauses(run.start, run.end)), run.end]
+            start = max(run.start, hall.now)
+            edges = [start, *chain(*run.timetable(hall).pauses(start, run.end)), run.end]
             length, start = max((end - start, start) for start, end in zip(edges[::2], edges[1::2], strict=True))
             order = hall.orders[run.order or ""]
             names = (run.machine, order.name, order.product) if is_mould else (order.name, order.product, run.mould)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime, timedelta
 
 from reports.lanes import by_machine
-from reports.under_way import product_of, settled_orders
+from reports.under_way import done_orders, pieces_of
 from twin.checks.precedence import Precedence
 from twin.plans.activity import Activity
 from twin.plant.hall import Hall
@@ -33,7 +33,7 @@ def _rounded(hall: Hall, value: float | date) -> float | date:
 def orders(plan: Precedence) -> Iterator[list[object]]:
     hall, why = plan.hall, {each.order: each.sentence for each in plan.late}
     found = [(order, plan.activities[plan.last_run[name]].end, why.get(name)) for name, order in hall.orders.items()]
-    found += [(each.order, each.completion, f"Already {each.state}.") for each in settled_orders(hall)]
+    found += [(*each, "Already done.") for each in done_orders(hall)]
     for order, done, note in found:
         times = [_rounded(hall, hall.shop.clock.value(time, ending=True)) for time in (order.due, done)]
         is_late = done > order.latest_on_time
@@ -41,36 +41,16 @@ def orders(plan: Precedence) -> Iterator[list[object]]:
         if hall.shop.calendar:
             waited = hall.shop.clock.calendar_lateness(order.due, done) if is_late else None
             lateness.append(days_and_hours(waited.total_seconds()) if waited else None)
-        yield [order.name, order.product, order.quantity, *times, *lateness, round(order.cost(done), 2), note]
-
-
-def list_under_way(hall: Hall, work: Sequence[Activity], machine: str) -> Rows:
-    for each in work:
-        if each.machine == machine and not each.is_start_service:
-            facts = [each.order, each.sublot, each.size, product_of(hall, each), each.mould]
-            yield (
-                each,
-                [*_period(hall, each.start, each.end), f"{_activity(hall, each)} (under way)", *facts, None, None],
-            )
-
-
-def services_under_way(hall: Hall, work: Sequence[Activity]) -> Rows:
-    for each in work:
-        if each.kind == "service" and each.mould:
-            place = f"{hall.moulds[each.mould].service_place} (under way)"
-            facts = [each.mould, each.machine, place, each.order, each.sublot]
-            yield each, [*_period(hall, each.start, each.end), *facts, *[None] * 5]
-
-
-def setups_under_way(hall: Hall, work: Sequence[Activity]) -> Rows:
-    for each in work:
-        if each.kind == "setup" and each.machine:
-            facts = ["(under way)", hall.stage_of[each.machine], each.machine, None, each.mould, None, None]
-            yield each, [*_period(hall, each.start, each.end), *facts, product_of(hall, each), each.order, None, None]
+        pieces = pieces_of(hall, order.name) if hall.state.orders else ()
+        yield [order.name, order.product, order.quantity, *times, *lateness, round(order.cost(done), 2), note, *pieces]
 
 
 def _activity(hall: Hall, each: Activity) -> str:
-    return "mould to toolroom" if each.is_off_the_machine(hall) else each.kind.replace("_", " ")
+    return ("mould to toolroom" if each.is_off_the_machine(hall) else each.kind.replace("_", " ")) + _under_way(each)
+
+
+def _under_way(each: Activity) -> str:
+    return " (under way)" * each.in_progress
 
 
 def _life(age: float | None, limit: float | None) -> list[object]:
@@ -78,6 +58,8 @@ def _life(age: float | None, limit: float | None) -> list[object]:
 
 
 def _waiting(plan: Precedence, index: int) -> list[object]:
+    if plan.activities[index].in_progress:
+        return [None, None]
     return [plan.cause(index), round(plan.slack[index], 2) if math.isfinite(plan.slack[index]) else None]
 
 
@@ -89,7 +71,7 @@ def services(plan: Precedence) -> Rows:
             next_use[each.mould] = each
         elif each.mould:
             mould, use = hall.moulds[each.mould], next_use.get(each.mould)
-            place = mould.service_place + " (start service)" * each.is_start_service
+            place = mould.service_place + (_under_way(each) or " (start service)" * each.is_start_service)
             facts = [each.mould, each.machine, place, each.order, each.sublot, *_life(each.age, mould.limit)]
             needed = [use.machine, _rounded(hall, hall.shop.clock.value(use.start))] if use else [None, None]
             rows.append((each, [*_period(hall, each.start, each.end), *facts, *needed]))
@@ -113,6 +95,12 @@ def setups(plan: Precedence) -> Rows:
             tooling.service(each.mould)
             if hall.moulds[each.mould].service_place == "toolroom":
                 places[each.mould] = "toolroom"
+        elif each.kind == "setup" and each.in_progress:  # the state counts it as done
+            facts = ["(under way)", hall.stage_of[each.machine or ""], each.machine, None, each.mould, None, None]
+            yield (
+                each,
+                [*_period(hall, each.start, each.end), *facts, hall.product_of(each.order), each.order, None, None],
+            )
         elif each.kind in ("setup", "run") and each.order and each.machine:
             product, old = hall.orders[each.order].product, tooling.moulds[each.machine]
             if each.kind == "setup":
@@ -129,6 +117,6 @@ def setups(plan: Precedence) -> Rows:
 def dispatch_list(plan: Precedence, indices: Sequence[int]) -> Rows:
     for index in indices:
         each = plan.activities[index]
-        product = plan.hall.orders[each.order].product if each.order else None
+        product = plan.hall.product_of(each.order)
         facts = [_activity(plan.hall, each), each.order, each.sublot, each.size, product, each.mould]
         yield each, [*_period(plan.hall, each.start, each.end), *facts, *_waiting(plan, index)]

@@ -28,7 +28,7 @@ _OBJECT_ATTRIBUTES = {
 
 
 def write_ocel(path: Path, hall: Hall, replications: Replications) -> None:
-    own = own_attributes(hall.shop, [key for keys in _OBJECT_ATTRIBUTES.values() for key in keys])
+    own = own_attributes(hall, [key for keys in _OBJECT_ATTRIBUTES.values() for key in keys])
     of_orders = _OBJECT_ATTRIBUTES["order"] | {key: "string" for values in own.values() for key in values}
     types = {
         "eventTypes": _types(dict.fromkeys(get_args(Kind), _EVENT_ATTRIBUTES)),
@@ -71,9 +71,10 @@ def _events(hall: Hall, prefix: str, number: int | None, activities: list[Activi
         start, end = (
             moment.isoformat(timespec="milliseconds") for moment in hall.shop.clock.dates(each.start, each.end)
         )
+        is_open = hall.sublot(*each.run_key[:2]) is not None  # what is in progress may follow a sublot that is through
         names = {
-            "order": each.order,
-            "sublot": each.order and f"{each.order}/{each.sublot}",
+            "order": each.order if each.order in hall.orders else None,
+            "sublot": f"{each.order}/{each.sublot}" if is_open else None,
             "machine": each.machine,
             "mould": each.mould,
         }
@@ -98,17 +99,19 @@ def _objects(hall: Hall, prefix: str, activities: list[Activity], own: dict[str,
     sizes = {each.run_key[:2]: each.size for each in activities if each.size}
     for name, order in hall.orders.items():
         yield made("order", name, at(0, name=name, product=order.product, quantity=order.quantity, **own[name]))
-        for sublot in range(1, order.sublot_count + 1):
+        for sublot, size, *_ in hall.sublots[name]:
             yield made(
                 "sublot",
                 f"{name}/{sublot}",
-                at(0, number=sublot, size=sizes.get((name, sublot), order.size_of(sublot))),
+                at(0, number=sublot, size=sizes.get((name, sublot), size)),
                 _link(prefix, "order", name),
             )
     ages: dict[str, list[Item]] = {}
     machine_ages: dict[str, list[Item]] = {each.machine: [] for each in activities if each.machine}
     for each in sorted(activities, key=lambda each: each.end):
-        if each.mould and each.kind in ("run", "service", "repair"):
+        if each.mould and each.kind == "setup":
+            ages.setdefault(each.mould, [])
+        elif each.mould and each.kind in ("run", "service", "repair"):
             ages.setdefault(each.mould, []).extend(at(each.end, age=each.age if each.kind == "run" else 0.0))
         if each.machine and each.machine_age is not None:
             machine_ages[each.machine] += at(each.end, age=each.machine_age if each.kind == "run" else 0.0)

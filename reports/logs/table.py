@@ -12,16 +12,16 @@ from twin.plant.hall import Hall
 
 def log_headers(hall: Hall, is_replicated: bool) -> list[str]:
     ours = [*COLUMNS, *["replication"] * is_replicated, "age", *["unplanned"] * is_replicated, "quantity"]
-    return [*ours, *own_headers(hall.shop, [*ours, "replication", "unplanned"]).values()]
+    return [*ours, *own_headers(hall, [*ours, "replication", "unplanned"]).values()]
 
 
 def log_rows(hall: Hall, replications: Replications) -> Iterator[list[object]]:
-    own = own_cells(hall.shop)
+    own = own_cells(hall)
     for number, activities in replications:
         for each in activities:
             # On reading, a service that names a run is taken to follow it, and an unplanned one precedes its run.
             order, sublot = (None, None) if each.unplanned else (each.order, each.sublot)
-            product = hall.orders[order].product if order else None
+            product = hall.product_of(order)
             row = [
                 order,
                 sublot,

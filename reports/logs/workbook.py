@@ -2,21 +2,18 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
-from itertools import chain
 from pathlib import Path
 
 from reports.logs import Replications, lists
 from reports.logs.own_columns import own_cells, own_headers
 from reports.logs.printing import Box, Issue, Printer
 from reports.logs.table import log_headers, log_rows
-from reports.under_way import work_under_way
 from twin.checks.precedence import Precedence
 from twin.files.record.signoff import ENDED, GOOD, IN_THE_RECORD, SCRAP, SIGNED, STARTED, line_key, sheet_key
 from twin.files.shop.columns import LIST_SHEETS
 from twin.files.spreadsheets import spreadsheet
 from twin.files.tables.grids import plain_name
 from twin.plans.activity import Activity
-from twin.progress.memory import whole_numbers
 
 OWN_ON_A_LIST, OWN_ON_THE_ORDERS = 2, 4
 """How many of the user's own columns are printed. More would make the type too small, so they stand beside the page."""
@@ -46,16 +43,13 @@ class _Sheets:
         self._times = [f"Start{self._at}", f"End{self._at}"]
         shown = "d mmm hh:mm" if shop.calendar else "General"
         self._signoff = [Box(STARTED + self._at, 13, shown), Box(ENDED + self._at, 13, shown), Box(SIGNED, 10)]
-        self._work, self._memory = work_under_way(plan.hall), shop.progress
-        self._turns = {id(each): turn for turn, each in enumerate(chain(self._work, plan.activities))}
-        self._numbers, self._own = whole_numbers(shop), own_cells(shop)
-        rows = (*shop.progress.entries, *shop.progress.counts) if shop.progress else ()
-        self._recorded = {(row.get("kind", "run"), row.get("machine"), row.get("start")) for row in rows}
+        self._turns, self._own = {id(each): turn for turn, each in enumerate(plan.activities)}, own_cells(plan.hall)
 
     def add_orders(self) -> None:
         ours = ["Order", "Product", "Quantity", f"Due{self._at}", f"Done{self._at}", f"Late by{self._unit}"]
         ours += ["Late on the calendar"] * bool(self._hall.shop.calendar) + ["Cost", "Why"]
-        own = list(own_headers(self._hall.shop, ours).values())
+        ours += ["Made", "Under way", "Left to start"] * bool(self._hall.state.orders)
+        own = list(own_headers(self._hall, ours).values())
         rows = ([*row, *self._own[str(row[0])]] for row in lists.orders(self._plan))
         self._printer.add_list("Orders", ours + own, rows, len(own[OWN_ON_THE_ORDERS:]))
 
@@ -63,11 +57,10 @@ class _Sheets:
         hall, plan = self._hall, self._plan
         life = ["After order", "Sublot", "Age", "Limit", "Life used (%)"]
         headers = ["Mould", "Machine", "Where", *life, "Next on", f"Needed{self._at}"]
-        rows = chain(lists.services_under_way(hall, self._work), lists.services(plan))
-        self._add_to_sign("Toolroom", "service", headers, rows)
+        self._add_to_sign("Toolroom", "service", headers, lists.services(plan))
         if hall.setters or hall.has_choices:
             headers = ["Setter", "Stage", "Machine", "Mould off", "Mould on", "Mould from", "Last product", "Product"]
-            rows = chain(lists.setups_under_way(hall, self._work), lists.setups(plan))
+            rows = lists.setups(plan)
             self._add_to_sign("Setters", "setup", [*headers, "Order", "Waits for", f"Slack{self._unit}"], rows)
         if any(machine.limit for machine in hall.machines.values()):
             self._add_to_sign("Machine services", "machine service", ["Machine", *life], lists.machine_services(plan))
@@ -81,11 +74,10 @@ class _Sheets:
         ours = [*self._times, "Activity", "Order", "Sublot", "Pieces", "Product", "Mould", "Waits for"]
         ours.append(f"Slack{self._unit}")
         boxes = [Box(GOOD, 10), Box(SCRAP, 8), *self._signoff]
-        own = list(own_headers(hall.shop, [*ours, SIGNED, STARTED, ENDED, "mouldtwin"]).values())
+        own = list(own_headers(hall, [*ours, SIGNED, STARTED, ENDED, "mouldtwin"]).values())
         for machine in hall.machines:
             rows = []
-            work = lists.list_under_way(hall, self._work, machine), lists.dispatch_list(self._plan, indices[machine])
-            for each, row in chain(*work):
+            for each, row in lists.dispatch_list(self._plan, indices[machine]):
                 texts, (*to_sign, key) = self._own.get(each.order, self._own[None]), self._to_sign(each)
                 counts = [to_sign[0] if each.kind == "run" else None] * 2
                 to_sign = [None] * 3 if each.is_off_the_machine(hall) else to_sign  # the toolroom signs for that
@@ -105,13 +97,11 @@ class _Sheets:
         self._printer.add_list(name, columns, ([*row, *self._to_sign(each)] for each, row in rows), 1, _SIGN)
 
     def _key(self, activity: str, machine: str | None = None) -> str:
-        return sheet_key(self._memory.at if self._memory else None, activity, machine)
+        return sheet_key(self._hall.now if self._hall.state.machines else None, activity, machine)
 
     def _to_sign(self, each: Activity) -> list[object]:
         """The boxes for the times and the signature, and the key."""
         turn, sublot = self._turns[id(each)], each.sublot
-        if turn >= len(self._work):
-            sublot = self._numbers.get(each.run_key[:2], sublot)
-        elif self._memory and (each.start < self._memory.at or (each.kind, each.machine, each.start) in self._recorded):
+        if each.in_progress and (each.kind == "run" or each.start < self._hall.now):
             return [None, None, IN_THE_RECORD, line_key(turn, sublot, is_recorded=True)]
         return [True, True, True, line_key(turn, sublot)]

@@ -18,7 +18,7 @@ _EVENT_KEYS = ("concept:name", "concept:instance", "lifecycle:transition", "org:
 
 
 def write_xes(path: Path, hall: Hall, replications: Replications) -> None:
-    own = own_attributes(hall.shop, ["replication"])
+    own = own_attributes(hall, ["replication"])
     is_zipped = path.suffix.lower() == ".gz"
     with (
         replacing(path) as scratch,
@@ -60,9 +60,10 @@ def _traces(activities: list[Activity]) -> dict[SublotKey, list[tuple[int, Activ
     traces: dict[SublotKey, list[tuple[int, Activity]]] = {run.run_key[:2]: [] for run in runs}
     for row, each in enumerate(activities, 1):
         owner = each
-        if each.kind == "outage" or (each.kind == "machine_service" and each.order is None):
+        is_apart = each.run_key[:2] not in traces
+        if each.kind == "outage" or (is_apart and each.kind not in ("service", "repair")):
             owner = next((run for run in runs if run.machine == each.machine and run.end > each.start), runs[-1])
-        elif each.order is None:
+        elif is_apart:
             owner = first_use.get(each.mould, runs[0])
         traces[owner.run_key[:2]].append((row, each))
     return traces
@@ -78,14 +79,15 @@ def _trace(
     yield "\n" if number is None else f'<int key="replication" value="{number}"/>\n'
     events = []
     for row, each in rows:
-        resource = "toolroom" if each.is_off_the_machine(hall) else each.machine
+        resource = "toolroom" if each.is_off_the_machine(hall) else each.machine or "toolroom"
         shared = (
             _text("concept:name", f"{each.kind} {resource}")
             + _text("org:resource", resource)
             + _text("activity", each.kind)
         )
         shared += f'<string key="concept:instance" value="{prefix}{row}"/>'
-        shared += f'{_text("mould", each.mould)}<float key="age" value="{each.age}"/>' if each.mould else ""
+        shared += _text("mould", each.mould) if each.mould else ""
+        shared += "" if each.age is None else f'<float key="age" value="{each.age}"/>'
         shared += "" if each.machine_age is None else f'<float key="machine_age" value="{each.machine_age}"/>'
         shared += "" if each.size is None else f'<int key="quantity" value="{each.size}"/>'
         shared += _text("stage", hall.stage_of[each.machine]) if each.machine else ""

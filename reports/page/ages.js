@@ -22,10 +22,15 @@ function agesOf(data, activities, horizon) {
     services.push([start, end]);
   }
 
-  for (const each of activities) {
+  for (const activity of activities) {
+    const isUnderWay = activity.timeLeft !== null, each = isUnderWay ? { ...activity, start: Math.max(activity.start, data.origin) } : activity;
     const mould = each.mould !== null && things[each.mould], machine = each.machineAge !== null && things[data.moulds.length + each.machine];
     if (each.kind === "run" && mould) wear(mould, each, each.age);
     if (each.kind === "run" && machine) wear(machine, each, each.machineAge);
+    if (isUnderWay && each.kind !== "run") {
+      const serviced = each.kind === "service" ? mould : machine;
+      if (serviced && each.kind !== "setup") serviced.history = [];
+    }
     if (each.kind === "service") service(mould, each, each.age);
     if (each.kind === "machine_service" && machine) service(machine, each, each.machineAge);
   }

@@ -8,12 +8,11 @@ from typing import Any
 from reports import palette
 from reports.lanes import Lane, Lanes, by_machine, by_mould
 from reports.page.content import Content
-from reports.under_way import in_lane, label_of, product_of, work_under_way
+from reports.under_way import stops_in_lane
 from twin.basics.fields import SECONDS_IN
 from twin.checks.precedence import Precedence
 from twin.plans.activity import Activity
 from twin.plant.hall import Hall
-from twin.progress.state import NOT_LOGGED
 from twin.time.closures import closures
 from twin.time.timetable import Timetable
 from twin.time.working_time import TooFar
@@ -25,7 +24,7 @@ def chart_data(content: Content) -> dict[str, Any]:
     """`gantt/scene.js` reads it."""
     hall, graphs = content.hall, {plan.number: plan.graph for plan in content.plans if plan.graph}
     last = max((each.end for graph in graphs.values() for each in graph.activities), default=0.0)
-    horizon, clock = 1.1 * max(last, content.actuals.progress.at if content.actuals else 0.0), hall.shop.clock
+    horizon, clock = 1.1 * max(last, content.actuals.at if content.actuals else 0.0), hall.shop.clock
     timetables: dict[Timetable, int] = {}
     plans = {number: _plan(graph, timetables) for number, graph in graphs.items()}
     return {
@@ -73,21 +72,21 @@ def _actual(content: Content) -> dict[str, Any] | None:
     """A thin bar for each thing that happened: its machine, its order if it is a run, its times, its name."""
     if not content.actuals:
         return None
-    hall, progress = content.hall, content.actuals.progress
+    hall, actuals = content.hall, content.actuals
     machines, orders = ({name: index for index, name in enumerate(names)} for names in (hall.machines, hall.orders))
     bars = [
         [
             machines[each.machine],
             orders[each.order] if each.kind == "run" and each.order else None,
             _short(each.start),
-            _short(min(each.end, progress.at)),
+            _short(min(each.end, actuals.at)),
             each.kind,
             each.sublot,
         ]
-        for each in (entry.activity for entry in progress.past if entry.row != NOT_LOGGED)
+        for each in (entry.activity for entry in actuals.past)
         if each.machine and not each.is_off_the_machine(hall)
     ]
-    return {"at": progress.at, "bars": bars}
+    return {"at": actuals.at, "bars": bars}
 
 
 def _plan(graph: Precedence, timetables: dict[Timetable, int]) -> dict[str, Any]:
@@ -96,7 +95,6 @@ def _plan(graph: Precedence, timetables: dict[Timetable, int]) -> dict[str, Any]
     views = {"machine": by_machine(hall, activities), "mould": by_mould(hall, activities)}
     orders, machines, moulds = (_indices(names) for names in (hall.orders, hall.machines, hall.moulds))
     causes: dict[str, int] = {}
-    work = work_under_way(hall)
 
     def downtime(timetable: Timetable | None) -> int | None:
         return timetables.setdefault(timetable, len(timetables)) if timetable else None
@@ -116,18 +114,15 @@ def _plan(graph: Precedence, timetables: dict[Timetable, int]) -> dict[str, Any]
             downtime(each.timetable(hall)),
             wait.blocker,
             _short(each.machine_age),
+            (each.work or 0.0) if each.in_progress else None,
         ]
         while row[-1] is None:
             row.pop()
         return row
 
-    def makes(each: Activity) -> tuple[str | None, ...]:
-        return (product_of(hall, each), each.mould) if each.kind == "run" else ()
-
-    def under_way(lane: Lane) -> list[list[object]]:
+    def stops(lane: Lane) -> list[list[object]]:
         return [
-            [label_of(each), _short(each.start), _short(each.end), *makes(each)]
-            for each in in_lane(hall, work, *lane[:2])
+            [each.kind, _short(each.start), _short(each.end), each.mould] for each in stops_in_lane(hall, *lane[:2])
         ]
 
     def lanes(view: Lanes) -> list[list[object]]:
@@ -136,7 +131,7 @@ def _plan(graph: Precedence, timetables: dict[Timetable, int]) -> dict[str, Any]
             for row in rows:
                 bars[row].append(index)
         return [
-            [lane.kind, lane.name, lane.group, downtime(lane.downtime), indices, under_way(lane)]
+            [lane.kind, lane.name, lane.group, downtime(lane.downtime), indices, stops(lane)]
             for lane, indices in zip(view.lanes, bars, strict=True)
         ]
 

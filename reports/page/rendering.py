@@ -12,7 +12,7 @@ from reports.charts.front import front_chart
 from reports.page.chart_data import chart_data
 from reports.page.content import Content
 from reports.page.files import FILES, GANTT_SCRIPTS
-from reports.under_way import order_rows, settled_late, settled_orders, work_table
+from reports.under_way import done_late, done_orders, order_rows, pieces_of, stops_in_progress, work_table
 from twin.basics import words
 from twin.plans.figures import late_orders
 
@@ -32,6 +32,7 @@ def render(content: Content) -> str:
         "listed": words.listed,
         "percent": "{:.1%}".format,
     }
+    shown_first = next((plan.graph for plan in content.plans if plan.graph), None)
     with styled():
         shown = [plan.number for plan in content.plans]
         front = (
@@ -44,9 +45,11 @@ def render(content: Content) -> str:
             hall=content.hall,
             clock=content.hall.shop.clock,
             late_orders=late_orders,
-            settled=settled_orders(content.hall),
-            settled_late=settled_late(content.hall),
-            under_way=work_table(content.hall),
+            done=done_orders(content.hall),
+            done_late=done_late(content.hall),
+            under_way=work_table(content.hall, shown_first.activities if shown_first else ()),
+            has_stops=bool(stops_in_progress(content.hall)),
+            pieces_of=pieces_of,
             machines_wear=sum(bool(each.limit) for each in content.hall.machines.values()),
             scripts=[*GANTT_SCRIPTS, "ages.js", "tables.js", "page.js"],
             front=Markup(front[front.index("<svg") :]),

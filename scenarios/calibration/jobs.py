@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from twin.checks.schedule import Stops, likest_option
+from twin.checks.schedule import Stops
 from twin.plans.activity import Activity
 from twin.plant.hall import Hall
 from twin.plant.tooling import Tooling
-from twin.progress.counts import Count
+from twin.record.row import RecordRow
 
 
 class Job(NamedTuple):
@@ -52,12 +52,23 @@ class Share(NamedTuple):
     may_include_a_setup: bool = True
 
     @classmethod
-    def of(cls, count: Count, stops: Stops, may_include_a_setup: bool) -> "Share":
-        row, order, machine, mould, good, scrap, shots, cavities, start, end, unit_time = count[:11]
+    def of(cls, count: RecordRow, stops: Stops, may_include_a_setup: bool) -> "Share":
+        row, _, order, _, machine, mould, start, end, _, good, scrap, shots, cavities, unit_time = count[:14]
         assert machine is not None and start is not None and end is not None
         took = stops.worked(Activity("run", order, 1, machine, mould, start, end))
         return cls(
-            row, order, machine, mould, good, scrap, shots, cavities, unit_time or 0.0, start, took, may_include_a_setup
+            row,
+            order,
+            machine,
+            mould,
+            good or 0,
+            scrap,
+            shots,
+            cavities,
+            unit_time or 0.0,
+            start,
+            took,
+            may_include_a_setup,
         )
 
 
@@ -73,8 +84,7 @@ def jobs_of(hall: Hall, shares: Iterable[Share], label: str) -> Iterator[Job]:
         took = sum(each.took for each in rows)
         if planned <= 0:
             continue
-        option = likest_option(hall, order, machine, mould)
-        assert option, "a count off its order's route has no order"
+        option = hall.likest_option(product, machine, mould)
         setup = tooling.set_up(option) * rows[0].may_include_a_setup
         full = hall.moulds[mould].cavities if mould else 0
         known = [(each.good, full / each.cavities) for each in rows if full and each.cavities and each.good]

@@ -10,7 +10,7 @@ from mouldtwin import Scenario
 from mouldtwin.api.floor_inputs import progress_of
 from tests.shops import WORKED_PLAN, WORKED_SHOP, one_press, random_plan, random_shop, worked_example
 from twin.analysis.drift import compare_with_plan
-from twin.files.shop.reading import LoadedShop
+from twin.files.shop.loaded import LoadedShop
 from twin.files.tables.habits import Habits
 from twin.floor.model import replay
 from twin.plant.hall import Hall

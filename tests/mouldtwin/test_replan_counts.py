@@ -9,7 +9,7 @@ import mouldtwin
 from mouldtwin.api.floor_inputs import moment_of, progress_of
 from twin.analysis.drift import expected_completions
 from twin.files.record.reading import read_log
-from twin.files.shop.reading import LoadedShop
+from twin.files.shop.loaded import LoadedShop
 from twin.files.tables.habits import Habits
 from twin.plant.hall import Hall
 

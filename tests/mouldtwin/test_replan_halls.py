@@ -5,6 +5,8 @@ from datetime import date
 from pathlib import Path
 
 import pytest
+from twin.progress.remainder import remainder
+from twin.progress.state import progress_at
 
 import mouldtwin
 from mouldtwin.api.floor_inputs import progress_of
@@ -14,13 +16,11 @@ from twin.checks.plan_rules import judge_plan
 from twin.checks.schedule import Entry, Schedule
 from twin.checks.schedule_rules import judge_schedule
 from twin.files.plans import read_plans
-from twin.files.shop.reading import LoadedShop
+from twin.files.shop.loaded import LoadedShop
 from twin.files.tables.habits import Habits
 from twin.floor.model import replay
 from twin.plans.plan_checks import plan_problems
 from twin.plant.hall import Hall
-from twin.progress.remainder import remainder
-from twin.progress.state import progress_at
 
 HEADER = "order,sublot,machine,activity,start,end,quantity"
 

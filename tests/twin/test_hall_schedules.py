@@ -13,7 +13,7 @@ from twin.checks.plan_rules import judge_plan
 from twin.checks.schedule_plan import plan_of
 from twin.checks.schedule_rules import judge_schedule
 from twin.files.record.reading import read_schedule
-from twin.files.shop.reading import LoadedShop
+from twin.files.shop.loaded import LoadedShop
 from twin.files.tables.habits import Habits
 from twin.plant.hall import Hall
 

@@ -5,13 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from twin.checks.schedule import Entry, Passage, operation_of, passage_of
-from twin.floor.model import replay
+from twin.checks.schedule import NOT_LOGGED, Entry, operation_of, passage_of
 from twin.plans.activity import Activity
 from twin.plans.plan import Plan
-from twin.plant.hall import Hall
-from twin.progress.remainder import remainder
-from twin.progress.state import NOT_LOGGED, Progress
+from twin.plant.hall import Hall, Passage
+from twin.record.booking import Booking
 from twin.record.owed import OwedServices, subjects_of
 from twin.record.pieces import UNNUMBERED
 
@@ -37,7 +35,9 @@ class AsPlanned(NamedTuple):
 
 @dataclass(frozen=True)
 class Actuals:
-    progress: Progress
+    at: float
+    past: list[Entry]
+    """The logged work of this plan: what was over when it was made is left out."""
     machines: dict[str, Drift]
     orders: dict[str, Drift]
     skipped: list[Activity]
@@ -49,14 +49,15 @@ class Actuals:
     """Each order's completion if the plan is kept."""
 
 
-def compare_with_plan(hall: Hall, plan: Plan, planned: Sequence[Activity], progress: Progress) -> Actuals:
+def compare_with_plan(
+    hall: Hall, plan: Plan, planned: Sequence[Activity], booking: Booking, expected: dict[str, float]
+) -> Actuals:
     """`planned` is the plan's replay."""
-    as_planned = _as_planned(hall, planned, progress.past)
+    as_planned = _as_planned(hall, planned, booking.since)
+    past = [each for each in booking.since if each.activity.kind != "run" or each in as_planned]
     planned_ends = {entry.activity: each.run.end for entry, each in as_planned.items()}
     finished = [
-        each.activity
-        for each in progress.past
-        if each.activity.kind == "run" and not each.is_open and each.row != NOT_LOGGED
+        each.activity for each in past if each.activity.kind == "run" and not each.is_open and each.row != NOT_LOGGED
     ]
 
     def drifts(key: str) -> dict[str, Drift]:
@@ -66,21 +67,22 @@ def compare_with_plan(hall: Hall, plan: Plan, planned: Sequence[Activity], progr
         found = {}
         for name, runs in groups.items():
             last, took = max(runs, key=lambda run: run.end), sum(run.work for run in runs)
-            allowed = sum(each.run_time for run in runs if run.work and (each := operation_of(hall, run)))
+            options = (each.option for run in runs if (each := operation_of(hall, run)))
+            allowed = sum((run.size or 0) * each.unit_time for run, each in zip(runs, options, strict=True) if run.work)
             behind = last.end - planned_ends[last]
             found[name] = Drift(len(runs), behind, took / allowed if allowed else None)
         return found
 
-    skipped, added, ages = _services_and_ages(hall, plan, planned, progress.past, as_planned)
-    return Actuals(
-        progress, drifts("machine"), drifts("order"), skipped, added, ages, expected_completions(hall, plan, progress)
-    )
+    skipped, added, ages = _services_and_ages(hall, plan, planned, past, as_planned)
+    logged = [each for each in past if each.row != NOT_LOGGED]
+    return Actuals(booking.hall.now, logged, drifts("machine"), drifts("order"), skipped, added, ages, expected)
 
 
 def _services_and_ages(
     hall: Hall, plan: Plan, planned: Sequence[Activity], past: Sequence[Entry], as_planned: dict[Entry, AsPlanned]
 ) -> tuple[list[Activity], list[Activity], dict[str, tuple[float, float]]]:
-    services = (each for each in planned if each.kind != "run")
+    services = (each for each in planned if each.kind != "run" and not each.in_progress)
+    begun = {(each.kind, each.mould or each.machine, each.start) for each in hall.state.work}
     due = {(subject, each.run_key if each.order else None): each for each in services for subject in subjects_of(each)}
     skipped: list[Activity] = []
     added: list[Activity] = []
@@ -94,7 +96,7 @@ def _services_and_ages(
             owed.follow(part)
         if each.kind == "run":
             skipped += owing
-        elif subjects_of(each) and not owing:
+        elif subjects_of(each) and not owing and (*subjects_of(each)[0], each.start) not in begun:
             added.append(each)
         if each.mould and each.kind in ("run", "service"):
             age = ages[each.mould][0] if each.mould in ages else hall.moulds[each.mould].age
@@ -121,6 +123,9 @@ def _as_planned(hall: Hall, planned: Sequence[Activity], past: Sequence[Entry]) 
     found, made = {}, Counter[Passage]()
     for entry in (entry for entry in past if entry.activity.kind == "run"):
         each, key = entry.activity, passage_of(hall, entry.activity)
+        key = key if key in runs else (key[0], UNNUMBERED, key[2])
+        if key not in runs:  # the plan has no such work
+            continue
         if entry.tally is None:
             found[entry] = AsPlanned(runs[key][-1], [each])
             continue
@@ -136,17 +141,3 @@ def _as_planned(hall: Hall, planned: Sequence[Activity], past: Sequence[Entry]) 
                 break
         found[entry] = AsPlanned(last, parts or [each._replace(sublot=None)])
     return found
-
-
-def expected_completions(hall: Hall, plan: Plan | None, progress: Progress) -> dict[str, float]:
-    """With no plan, only of the orders that have nothing left to plan."""
-    activities = [*(entry.activity for entry in progress.past), *progress.finishing]
-    if progress.left and plan:
-        left = Hall(progress.left)
-        activities += replay(left, remainder(hall, left, plan, progress))
-    unplanned = {order.name for order in progress.left.orders} if progress.left and not plan else set()
-    completion = {name: 0.0 for name in hall.orders if name not in unplanned}
-    for run in activities:
-        if run.kind == "run" and run.order in completion:
-            completion[run.order] = max(completion[run.order], run.end)
-    return completion

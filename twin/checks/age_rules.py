@@ -39,7 +39,7 @@ class _Watch:
 
     def run(self, run: Activity, name: str, limit: float, unit: str, age: float, wear: float) -> Violation | None:
         before, self._last_run[name] = self._last_run.get(name), run
-        if age - self.mended_by.get(name, 0.0) <= highest_age(limit):
+        if run.in_progress or age - self.mended_by.get(name, 0.0) <= highest_age(limit):
             return None
         self.mended_by[name] = age - wear
         cure = f"Service it after {describe_run(*before.run_key)}" if before else "Give it a start service"

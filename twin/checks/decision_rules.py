@@ -8,7 +8,6 @@ from twin.checks.verdict import Violation
 from twin.plans.activity import Activity
 from twin.plans.plan_checks import describe_run
 from twin.plant.hall import Hall
-from twin.plant.orders import Order
 
 
 def pin_violations(hall: Hall, activities: Iterable[Activity]) -> Iterator[Violation]:
@@ -16,7 +15,7 @@ def pin_violations(hall: Hall, activities: Iterable[Activity]) -> Iterator[Viola
     latest: dict[str, tuple[float, str]] = {}
     reported = set()
     for run in activities if hall.pins else ():
-        if run.kind != "run":
+        if run.kind != "run" or run.in_progress:
             continue
         order, _, machine = run.run_key
         pin, text = hall.pins.get((order, hall.stage_of[machine])), None
@@ -31,12 +30,14 @@ def pin_violations(hall: Hall, activities: Iterable[Activity]) -> Iterator[Viola
             yield Violation("pin", f"{describe_run(*run.run_key)} {text}, or change the pin.", *run.run_key)
 
 
-def lot_violations(order: Order, sizes: Sequence[int]) -> Iterator[Violation]:
+def lot_violations(hall: Hall, name: str, sizes: Sequence[int]) -> Iterator[Violation]:
+    """Of the sizes of an order's sublots that have not begun."""
+    usual, order = [each.size for each in hall.sublots_to_begin(name)], hall.unbegun.get(name, hall.orders[name])
     least, most, step = order.min_lot or 1, order.max_lot or order.quantity, order.lot_step or 1
-    if list(sizes) == order.equal_sizes:
+    if list(sizes) == usual:
         return
-    if len(sizes) != order.sublot_count:
-        text = f"has {counted(order.sublot_count, 'sublot')}, but {counted(len(sizes), 'size')}. Give one for each"
+    if len(sizes) != len(usual):
+        text = f"has {counted(len(usual), 'sublot')}, but {counted(len(sizes), 'size')}. Give one for each"
     elif sum(sizes) != order.quantity:
         text = f"has sublots of {sum(sizes):,} pieces in all. Make them add up to {order.quantity:,}"
     elif not order.has_free_lots:

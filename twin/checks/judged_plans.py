@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from twin.checks.plan_rules import judge_plan
+from twin.basics.errors import InputError
+from twin.checks.plan_rules import judge_plan, unrunnable_parts
 from twin.checks.verdict import Verdict, Violation
 from twin.plans.choice import chosen_numbers
 from twin.plans.figures import Figures
@@ -33,6 +34,15 @@ class JudgedPlans:
         if number not in self._verdicts:
             self._verdicts[number] = judge_plan(self.hall, self.plans[number - 1])
         return self._verdicts[number]
+
+    def runnable(self, numbers: Sequence[int]) -> list[Plan]:
+        """The plans with these numbers. One that leaves out or repeats a sublot cannot be replayed."""
+        for number in numbers:
+            for violation in unrunnable_parts(self.hall, self.plans[number - 1]):
+                raise InputError(
+                    f"{self.label}, plan {number}: {violation.message} Or plan the shop afresh with solve."
+                )
+        return [self.plans[number - 1] for number in numbers]
 
     def outcome(self, number: int) -> tuple[Figures, Sequence[Violation]]:
         """Of a plan that can be run, for those who do not need its activities."""
@@ -78,7 +88,8 @@ class JudgedPlans:
         numbers = [number for number in self._figures if self.verdict(number).valid] or list(self._figures)
         if not numbers:
             return 1, "it comes first"
-        index, reason = recommend(self.hall.shop, [self._figures[number] for number in numbers])
+        figures = [self._figures[number] for number in numbers]
+        index, reason = recommend(self.hall.shop, figures, self.hall.state.has_ended_late)
         return numbers[index], reason
 
     @cached_property

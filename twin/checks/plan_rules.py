@@ -24,7 +24,7 @@ def judge_plan(hall: Hall, plan: Plan) -> Verdict:
         *(violation for _, violation in age_violations(hall, activities)),
         *_forbidden_holds(hall, plan),
         *pin_violations(hall, activities),
-        *(each for row in plan.lots for each in lot_violations(hall.orders[row.order], row.sizes)),
+        *(each for row in plan.lots for each in lot_violations(hall, row.order, row.sizes)),
     )
     return Verdict(
         figures.penalty,
@@ -49,17 +49,17 @@ def unrunnable_parts(hall: Hall, plan: Plan) -> Iterator[Violation]:
     """What keeps a plan from being replayed at all."""
     yield from _miscounted_runs(hall, plan) if plan.runs else _miscounted_orders(hall, plan)
     for row in plan.lots:
-        if len(row.sizes) != hall.orders[row.order].sublot_count or not all(row.sizes):
-            yield from lot_violations(hall.orders[row.order], row.sizes)
+        if len(row.sizes) != len(hall.sublots_to_begin(row.order)) or not all(row.sizes):
+            yield from lot_violations(hall, row.order, row.sizes)
 
 
 def _miscounted_orders(hall: Hall, plan: Plan) -> Iterator[Violation]:
     mentions = Counter(plan.sequence)
-    for name, order in hall.orders.items():
-        if surplus := mentions[name] - order.sublot_count:
+    for name, sublots in hall.sublots.items():
+        if surplus := mentions[name] - len(sublots):
             yield Violation(
                 "duplicate" if surplus > 0 else "missing",
-                f"order {quoted(name)} has {counted(order.sublot_count, 'sublot')}, but the sequence names it "
+                f"order {quoted(name)} has {counted(len(sublots), 'sublot')}, but the sequence names it "
                 f"{counted(mentions[name], 'time')}. {'Remove' if surplus > 0 else 'Add'} "
                 f"{counted(abs(surplus), 'mention')}.",
                 order=name,
@@ -68,10 +68,10 @@ def _miscounted_orders(hall: Hall, plan: Plan) -> Iterator[Violation]:
 
 
 def _miscounted_runs(hall: Hall, plan: Plan) -> Iterator[Violation]:
-    seen = set()
+    seen, running = set(), {each.key for each in hall.runs_in_progress}
     for run in plan.runs:
         key = run.order, run.sublot, run.machine
-        if hall.option(hall.orders[run.order].product, run.machine, run.mould) is None:
+        if hall.option(hall.orders[run.order].product, run.machine, run.mould) is None and key not in running:
             yield Violation("option", f"{describe_run(*key)} {no_such_option(hall, key, run.mould)}.", *key, run.mould)
         if hall.visit_of(run.order, run.machine) is not None:
             if (operation := hall.number_of(*key)) in seen:

@@ -1,23 +1,19 @@
 """A timed schedule as data: its rows, their order in time, and when work stood still."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from twin.basics.fields import SECONDS_IN
 from twin.plans.activity import Activity
-from twin.plant.hall import Hall, Operation
-from twin.plant.options import Option
+from twin.plant.hall import Hall, Operation, Passage
+from twin.plant.state import STOPS
 from twin.time.timetable import Span, Timetable
 
-STOPS = ("breakdown", "repair", "outage")
-SERVICES = ("service", "machine_service")
 RELATIVE_TOLERANCE = 1e-6
+NOT_LOGGED = 0
+"""In place of a row's number, for work that follows from other rows or from the state."""
 _AT_A_TIE = {"outage": 0, "breakdown": 0, "setup": 1, "run": 2, "repair": 3, "service": 4, "machine_service": 5}
-
-Passage = tuple[str, int, str]
-"""An order, a sublot and a stage: a run, whichever machine it is on."""
 
 
 class Tally(NamedTuple):
@@ -69,37 +65,34 @@ def is_an_option(hall: Hall, run: Activity) -> bool:
 def operation_of(hall: Hall, activity: Activity) -> Operation | None:
     """The run that a row names. If that is no option, the likest one lends its times. None off the product's route."""
     name, sublot, machine = activity.run_key
-    order = hall.orders[name]
-    option = hall.option(order.product, machine, activity.mould) or likest_option(hall, name, machine, activity.mould)
-    return hall.operation(order, sublot, option, activity.size) if option else None
-
-
-def likest_option(hall: Hall, order: str, machine: str, mould: str | None) -> Option | None:
-    """This machine and mould, with the times of the option that is most like them. None off the product's route."""
-    if (visit := hall.visit_of(order, machine)) is None:
+    if hall.visit_of(name, machine) is None:
         return None
-    options = hall.routes[hall.orders[order].product][visit].options
-    likest = max(options, key=lambda each: (each.mould == mould, each.machine == machine))
-    return likest._replace(machine=machine, mould=mould or likest.mould)
+    order = hall.orders[name]
+    return hall.operation(order, sublot, hall.likest_option(order.product, machine, activity.mould), activity.size)
 
 
 class Stops:
-    """When work stood still: in the shop's downtime, and in the logged stops of its machine. Overlaps count once."""
+    """When work stood still: in the shop's downtime, and in the logged stops of its machine or its mould.
+
+    Overlaps count once.
+    """
 
     def __init__(self, hall: Hall, activities: Iterable[Activity]) -> None:
         self._hall = hall
-        self._logged: dict[str | None, list[Span]] = defaultdict(list)
-        self._joined: dict[tuple[Timetable, str | None], Timetable] = {}
+        self._of_machines: dict[str | None, list[Span]] = {}
+        self._of_moulds: dict[str | None, list[Span]] = {}
+        self._joined: dict[tuple[Timetable, str | None, str | None], Timetable] = {}
         for each in activities:
-            if each.kind in STOPS and each.machine and each.duration > 0:
-                self._logged[each.machine].append((each.start, each.end))
+            if each.kind in STOPS and each.duration > 0:
+                stops, name = (self._of_machines, each.machine) if each.machine else (self._of_moulds, each.mould)
+                stops.setdefault(name, []).append((each.start, each.end))
 
     def timetable(self, activity: Activity) -> Timetable:
-        known = activity.timetable(self._hall)
-        if activity.machine not in self._logged or activity.is_off_the_machine(self._hall):
+        known, mould = activity.timetable(self._hall), activity.mould if activity.mould in self._of_moulds else None
+        if (mould is None and activity.machine not in self._of_machines) or activity.is_off_the_machine(self._hall):
             return known
-        if (key := (known, activity.machine)) not in self._joined:
-            self._joined[key] = known.plus(self._logged[activity.machine])
+        if (key := (known, activity.machine, mould)) not in self._joined:
+            self._joined[key] = known.plus(self._of_machines.get(activity.machine, []) + self._of_moulds.get(mould, []))
         return self._joined[key]
 
     def working(self, activity: Activity, start: float, end: float) -> float:
@@ -114,8 +107,11 @@ class Stops:
         return self.timetable(activity).end_of(start, work)
 
 
-def in_time_order(entries: Iterable[Entry]) -> list[Entry]:
-    """Whatever the order of the rows. A service or repair that ties with the run that it names follows that run."""
+def in_time_order(entries: Iterable[Entry], ties_by_row: bool = False) -> list[Entry]:
+    """A service or repair that ties with the run that it names follows that run.
+
+    The order of the rows does not matter, unless `ties_by_row` lets it settle what took no time at one instant.
+    """
     entries = list(entries)
     runs = {entry.activity.run_key: entry.activity for entry in entries if entry.activity.kind == "run"}
     starting = {(run.machine, run.start): run for run in sorted(runs.values(), key=lambda run: run.end)}
@@ -123,7 +119,7 @@ def in_time_order(entries: Iterable[Entry]) -> list[Entry]:
 
     def key(entry: Entry) -> tuple[float, float, float, int, tuple[str, int, str], int, float, str, int]:
         each = anchor = entry.activity
-        if entry.tally:  # counts that tie keep the order of their rows
+        if entry.tally or (ties_by_row and each.start == each.end and each.kind != "repair"):
             return each.start, -entry.lead, each.end, 2, ("", 0, ""), 2, each.end, "", entry.row
         run = runs.get(each.run_key)
         if each.kind == "repair":  # one that strikes as its run starts ends sooner, and yet is a part of it

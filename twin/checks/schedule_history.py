@@ -1,15 +1,19 @@
 """What follows from the order of a schedule's rows: sizes, planned setups, and the ages of moulds and machines."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
+from twin.basics.fields import SECONDS_IN
 from twin.checks.schedule import Entry, Stops, Tally, operation_of
 from twin.plans.activity import Activity
 from twin.plant.hall import Hall, Operation, SublotKey
 from twin.plant.tooling import Tooling
 from twin.plant.wear import wear_of
 
-_UNTIMED = 0.02
+ROUNDING_SECONDS = 0.002
+"""A workbook keeps a time to the millisecond."""
+UNTIMED = 0.02
 """A run that is logged for less than this share of its planned time was booked afterwards, in one go."""
 
 
@@ -28,15 +32,13 @@ def logged_sizes(entries: Iterable[Entry]) -> dict[SublotKey, int]:
     return {key[:2]: good for key, good in reversed(counted.most_common()) if good} | sizes
 
 
-def with_history(hall: Hall, entries: list[Entry], stops: Stops, by_actual_time: bool = False) -> list[Entry]:
-    """Entries in time order, filled in as a replay would. The `work` of a setup or a service is its planned time.
+class AgeReading(NamedTuple):
+    """An age that someone has stated. It includes the rows that had started before."""
 
-    A service now names the last run of its mould or machine, if there has been one.
-    """
-    history = _History(hall, stops, logged_sizes(entries), by_actual_time)
-    for entry in entries:
-        history.activities.append(history.follow(entry))
-    return [Entry(each, *entry[1:]) for each, entry in zip(history.activities, entries, strict=True)]
+    at: float
+    machine: str | None
+    mould: str | None
+    age: float
 
 
 def _shots(tally: Tally, pieces: int, cavities: int) -> float:
@@ -51,24 +53,54 @@ def _running_time(operation: Operation, worked: float, entry: Entry) -> float:
     running = worked + entry.overtime
     if entry.is_overtime and not entry.overtime:
         return max(running, operation.run_time)
-    return operation.run_time if running <= _UNTIMED * operation.run_time else running
+    return operation.run_time if running <= UNTIMED * operation.run_time else running
 
 
-class _History:
-    def __init__(self, hall: Hall, stops: Stops, sizes: dict[SublotKey, int], by_actual_time: bool) -> None:
-        self._hall, self._stops, self._sizes, self._by_actual_time = hall, stops, sizes, by_actual_time
+class ScheduleHistory:
+    """Follows entries that are in time order. Afterwards it has the ages that they leave, and `entries`.
+
+    Those are filled in as a replay would: the `work` of a setup or a service is its planned time, and a service names
+    the last run of its mould or machine, if there has been one.
+    """
+
+    def __init__(
+        self,
+        hall: Hall,
+        entries: list[Entry],
+        stops: Stops,
+        by_actual_time: bool = False,
+        readings: Sequence[AgeReading] = (),
+    ) -> None:
+        self._hall, self._stops, self._sizes, self._by_actual_time = hall, stops, logged_sizes(entries), by_actual_time
+        self._rounding = ROUNDING_SECONDS / SECONDS_IN[hall.shop.time_unit]
         self._tooling = Tooling(hall)
-        self._ages = {name: mould.age for name, mould in hall.moulds.items()}
-        self._machine_ages = {name: machine.age for name, machine in hall.machines.items() if machine.limit}
+        self.mould_ages = {name: mould.age for name, mould in hall.moulds.items()}
+        self.machine_ages = {name: machine.age for name, machine in hall.machines.items() if machine.limit}
         self.activities: list[Activity] = []
         self._last_with: dict[str, int] = {}
         """Where each mould's last run stands in the list."""
         self._last_on: dict[str | None, Activity] = {}
+        unread = sorted(readings, key=lambda each: -each.at)
+        for entry in entries:
+            each = entry.activity
+            while unread and each.start >= unread[-1].at < each.end:
+                self._read(unread.pop())
+            self.activities.append(self._follow(entry))
+        while unread:
+            self._read(unread.pop())
+        self.entries = [Entry(each, *entry[1:]) for each, entry in zip(self.activities, entries, strict=True)]
 
-    def follow(self, entry: Entry) -> Activity:
+    def _read(self, reading: AgeReading) -> None:
+        ages, name = (self.mould_ages, reading.mould) if reading.mould else (self.machine_ages, reading.machine)
+        if name in ages:
+            ages[name] = reading.age
+
+    def _follow(self, entry: Entry) -> Activity:
         each = entry.activity
         if each.kind == "run":
             return self._run(each, entry)
+        if each.in_progress:  # the state allows for it
+            return each
         if entry.tally:
             return self._idle_shots(each, entry.tally)
         if each.kind == "machine_service":
@@ -79,7 +111,7 @@ class _History:
             return self._repair(each, name)
         operation = operation_of(self._hall, each) if each.kind == "setup" and each.order else None
         planned = self._tooling.setup_time(operation.option) if operation else 0.0
-        return each._replace(age=self._ages.get(each.mould or ""), work=planned)
+        return each._replace(age=self.mould_ages.get(each.mould or ""), work=planned)
 
     def _run(self, run: Activity, entry: Entry) -> Activity:
         if run.size is None and run.run_key[:2] in self._sizes:
@@ -89,22 +121,25 @@ class _History:
         machine, mould = operation.option.machine, operation.mould
         work = max(0.0, self._stops.worked(run)) if self._by_actual_time else operation.run_time
         running = _running_time(operation, work, entry) if self._by_actual_time else work
-        wear = running if mould and mould.age_in == "time" else operation.wear
+        if abs(running - operation.run_time) < self._rounding:  # or a mould that is used in full would pass its limit
+            running = operation.run_time
+        wear = operation.wear_in(running)
         if mould and mould.age_in == "shots" and entry.tally:
             wear = _shots(entry.tally, operation.size, mould.cavities)
         if mould:
-            self._ages[mould.name] += wear
+            self.mould_ages[mould.name] += wear
             self._last_with[mould.name] = len(self.activities)
-        if machine in self._machine_ages:
-            self._machine_ages[machine] += running
+        if machine in self.machine_ages:
+            self.machine_ages[machine] += running
         self._last_on[machine] = run = run._replace(
             mould=operation.option.mould,
-            age=self._ages[mould.name] if mould else None,
+            age=self.mould_ages[mould.name] if mould else None,
             wear=wear,
             size=operation.size,
             work=work,
-            setup_time=self._tooling.set_up(operation.option),
-            machine_age=self._machine_ages.get(machine),
+            setup_time=self._tooling.set_up(operation.option) * (not operation.in_progress),
+            in_progress=operation.in_progress is not None,
+            machine_age=self.machine_ages.get(machine),
         )
         return run
 
@@ -113,11 +148,11 @@ class _History:
         mould = self._hall.moulds.get(each.mould or "")
         if mould is None or mould.age_in != "shots":
             return each
-        self._ages[mould.name] += (wear := _shots(tally, each.size or 0, mould.cavities))
-        return each._replace(age=self._ages[mould.name], wear=wear)
+        self.mould_ages[mould.name] += (wear := _shots(tally, each.size or 0, mould.cavities))
+        return each._replace(age=self.mould_ages[mould.name], wear=wear)
 
     def _service(self, service: Activity, name: str) -> Activity:
-        mould, age, self._ages[name] = self._hall.moulds[name], self._ages[name], 0.0
+        mould, age, self.mould_ages[name] = self._hall.moulds[name], self.mould_ages[name], 0.0
         self._tooling.service(name)
         service = service._replace(order=None, sublot=None, age=age, work=mould.service_time(age))
         if name not in self._last_with:
@@ -128,7 +163,7 @@ class _History:
 
     def _machine_service(self, service: Activity) -> Activity:
         name, last = service.machine or "", self._last_on.get(service.machine)
-        age, self._machine_ages[name] = self._machine_ages[name], 0.0
+        age, self.machine_ages[name] = self.machine_ages[name], 0.0
         return service._replace(
             order=last.order if last else None,
             sublot=last.sublot if last else None,
@@ -138,9 +173,9 @@ class _History:
 
     def _repair(self, repair: Activity, name: str) -> Activity:
         """In the middle of a run, it leaves the mould the wear of the rest of that run."""
-        age, self._ages[name] = self._ages[name], 0.0
+        age, self.mould_ages[name] = self.mould_ages[name], 0.0
         run = self.activities[self._last_with[name]] if name in self._last_with else None
         if run and repair.end < run.end and (worked := self._stops.worked(run)) > 0:
-            self._ages[name] = run.wear * self._stops.working(run, repair.end, run.end) / worked
-            self.activities[self._last_with[name]] = run._replace(age=self._ages[name])
-        return repair._replace(mould=name, age=age - self._ages[name])
+            self.mould_ages[name] = run.wear * self._stops.working(run, repair.end, run.end) / worked
+            self.activities[self._last_with[name]] = run._replace(age=self.mould_ages[name])
+        return repair._replace(mould=name, age=age - self.mould_ages[name])

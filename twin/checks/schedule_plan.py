@@ -12,7 +12,7 @@ from twin.checks.schedule_history import logged_sizes
 from twin.checks.schedule_rules import judge_schedule
 from twin.floor.model import replay
 from twin.plans.activity import Activity
-from twin.plans.plan import Hold, MachineService, Plan, Service
+from twin.plans.plan import Hold, MachineService, Plan, Service, ServiceOffTheMachine
 from twin.plans.runs import plan_from
 from twin.plant.hall import Hall, RunKey, SublotKey
 
@@ -24,7 +24,8 @@ def plan_of(hall: Hall, schedule: Schedule) -> Plan:
         if violation.rule in ("missing", "duplicate", "option"):
             raise InputError(f"{schedule.label}: this cannot serve as a plan, because {violation.message}")
     activities, sizes = verdict.activities, logged_sizes(schedule.entries)
-    starts = {each.run_key: each.start for each in activities if each.kind == "run"}
+    activities = [each for each in activities if each.kind == "run" or not each.in_progress]
+    starts = {each.run_key: each.start for each in activities if each.kind == "run" and not each.in_progress}
     holds = {key: Hold(**_naming(key), until=max(0.0, start)) for key, start in starts.items() if hall.shop.waiting}
 
     services, tried = _services(activities), []
@@ -33,9 +34,11 @@ def plan_of(hall: Hall, schedule: Schedule) -> Plan:
         operations = (operation_of(hall, run._replace(size=sizes.get(run.run_key[:2]))) for run in runs)
         plan = plan_from(hall, list(filter(None, operations)), as_sequence=bool(sequence)).model_copy(update=services)
         replayed = replay(hall, plan.model_copy(update={"holds": tuple(holds.values())}))
-        misses = [abs(each.start - starts[each.run_key]) for each in replayed if each.kind == "run"]
+        misses = [
+            abs(each.start - starts[each.run_key]) for each in replayed if each.kind == "run" and not each.in_progress
+        ]
         tried.append((sum(misses), plan, replayed))
-        if max(misses) <= tolerance(hall, schedule, max(starts.values())):
+        if max(misses, default=0.0) <= tolerance(hall, schedule, max(starts.values(), default=0.0)):
             break
     _, plan, replayed = min(tried, key=lambda each: each[0])
     needed = (holds[run.run_key] for run in _held(hall, schedule, replayed)) if holds else ()
@@ -52,10 +55,12 @@ def _services(activities: Sequence[Activity]) -> dict[str, tuple[object, ...]]:
     for each in activities:
         if each.kind == "run":
             last_run[each.mould] = each.run_key
-        elif each.is_start_service:
+        elif each.is_start_service and each.mould not in last_run:
             found["start_services"].append(each.mould)
         elif each.kind == "service":
-            found["services"].append(Service(**_naming(last_run[each.mould])))
+            found["services"].append(
+                (ServiceOffTheMachine if each.is_start_service else Service)(**_naming(last_run[each.mould]))
+            )
         elif each.kind == "machine_service":
             service = MachineService(order=each.order, sublot=each.sublot, machine=each.machine or "")
             found["machine_services"].append(service)
@@ -72,10 +77,9 @@ def _one_sequence(hall: Hall, activities: Sequence[Activity]) -> list[Activity] 
     graph: nx.DiGraph[SublotKey] = nx.DiGraph()
     graph.add_nodes_from(run.run_key[:2] for run in runs)
     queues: dict[tuple[str, str], list[SublotKey]] = {
-        ("order", name): [(name, sublot + 1) for sublot in range(order.sublot_count)]
-        for name, order in hall.orders.items()
+        ("order", name): [(name, sublot.number) for sublot in sublots] for name, sublots in hall.sublots.items()
     }
-    for run in runs:
+    for run in (each for each in runs if not each.in_progress):
         for use in _uses(run):
             queues.setdefault(use, []).append(run.run_key[:2])
     graph.add_edges_from(pair for queue in queues.values() for pair in pairwise(queue))
@@ -115,7 +119,7 @@ def _with_readiness(
     free |= {("mould", name): each.available for name, each in hall.moulds.items()}
     for each in activities:
         uses = [use for use in _uses(each) if use[0] == "mould" or not each.is_off_the_machine(hall)]
-        yield each, max(free[use] for use in uses)
+        yield each, max((free[use] for use in uses), default=0.0)
         if each.kind in ("run", "service", "machine_service") or (each.kind == "setup" and counts_setups):
             free |= {use: max(free[use], each.end) for use in uses}
 
@@ -125,7 +129,9 @@ def _held(hall: Hall, schedule: Schedule, replayed: Sequence[Activity]) -> Itera
     arrivals: dict[SublotKey, float] = {}
     for each, ready in _with_readiness(hall, replayed, counts_setups=True):
         if each.kind == "run":
-            arrival = arrivals.get(each.run_key[:2], hall.orders[each.order or ""].release)
-            arrivals[each.run_key[:2]] = each.end
-            if each.start - each.timetable(hall).start_at(max(ready, arrival)) > tolerance(hall, schedule, each.work):
+            release = 0.0 if hall.visit_of(*each.run_key[::2]) else hall.orders[each.order or ""].release
+            arrival, arrivals[each.run_key[:2]] = arrivals.get(each.run_key[:2], release), each.end
+            if not each.in_progress and each.start - each.timetable(hall).start_at(max(ready, arrival)) > tolerance(
+                hall, schedule, each.work
+            ):
                 yield each

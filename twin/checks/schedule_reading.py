@@ -1,19 +1,19 @@
 """A schedule with its ties in one order, ready for the rules to look at."""
 
 from twin.basics.words import quoted
-from twin.checks.schedule import Entry, Passage, Schedule, Stops, passage_of, tolerance
-from twin.checks.schedule_history import with_history
+from twin.checks.schedule import Entry, Schedule, Stops, passage_of, tolerance
+from twin.checks.schedule_history import ScheduleHistory
 from twin.checks.verdict import Rule, Violation
 from twin.plans.activity import Activity
 from twin.plans.plan_checks import describe_run
-from twin.plant.hall import Hall
+from twin.plant.hall import Hall, Passage
 
 
 class Reading:
     def __init__(self, hall: Hall, schedule: Schedule, stops: Stops, in_order: list[Entry]) -> None:
         self.hall, self.schedule, self.stops = hall, schedule, stops
         self.span, self.when = hall.shop.clock.span, hall.shop.clock.moment
-        self.entries = with_history(hall, in_order, stops)
+        self.entries = ScheduleHistory(hall, in_order, stops).entries
         self.runs: dict[Passage, Entry] = {}
         """The first row of each run on a product's route."""
         for entry in sorted(self.entries, key=lambda entry: entry.row):

@@ -7,13 +7,14 @@ from twin.basics.words import quoted
 from twin.checks.age_rules import age_violations
 from twin.checks.decision_rules import lot_violations, pin_violations
 from twin.checks.plan_rules import no_such_option
-from twin.checks.schedule import Entry, Schedule, Stops, in_time_order, is_an_option, passage_of
+from twin.checks.schedule import NOT_LOGGED, Entry, Schedule, Stops, in_time_order, is_an_option, passage_of
 from twin.checks.schedule_history import logged_sizes
 from twin.checks.schedule_reading import Reading
 from twin.checks.schedule_timing import Timing
 from twin.checks.setter_rules import setter_violations
 from twin.checks.ties import Trial, best_verdict
 from twin.checks.verdict import Verdict, Violation
+from twin.plans.activity import activity_of
 from twin.plans.figures import measure
 from twin.plans.plan_checks import describe_run
 from twin.plant.hall import Hall
@@ -22,7 +23,10 @@ from twin.plant.hall import Hall
 def judge_schedule(hall: Hall, schedule: Schedule) -> Verdict:
     """The verdict's activities are in time order, with ties in the order that was judged."""
     stops = Stops(hall, (entry.activity for entry in schedule.entries))
-    return best_verdict(in_time_order(schedule.entries), lambda each: _trial(Reading(hall, schedule, stops, each)))
+    resumed = [Entry(activity_of(each, hall.end_of_work(each)), NOT_LOGGED) for each in hall.state.work]
+    return best_verdict(
+        [*resumed, *in_time_order(schedule.entries)], lambda each: _trial(Reading(hall, schedule, stops, each))
+    )
 
 
 def _trial(reading: Reading) -> Trial:
@@ -84,7 +88,7 @@ def _surplus(reading: Reading) -> Iterator[Violation]:
     for entry in reading.entries:
         if (run := entry.activity).kind != "run":
             continue
-        if not is_an_option(hall, run):
+        if not is_an_option(hall, run) and not run.in_progress:
             yield reading.violation("option", entry, None, no_such_option(hall, run.run_key, run.mould))
         if (first := reading.runs.get(passage_of(hall, run), entry)).row != entry.row:
             yield reading.violation("duplicate", entry, 1, f"is in row {first.row} too. Remove one of the two")
@@ -115,10 +119,9 @@ def _lots(reading: Reading) -> Iterator[Violation]:
             text = f"has {run.size:,} pieces, and {size:,} at its first stage. Give the sublot one quantity"
             yield reading.violation("lots", entry, abs((run.size or 0) - size), text)
     for name, row in first_rows.items():
-        order = reading.hall.orders[name]
-        given = [sizes.get((name, sublot + 1)) for sublot in range(order.sublot_count)]
-        if None not in given:  # a sublot with no row is reported as missing
-            yield from (_at_row(each, row) for each in lot_violations(order, [size or 0 for size in given]))
+        given = [sizes.get((name, sublot.number), 0) for sublot in reading.hall.sublots_to_begin(name)]
+        if all(given):  # a sublot with no row is reported as missing
+            yield from (_at_row(each, row) for each in lot_violations(reading.hall, name, given))
 
 
 def _misplaced_services(reading: Reading) -> Iterator[Violation]:

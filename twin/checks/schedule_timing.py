@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from twin.basics.words import number, quoted
-from twin.checks.schedule import STOPS, Entry, is_an_option
+from twin.checks.schedule import Entry, is_an_option
 from twin.checks.schedule_reading import Reading
 from twin.checks.setter_rules import SetterWaits
 from twin.checks.verdict import Violation
 from twin.plans.activity import Activity
+from twin.plant.state import STOPS
 
 
 class _Resource(NamedTuple):
@@ -39,10 +40,10 @@ class Timing:
             if each.end < each.start and each.kind != "run":
                 text = f"ends {self._reading.span(-each.duration)} before it starts. Swap the two"
                 yield self._reading.violation("duration", entry, -each.duration, text)
-            if each.kind in STOPS:
+            if each.kind in STOPS or (each.in_progress and each.kind != "run"):
                 continue
             resources = self._resources(each)
-            if clash := next(self._clashes(entry, resources), None):
+            if clash := None if each.in_progress else next(self._clashes(entry, resources), None):
                 yield clash
             ready = max(map(self._free_at, resources))
             if each.kind == "setup":
@@ -102,6 +103,9 @@ class Timing:
     def _run(self, entry: Entry, ready: float, has_clashed: bool) -> Iterator[Violation]:
         run, setups = entry.activity, self._setups.pop(entry.activity.machine, [])
         arrival, before = self._arrival(run)
+        if run.in_progress:
+            yield from self._duration(entry, max(ready, arrival if before else 0.0))
+            return
         if self._reading.exceeds(amount := arrival - run.start, run.work, run.start):
             what = "its order is released"
             if before:
@@ -110,7 +114,7 @@ class Timing:
             yield self._reading.violation("precedence" if before else "release", entry, amount, rule_broken)
         if not is_an_option(self._hall, run):  # it has no planned times to be held to
             return
-        yield from self._duration(entry)
+        yield from self._duration(entry, run.start)
         if not (setups or run.setup_time):
             if self._waits:
                 yield from self._idle(entry, max(ready, arrival))
@@ -137,11 +141,12 @@ class Timing:
         before = self._reading.runs.get((order, sublot, stage))
         return before.activity.end if before else run.start, before
 
-    def _duration(self, entry: Entry) -> Iterator[Violation]:
+    def _duration(self, entry: Entry, start: float) -> Iterator[Violation]:
+        """A run in progress is judged by what was left of it, from when it could go on."""
         reading, run = self._reading, entry.activity
-        took = self._stops.worked(run)
+        took = self._stops.working(run, start, run.end)
         if reading.exceeds(amount := abs(took - run.work), run.work, run.end):
-            end = reading.when(self._stops.end_of(run, run.start, run.work), True)
+            end = reading.when(self._stops.end_of(run, start, run.work), True)
             text = (
                 f"runs for {reading.span(took)} instead of {reading.span(run.work)}. End it at {end}, or log its stops"
             )

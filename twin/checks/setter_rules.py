@@ -25,9 +25,9 @@ def setter_violations(reading: Reading) -> Iterator[Violation]:
             for each in others
             if reading.exceeds(each.activity.end - setup.start, each.activity.duration, setup.start)
         ]
-        if len(busy) >= (count := hall.setters[stage]):
+        if len(busy) >= (count := hall.setters[stage]) and not setup.in_progress:
             free = sorted(each.activity.end for each in busy)[-count]
-            rows = listed([f"row {each.row}" for each in busy])
+            rows = listed([f"row {each.row}" if each.row else f"the setup on {each.activity.machine}" for each in busy])
             text = f"finds no setter free: {quoted(stage)} has {counted(count, 'setter')}, busy with {rows}"
             yield reading.violation(
                 "setters", entry, free - setup.start, f"{text}. Start it at {reading.when(free)} or later"

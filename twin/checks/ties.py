@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, groupby, islice, permutations
 from typing import NamedTuple
 
-from twin.checks.schedule import SERVICES, Entry
+from twin.checks.schedule import Entry
 from twin.checks.verdict import Verdict, Violation
 from twin.plans.activity import Activity
+from twin.plant.state import SERVICES
 
 MOST_ROWS_JUDGED = 300_000
 MOST_ORDERS_TRIED = 120

@@ -48,8 +48,10 @@ def age_mould(t: Tables, index: int, at_limit: int) -> int:
         number = t.uses[unsigned(use)]
         last, has_next = t.ops[unsigned(number)], use + 1 < mould.stop_use
         run = t.ops[unsigned(t.uses[unsigned(use + has_next)])]
-        last.needed = has_next and age + run.planned_wear > mould.highest
+        last.needed = has_next and age + run.planned_wear > mould.highest and not run.in_progress
         serviced = t.bits[unsigned(number)] or (last.needed and at_limit == PLAN_AHEAD)
+        if run.in_progress and use == mould.first_use:  # it is too late for a start service
+            serviced = False
         if serviced and skips_next_service:
             serviced = skips_next_service = False
         service = 0.0
@@ -63,21 +65,21 @@ def age_mould(t: Tables, index: int, at_limit: int) -> int:
             break
 
         run.after, run.unplanned, run.is_brought_forward = number, 0.0, False
-        if at_limit == SERVICE_UNPLANNED and age + run.planned_wear > mould.highest:
+        if at_limit == SERVICE_UNPLANNED and age + run.planned_wear > mould.highest and not run.in_progress:
             run.unplanned, age = count_service(mould, age), 0.0
             mould.unplanned_services += 1
             serviced = skips_next_service = run.is_brought_forward = True
         run.remounts = serviced and mould.in_toolroom
-        run.age = age = add_wear(mould, age, run.wear)
+        run.age = age = add_wear(mould, age, run.wear, run.in_progress)
     return changed
 
 
 @inlined
-def add_wear(thing: Records, age: float, wear: float) -> float:
+def add_wear(thing: Records, age: float, wear: float, in_progress: bool) -> float:
     """Count a run of a mould or a machine, and return its new age."""
     age += wear
     thing.used += wear / thing.limit
-    if age > thing.highest:
+    if age > thing.highest and not in_progress:
         thing.overruns += 1
         thing.excess += age / thing.limit - 1
     return age
@@ -88,4 +90,9 @@ def count_service(thing: Records, age: float) -> float:
     """Count a service of a mould or a machine, and return its planned duration."""
     thing.services += 1
     thing.wasted += max(0.0, 1 - age / thing.limit)
+    return service_time(thing, age)
+
+
+@inlined
+def service_time(thing: Records, age: float) -> float:
     return thing.service_base + thing.service_per_age * age

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,8 @@ from numpy.typing import NDArray
 from twin.compiled import tables as rows
 from twin.compiled.pauses import timetable_tables
 from twin.compiled.setups import ON_MACHINE, changeover_table
-from twin.compiled.tables import NONE, UNRANKED, Records, Tables
-from twin.plans.plan import Plan
+from twin.compiled.tables import IN_PROGRESS, NONE, UNRANKED, Records, Tables
+from twin.plans.plan import Plan, ServiceOffTheMachine
 from twin.plans.runs import operations_of
 from twin.plans.servicing import machine_service_bits, service_bits
 from twin.plant.hall import Hall, Operation
@@ -40,6 +41,12 @@ class Numbering:
                 self.options += sorted(visit.options, key=lambda option: self.machines[option.machine])
                 self.first_options[product].append(len(self.options))
         self.option_numbers = {option: index for index, option in enumerate(self.options)}
+        self._own_options = {run.number: index for index, run in enumerate(hall.runs_in_progress, len(self.options))}
+        """A run in progress has an option of its own, as the floor may have taken one that the shop does not list."""
+        self.options += [run.option for run in hall.runs_in_progress]
+
+    def option_of(self, run: Operation) -> int:
+        return self._own_options[run.number] if run.in_progress else self.option_numbers[run.option]
 
 
 def tables_of(numbering: Numbering, horizon: float = 0.0) -> Tables:
@@ -61,6 +68,7 @@ def tables_of(numbering: Numbering, horizon: float = 0.0) -> Tables:
     t = Tables(
         *(ops, slots, sublots, orders, moulds, machines, stages, options, changeovers, timetables, pauses, buckets),
         setters=np.zeros(stages["stop_setter"][-1]),
+        setters_at_first=_setters_at_first(hall, stages),
         uses=np.zeros(moulds["stop_use"].max(initial=0), np.int32),
         lists=lists,
         taken=lists,
@@ -83,8 +91,10 @@ def take_options(t: Tables, chosen: NDArray[np.int32]) -> None:
     for field in ("remounts", "serviced", "needed", "is_brought_forward", "service", "unplanned"):
         ops[field] = 0
     in_shots = np.append(~t.moulds["ages_in_time"], False)[ops["mould"]]
-    ops["run"] = ops["planned_run"] = size * options["unit_time"] * slots["pace"]
+    work = np.where(ops["in_progress"], slots["time_left"], size * options["unit_time"])
+    ops["run"] = ops["planned_run"] = work * slots["pace"]
     shots = np.ceil(size / np.append(t.moulds["cavities"], 1)[ops["mould"]])
+    shots = np.where(ops["in_progress"], slots["wear_left"], shots)
     ops["wear"] = ops["planned_wear"] = np.where(in_shots, shots, ops["run"])
 
 
@@ -92,7 +102,7 @@ def load_runs(t: Tables, numbering: Numbering, runs: Sequence[Operation]) -> Non
     numbers = np.array([run.number for run in runs], np.int32)
     t.lists[:] = numbers[np.argsort(t.slots["stage"][numbers], kind="stable")]
     t.sublots["size"][t.ops["sublot"][numbers]] = [run.size for run in runs]
-    take_options(t, np.array([numbering.option_numbers[run.option] for run in runs], np.int32)[np.argsort(numbers)])
+    take_options(t, np.array([numbering.option_of(run) for run in runs], np.int32)[np.argsort(numbers)])
 
 
 def load_plan(t: Tables, numbering: Numbering, plan: Plan) -> None:
@@ -100,6 +110,8 @@ def load_plan(t: Tables, numbering: Numbering, plan: Plan) -> None:
     load_runs(t, numbering, operations_of(hall, plan))
     t.bits[:], t.machine_bits[:] = service_bits(hall, plan), machine_service_bits(hall, plan)
     t.ops["hold"] = 0.0
+    for service in (each for each in plan.services if isinstance(each, ServiceOffTheMachine)):
+        t.ops["in_machine"][hall.number_of(service.order, service.sublot, service.machine)] = False
     for hold in plan.holds:
         t.ops["hold"][hall.number_of(hold.order, hold.sublot, hold.machine)] = hold.until
 
@@ -135,22 +147,25 @@ def _options(numbering: Numbering, kinds: Mapping[tuple[str, str | None], int]) 
 
 def _sublots_and_orders(numbering: Numbering) -> tuple[Records, Records]:
     hall, specs = numbering.hall, list(numbering.hall.orders.values())
-    counts = np.array([order.sublot_count for order in specs])
+    counts = np.array([len(own) for own in hall.sublots.values()])
+    open_sublots = [each for own in hall.sublots.values() for each in own]
     sublots, orders = np.zeros(hall.sublot_count, rows.SUBLOT), np.zeros(len(specs), rows.ORDER)
     for field, name in (("due", "target"), ("early_cost", "early_cost"), ("late_cost", "late_cost")):
         orders[field] = [getattr(order, name) for order in specs]
-    for row, order in zip(orders, specs, strict=True):
-        row["quantity"], row["lot_size"] = order.quantity, order.lot_size
-        if order.has_free_lots and order.sublot_count > 1:
-            row["min_lot"], row["max_lot"] = order.min_lot or 1, order.max_lot or order.quantity
-            row["lot_step"] = order.lot_step or 1
     orders["stop_sublot"] = np.cumsum(counts)
     orders["first_sublot"] = orders["stop_sublot"] - counts
+    orders["first_unbegun"] = orders["first_sublot"] + [len(hall.order_state(name).begun) for name in hall.orders]
+    for row, rest in zip(orders, map(hall.unbegun.get, hall.orders), strict=True):
+        if rest and rest.has_free_lots and 1 < rest.sublot_count == row["stop_sublot"] - row["first_unbegun"]:
+            row["quantity"], row["lot_size"], row["lot_step"] = rest.quantity, rest.lot_size, rest.lot_step or 1
+            row["min_lot"], row["max_lot"] = rest.min_lot or 1, rest.max_lot or rest.quantity
     lengths = np.repeat([len(hall.routes[order.product]) for order in specs], counts)
+    lengths -= [each.visit for each in open_sublots]
     sublots["order"] = np.repeat(np.arange(len(specs)), counts)
     sublots["release"] = np.repeat([order.release for order in specs], counts)
+    sublots["release"][[each.has_begun for each in open_sublots]] = 0.0
     sublots["product"] = np.repeat([numbering.products[order.product] for order in specs], counts)
-    sublots["size"] = [size for order in specs for size in order.equal_sizes]
+    sublots["size"] = [each.size for each in open_sublots]
     sublots["stop_op"] = np.cumsum(lengths)
     sublots["first_op"] = sublots["stop_op"] - lengths
     sublots["is_last"][orders["stop_sublot"] - 1] = True
@@ -159,7 +174,7 @@ def _sublots_and_orders(numbering: Numbering) -> tuple[Records, Records]:
 
 
 def _number_operations(numbering: Numbering, sublots: Records, ops: Records, slots: Records) -> None:
-    hall, count = numbering.hall, numbering.hall.operation_count
+    hall, count, choices = numbering.hall, numbering.hall.operation_count, []
     for order in hall.orders.values():
         route, firsts = [], numbering.first_options[order.product]
         for visit, first, stop in zip(hall.routes[order.product], firsts, firsts[1:], strict=False):
@@ -167,10 +182,14 @@ def _number_operations(numbering: Numbering, sublots: Records, ops: Records, slo
                 allowed = [index for index in range(first, stop) if numbering.options[index].machine == pin.machine]
                 first, stop = allowed[0], allowed[-1] + 1
             route.append((first, stop, pin.rank if pin and pin.rank else UNRANKED, numbering.stages[visit.stage]))
-        own = slots[hall.first_operation[order.name] :][: order.sublot_count * len(route)]
-        own["first_option"], own["stop_option"], own["rank"], own["stage"] = np.tile(
-            np.minimum(route, UNRANKED), (order.sublot_count, 1)
-        ).T
+        for visit_number, alike in groupby(hall.sublots[order.name], lambda each: each.visit):
+            choices.append(np.tile(np.minimum(route[visit_number:], UNRANKED), (len(list(alike)), 1)))
+    own = slots[:count]
+    own["first_option"], own["stop_option"], own["rank"], own["stage"] = np.concatenate(choices).T
+    for rank, run in enumerate(hall.runs_in_progress, IN_PROGRESS):
+        slot, option, ops["in_progress"][run.number] = slots[run.number], numbering.option_of(run), True
+        slot["first_option"], slot["stop_option"], slot["rank"] = option, option + 1, rank
+        slot["time_left"], slot["wear_left"] = run.run_time, run.wear
     ops["sublot"][:count] = np.repeat(np.arange(len(sublots)), sublots["stop_op"] - sublots["first_op"])
     slots["previous"] = np.arange(len(slots)) - 1
     slots["previous"][sublots["first_op"]] = slots["turn"] = slots["next_use"] = NONE
@@ -205,6 +224,9 @@ def _machines(numbering: Numbering) -> Records:
         record["first_product"] = numbering.products[each.mounted]
         record["first_group"] = numbering.groups[hall.groups.get((each.mounted or "", stage))]
         record["first_mould"] = numbering.moulds[hall.mounted_moulds[each.name]]
+    machines["is_running"][[numbering.machines[run.option.machine] for run in hall.runs_in_progress]] = True
+    for setup in (each for each in hall.state.work if each.kind == "setup"):
+        machines["first_setup_time"][numbering.machines[setup.machine]] += setup.time_left
     return machines
 
 
@@ -215,16 +237,17 @@ def _moulds(numbering: Numbering) -> Records:
     moulds["in_toolroom"] = [mould.service_place == "toolroom" for mould in specs]
     moulds["ages_in_time"] = [mould.age_in == "time" for mould in specs]
     stages = {mould: numbering.stages[hall.stage_of[names[0]]] for mould, names in hall.machines_of_mould.items()}
+    stages |= {run.mould.name: numbering.stages[run.option.stage] for run in hall.runs_in_progress if run.mould}
     moulds["stage"] = [stages.get(mould.name, 0) for mould in specs]
     usable = {
         product: {option.mould for option in numbering.options[firsts[0] : firsts[-1]]}
         for product, firsts in numbering.first_options.items()
     }
     orders: Counter[str | None] = Counter()
-    uses: Counter[str | None] = Counter()
+    uses = Counter(run.option.mould for run in hall.runs_in_progress)
     for order in hall.shop.orders:
         orders.update(usable[order.product])
-        uses.update(dict.fromkeys(usable[order.product], order.sublot_count))
+        uses.update(dict.fromkeys(usable[order.product], len(hall.sublots[order.name])))
     moulds["is_shared"] = [orders[mould.name] > 1 for mould in specs]
     room = np.array([1 + uses[mould.name] for mould in specs], int)
     moulds["stop_use"] = np.cumsum(room)
@@ -242,3 +265,12 @@ def _stages(hall: Hall, stage_of_op: NDArray[np.int32]) -> Records:
         stages["stop" + suffix] = np.cumsum(counts)
         stages["first" + suffix] = stages["stop" + suffix] - counts
     return stages
+
+
+def _setters_at_first(hall: Hall, stages: Records) -> NDArray[np.float64]:
+    free = np.zeros(stages["stop_setter"][-1])
+    for name, stage in zip(hall.stages, stages, strict=True):
+        setters = range(stage["first_setter"], stage["stop_setter"])
+        for setter, setup in zip(setters, hall.setups_in_progress(name), strict=False):
+            free[setter] = hall.end_of_work(setup)
+    return free

@@ -1,14 +1,16 @@
 """What happens to one operation: it gets ready, is set up, and runs. Every compiled timing is made of these steps.
 
-`is_plain` promises a line with no downtime, setters, setup costs or machine wear. The compiler then drops those parts.
+`is_plain` promises a line with no downtime, setters, setup costs, machine wear or begun sublots.
+The compiler then drops those parts.
 """
 
 import numpy as np
 from numpy import uint32 as unsigned  # an unsigned index spares numba's check for a negative one
 
 from twin.compiled.ageing import CARRY_ON, PLAN_AHEAD, add_wear, count_service
-from twin.compiled.jit import constant, inlined
+from twin.compiled.jit import constant, inlined, wide
 from twin.compiled.pauses import stretch
+from twin.compiled.pools import first_free
 from twin.compiled.setups import setup_time
 from twin.compiled.tables import NONE, TOOLROOM, Records, Tables
 
@@ -18,6 +20,8 @@ PLAIN, IN_FULL = constant(True), constant(False)
 @inlined
 def take_option(t: Tables, number: int, index: int) -> None:
     op, option, size = t.ops[number], t.options[index], t.sublots[t.ops[number].sublot].size
+    if op.in_progress:
+        return
     t.slots[number].option = index
     op.machine, op.mould, op.in_machine = option.machine, option.mould, option.in_machine
     op.setup, op.mounting, op.changeover_kinds = option.setup, option.mounting, option.changeover_kinds
@@ -32,15 +36,16 @@ def take_option(t: Tables, number: int, index: int) -> None:
 def begin_stage(t: Tables, stage: Records) -> None:
     stage.last_setup_start = 0.0
     for setter in range(stage.first_setter, stage.stop_setter):
-        t.setters[setter] = 0.0
+        t.setters[setter] = t.setters_at_first[setter]
     for index in range(stage.first_machine, stage.stop_machine):
         machine = t.machines[index]
         as_at_the_start(machine)
         machine.age, machine.last, machine.last_end = machine.first_age, len(t.lists) + index, machine.available
-        machine.used = machine.wasted = machine.excess = machine.setup_time = 0.0
+        machine.used = machine.wasted = machine.excess = 0.0
+        machine.setup_time = machine.first_setup_time
         machine.services = machine.unplanned_services = machine.overruns = 0
         machine.skips_next_service = t.machine_serviced[machine.last] = False
-        if machine.limit > 0 and t.machine_bits[machine.last]:
+        if machine.limit > 0 and t.machine_bits[machine.last] and not machine.is_running:
             _service_machine(t, machine)
 
 
@@ -55,8 +60,13 @@ def mould_back(t: Tables, last_use: Records, is_plain: bool) -> float:
     """When a mould has ended a run, and any service after it."""
     if is_plain or not last_use.serviced:
         return last_use.end + last_use.service
-    timetable = t.machines[last_use.machine].timetable if last_use.in_machine else TOOLROOM
-    return stretch(t, timetable, last_use.end, last_use.service)[1]
+    return stretch(t, service_timetable(t, last_use), last_use.end, last_use.service)[1]
+
+
+@inlined
+def service_timetable(t: Tables, op: Records) -> int:
+    """The downtime in which the service of this run's mould pauses."""
+    return t.machines[op.machine].timetable if op.in_machine else TOOLROOM
 
 
 @inlined
@@ -65,12 +75,15 @@ def get_ready(t: Tables, number: int, at_limit: int, is_plain: bool) -> tuple[fl
     op = t.ops[unsigned(number)]
     machine, last_use = t.machines[unsigned(op.machine)], t.ops[unsigned(op.after)]
     planned = setup_time(t, op, machine, op.remounts or (not is_plain and last_use.machine != op.machine))
-    op.setup_taken = planned * op.setup_factor
     ready = max(machine.free, mould_back(t, last_use, is_plain))
+    if not is_plain and op.in_progress:
+        op.setup_taken = 0.0
+        return ready, False
+    op.setup_taken = planned * op.setup_factor
     if is_plain:
         return ready + op.unplanned, planned > 0
     if op.is_brought_forward:
-        ready = stretch(t, machine.timetable if op.in_machine else TOOLROOM, ready, op.unplanned)[1]
+        ready = stretch(t, service_timetable(t, op), ready, op.unplanned)[1]
     if machine.limit > 0 and at_limit != CARRY_ON and machine.age + op.planned_run > machine.highest:
         if at_limit == PLAN_AHEAD:
             _service_machine(t, machine)
@@ -85,10 +98,13 @@ def get_ready(t: Tables, number: int, at_limit: int, is_plain: bool) -> tuple[fl
 
 @inlined
 def first_free_setter(t: Tables, stage: Records) -> int:
-    first = stage.first_setter
-    for setter in range(first + 1, stage.stop_setter):
-        first = setter if t.setters[setter] < t.setters[first] else first
-    return first
+    return first_free(t.setters, wide(stage.first_setter), wide(stage.stop_setter))
+
+
+@inlined
+def next_setup_start(t: Tables, stage: Records, setter: int) -> float:
+    """No setup starts before its setter is free, or before the last one has started."""
+    return max(stage.last_setup_start, t.setters[setter])
 
 
 @inlined
@@ -101,7 +117,7 @@ def set_up(t: Tables, number: int, ready: float, is_needed: bool) -> float:
         has_setters = stage.first_setter < stage.stop_setter
         if has_setters:
             slot.setter = first_free_setter(t, stage)
-            ready = max(max(ready, stage.last_setup_start), t.setters[slot.setter])
+            ready = max(ready, next_setup_start(t, stage, wide(slot.setter)))
         slot.setup_start, slot.setup_end = stretch(t, machine.setup_timetable, ready, op.setup_taken)
         if has_setters:
             stage.last_setup_start, t.setters[slot.setter] = slot.setup_start, slot.setup_end
@@ -134,7 +150,7 @@ def run(t: Tables, number: int, is_set_up: float, arrives: float, is_plain: bool
     machine.free = mould_back(t, op, is_plain) if op.in_machine else op.end
     if machine.limit > 0:
         machine.last, machine.last_end, t.machine_serviced[number] = number, op.end, False
-        machine.age = add_wear(machine, machine.age, op.run)
+        machine.age = add_wear(machine, machine.age, op.run, op.in_progress)
         if t.machine_bits[number] and machine.skips_next_service:
             machine.skips_next_service = False
         elif t.machine_bits[number]:

@@ -40,21 +40,23 @@ OPERATION = record(
     floats=f"end service run hold unplanned setup_factor setup_taken {_SETTING['floats']} "
     "wear planned_wear planned_run age",
     integers=f"after sublot {_SETTING['integers']}",
-    flags="remounts in_machine serviced needed is_brought_forward",
+    flags="remounts in_machine serviced needed is_brought_forward in_progress",
 )
 SLOT = record(
     # The rest of an operation. It stands apart so that the search on a plain line, which needs none of it, stays quick.
     # `turn` is the setup that it must not start before, until `planned_setup`. `bias` is added to its time of asking.
-    floats="ready setup_start setup_end start machine_service machine_factor planned_setup bias pace",
+    # `time_left` and `wear_left` are those of a run in progress.
+    floats="ready setup_start setup_end start machine_service machine_factor planned_setup bias pace "
+    "time_left wear_left",
     integers="option first_option stop_option rank stage previous position next_on_machine next_use turn setter",
     flags="sets_up is_timed is_last always_sets_up is_free",
 )
 SUBLOT = record(floats="release cost_so_far size", integers="first_op stop_op order product place", flags="is_last")
 ORDER = record(
     floats="due early_cost late_cost completion quantity lot_size min_lot max_lot lot_step",
-    integers="first_sublot stop_sublot last_op",
+    integers="first_sublot first_unbegun stop_sublot last_op",
 )
-"""`due` is less the safety time. `lot_step` is 0 where the sizes are fixed."""
+"""`due` is less the safety time. Lot sizes are for the sublots from `first_unbegun` on, if `lot_step` is not 0."""
 _LIFE = {
     "floats": "limit highest age service_base service_per_age service_cost used wasted excess",
     "integers": "services unplanned_services overruns",
@@ -63,10 +65,10 @@ MOULD = record(
     f"cavities {_LIFE['floats']}", f"first_use stop_use stage {_LIFE['integers']}", "in_toolroom ages_in_time is_shared"
 )
 MACHINE = record(
-    floats=f"free available last_end setup_cost setup_time first_age first_factor {_LIFE['floats']}",
+    floats=f"free available last_end setup_cost setup_time first_setup_time first_age first_factor {_LIFE['floats']}",
     integers=f"product group mould first_product first_group first_mould stage timetable setup_timetable "
     f"last head {_LIFE['integers']}",
-    flags="skips_next_service awaits_mould awaits_setter",
+    flags="skips_next_service awaits_mould awaits_setter is_running",
 )
 STAGE = record(floats="last_setup_start", integers="first stop first_machine stop_machine first_setter stop_setter")
 CHANGEOVER = np.dtype([("key", "i8"), ("time", "f8")])
@@ -75,6 +77,8 @@ PAUSE = record(floats="start end")
 
 NONE = -1
 UNRANKED = 2**30
+IN_PROGRESS = -(2**30)
+"""The first rank of the runs in progress, which come before pinned and frozen ones."""
 TOOLROOM = 0
 """The index of its timetable."""
 
@@ -96,6 +100,7 @@ class Tables(NamedTuple):
     """For each stretch of a timetable, the first pause that is not over when it begins."""
     setters: NDArray[np.float64]
     """When each is free."""
+    setters_at_first: NDArray[np.float64]
     uses: NDArray[np.int32]
     """For each mould in turn: its stand-in, then its operations in the plan's order."""
     lists: NDArray[np.int32]

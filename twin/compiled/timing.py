@@ -5,7 +5,16 @@ from numpy import uint32 as unsigned
 
 from twin.compiled.jit import inlined, shared, wide
 from twin.compiled.pauses import start_at
-from twin.compiled.rules import IN_FULL, arrival, begin_stage, first_free_setter, get_ready, run, set_up
+from twin.compiled.rules import (
+    IN_FULL,
+    arrival,
+    begin_stage,
+    first_free_setter,
+    get_ready,
+    next_setup_start,
+    run,
+    set_up,
+)
 from twin.compiled.tables import NONE, Records, Tables
 
 
@@ -83,7 +92,7 @@ def _link(t: Tables, stage: Records) -> int:
 @inlined
 def _next_setup(t: Tables, stage: Records) -> tuple[int, float]:
     """The operation, and when it asked for a setter."""
-    free = max(stage.last_setup_start, t.setters[first_free_setter(t, stage)])
+    free = next_setup_start(t, stage, first_free_setter(t, stage))
     best, best_asked, best_start, best_claim = NONE, 0.0, np.inf, np.inf
     for index in range(stage.first_machine, stage.stop_machine):
         machine = t.machines[unsigned(index)]

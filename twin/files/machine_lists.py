@@ -11,13 +11,14 @@ from twin.basics.words import counted, listed, quoted
 from twin.files.documents import read_bytes
 from twin.files.encodings import decoded
 from twin.files.shop.columns import LIST_SHEETS
-from twin.files.shop.reading import LoadedShop
+from twin.files.shop.loaded import LoadedShop
 from twin.files.tables import workbooks
 from twin.files.tables.grids import MOST_ROWS_ABOVE_HEADER, Grid, Row, csv_grid, plain_name
 from twin.files.tables.layouts import Layout
 from twin.files.tables.sheets import Sheet, sheet_of
 from twin.files.tables.values import convert
 from twin.plans.lists import Listed
+from twin.plans.plan_checks import unknown_sublot
 from twin.plant.hall import Hall
 
 _KINDS: dict[str, Any] = {"order": "name", "machine": "name", "mould": "name", "position": "number", "sublot": "whole"}
@@ -152,8 +153,8 @@ def _checked(hall: Hall, rows: list[_Row], label: str) -> list[Listed]:
     stages = {stage for _, stage in mentions}
     lacking = [
         quoted(name)
-        for name, order in hall.orders.items()
-        if any((order.product, stage) in hall.visits and (name, stage) not in mentions for stage in stages)
+        for name in hall.orders
+        if any(hall.sublots_to_plan(name, stage) and (name, stage) not in mentions for stage in stages)
     ]
     if lacking:
         message = f"{label}: the list leaves out {listed(lacking)}. Such orders are put last, by due date"
@@ -161,6 +162,7 @@ def _checked(hall: Hall, rows: list[_Row], label: str) -> list[Listed]:
     return [
         Listed(hall.orders[row.order], sublots[index], row.machine, _options(hall, row))
         for index, row in enumerate(rows)
+        if sublots[index]
     ]
 
 
@@ -175,8 +177,8 @@ def _fault(hall: Hall, row: _Row) -> str | None:
         if name not in known:
             return f"{row.place}: no {kind} {quoted(name)}{hint(name, known)}. Mend the name, or remove the row"
     order = hall.orders[row.order]
-    if row.sublot is not None and not 1 <= row.sublot <= order.sublot_count:
-        return f"{row.place}: no sublot {row.sublot}. Give a number from 1 to {order.sublot_count}"
+    if row.sublot is not None and (problem := unknown_sublot(hall, (), row.order, row.sublot, row.machine)):
+        return f"{row.place}: {problem.message}"
     if _options(hall, row):
         return None
     ways = [
@@ -194,16 +196,17 @@ def _fault(hall: Hall, row: _Row) -> str | None:
 def _shares(hall: Hall, rows: list[_Row]) -> Iterator[list[int]]:
     """An order's rows at one stage share its sublots evenly, but for those that a row names."""
     order, named = hall.orders[rows[0].order], [row.sublot for row in rows if row.sublot]
-    free = [sublot for sublot in range(1, order.sublot_count + 1) if sublot not in named]
+    numbers = [each.number for each in hall.sublots_to_plan(order.name, hall.stage_of[rows[0].machine])]
+    free = [sublot for sublot in numbers if sublot not in named]
     sharers = len(rows) - len(named)
-    if len(set(named)) < len(named) or sharers > len(free):
+    if len(set(named)) < len(named) or sharers > max(1, len(free)):
         raise InputError(
-            f"{rows[-1].place}: order {quoted(order.name)} has {counted(order.sublot_count, 'sublot')}, and they are "
+            f"{rows[-1].place}: order {quoted(order.name)} has {counted(len(numbers), 'sublot')}, and they are "
             f"listed already ({rows[0].place}). Remove a row, or give the order a smaller lot_size"
         )
     for row in rows:
         if row.sublot:
-            yield [row.sublot]
+            yield [row.sublot] * (row.sublot in numbers)
         else:
             count = -(-len(free) // sharers)
             yield free[:count]

@@ -1,7 +1,7 @@
 """Read and write plans files."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +10,16 @@ from twin.basics.errors import InputError, Locator, Problem, raise_problems
 from twin.basics.fields import FORMAT, Count, Format
 from twin.checks.judged_plans import JudgedPlans
 from twin.files.documents import read_document
+from twin.files.export.plans import imported_plan
 from twin.files.output import json_text, write_text
+from twin.files.shop.loaded import LoadedShop
 from twin.plans.front import Front
 from twin.plans.plan import Plan
 from twin.plans.plan_checks import plan_problems
 from twin.plant.hall import Hall
+
+StatedFigures = tuple[float, float]
+"""The penalty and the makespan that a plan came with. They only tell whether its shop has changed since."""
 
 
 class _StoredPlan(Plan):
@@ -47,6 +52,12 @@ class StoredPlans:
     bare: bool = False
     recommended: int | None = None
     is_ranked: bool = False
+    stated: Sequence[StatedFigures | None] = ()
+
+    def imported(self, shop: LoadedShop) -> "StoredPlans":
+        """As plans for all of the shop's open work, without their figures."""
+        stated = [_stated(plan) for plan in self.plans]
+        return replace(self, plans=[imported_plan(shop, _decisions(plan)) for plan in self.plans], stated=stated)
 
     def checked(self, hall: Hall) -> JudgedPlans:
         raise_problems(
@@ -67,7 +78,7 @@ def read_plans(path: Path) -> StoredPlans:
     if isinstance(document, dict) and "machines" in document:
         raise InputError(f"{path}: this is a shop, and plans were expected. Name the shop first, then the plans")
     if not isinstance(document, dict) or "plans" not in document:
-        return StoredPlans([_decisions(_StoredPlan.parse(document, locate))], locate, bare=True)
+        return StoredPlans([_StoredPlan.parse(document, locate)], locate, bare=True)
     file = _PlansFile.parse(document, locate)
     if not file.plans:
         raise_problems([Problem(("plans",), "the list is empty. Add a plan, or run solve")], locate)
@@ -75,11 +86,16 @@ def read_plans(path: Path) -> StoredPlans:
         message = f"no plan {file.recommended}. Give a number from 1 to {len(file.plans)}"
         raise_problems([Problem(("recommended",), message)], locate)
     by_scenario = all(plan.expected for plan in file.plans)
-    return StoredPlans([_decisions(plan) for plan in file.plans], locate, False, file.recommended, by_scenario)
+    return StoredPlans(file.plans, locate, False, file.recommended, by_scenario)
 
 
 def write_plans(path: Path, front: Front) -> None:
     write_text(path, json_text(front.to_dict(), depth=3) + "\n")
+
+
+def _stated(plan: Plan) -> StatedFigures | None:
+    penalty, makespan = getattr(plan, "penalty", None), getattr(plan, "makespan", None)
+    return (penalty, makespan) if isinstance(penalty, int | float) and isinstance(makespan, int | float) else None
 
 
 def _decisions(plan: Plan) -> Plan:

@@ -1,4 +1,8 @@
-"""The story of each machine. With the stories of setters and services, it defines the rules of the floor."""
+"""The story of each machine. With the stories of pools and services, it defines the rules of the floor.
+
+The floor starts from the hall's state. Setups and services in progress go on to their end. A run in progress is the
+first in its machine's list, and does only what is left of it. Pieces that wait between stages are there already.
+"""
 
 from collections.abc import Generator, Sequence
 from typing import Any
@@ -6,14 +10,15 @@ from typing import Any
 import simpy
 
 from twin.floor.conditions import Conditions
+from twin.floor.pool import Pool, Turns
 from twin.floor.resources import DispatchedRun, MachineOnFloor, MouldOnFloor
 from twin.floor.services import Maintenance
-from twin.floor.setters import Setters
 from twin.floor.waiting import At, Clockwork, Story, wait_until, wait_until_up, work
-from twin.plans.activity import Activity
-from twin.plans.plan import Plan
+from twin.plans.activity import Activity, activity_of
+from twin.plans.plan import Plan, ServiceOffTheMachine
 from twin.plans.runs import operations_of
 from twin.plant.hall import Hall, Operation
+from twin.plant.state import SERVICES
 from twin.plant.tooling import Tooling
 from twin.plant.wear import highest_age
 
@@ -34,8 +39,14 @@ class Floor:
             for name, machine in hall.machines.items()
         }
         self.moulds = {name: MouldOnFloor(env, mould) for name, mould in hall.moulds.items()}
-        self.setters: dict[str, Setters] = {}
+        self.setters = {stage: Pool(env, count) for stage, count in hall.setters.items()}
+        self.turns: dict[str, Turns] = {}
         self.services = {hall.number_of(row.order, row.sublot, row.machine) for row in plan.services}
+        self.off_the_machine = {
+            hall.number_of(row.order, row.sublot, row.machine)
+            for row in plan.services
+            if isinstance(row, ServiceOffTheMachine)
+        }
         self.machine_services = {
             hall.number_of(row.order, row.sublot, row.machine)
             for row in plan.machine_services
@@ -51,7 +62,7 @@ class Floor:
         self.maintenance = Maintenance(env, hall, conditions, self.tooling, self.activities)
 
     def run(self, runs: Sequence[Operation]) -> list[Activity]:
-        """`runs` may leave out the start of a sublot's route. Its order's release is then when it arrives."""
+        self._resume_work()
         for rank, name in enumerate(self.plan.start_services):
             self.env.process(self.maintenance.start_service(self.moulds[name], self.moulds[name].request(), rank))
         jobs = self._hand_out(runs)
@@ -65,6 +76,29 @@ class Floor:
         self.env.run()  # services that outlast the last run
         return self.activities
 
+    def _resume_work(self) -> None:
+        """What is in progress keeps its machine, its mould, and its setter or crew."""
+        hall, crews = self.hall, self.maintenance.crews
+        pools = {each: pool for stage, pool in self.setters.items() for each in hall.setups_in_progress(stage)}
+        if crews:
+            pools |= dict.fromkeys(
+                [each for each in hall.state.work if each.kind in SERVICES][: self.conditions.crews], crews
+            )
+        for each in hall.state.work:
+            machine = hall.machine_held_by(each)
+            end = hall.end_of_work(each, self.conditions.outages(machine) if machine else ())
+            for user in (self.machines.get(machine or ""), self.moulds.get(each.mould or "")):
+                if user:
+                    user.available = max(user.available, end)
+            self.activities.append(activity_of(each, end))
+            if each in pools:
+                self.env.process(self._keep_busy(pools[each], end))
+
+    def _keep_busy(self, pool: Pool, end: float) -> Story:
+        member = yield from pool.claim(-1)
+        yield from wait_until(self.env, end)
+        pool.release(member)
+
     def _hand_out(self, runs: Sequence[Operation]) -> dict[int, DispatchedRun]:
         """Give each machine its list, and its places in the queues for the moulds."""
         jobs: dict[int, DispatchedRun] = {}
@@ -73,16 +107,19 @@ class Floor:
             machine, mould = self.machines[run.option.machine], self.moulds[run.mould.name] if run.mould else None
             jobs[run.number] = job = DispatchedRun(run, position, machine, mould)
             machine.dispatch_list.append(job)
-            if run.visit and (before := jobs.get(run.number - 1)):
-                before.following, job.is_first = job, False
+            if not run.is_first:
+                jobs[run.number - 1].following = job
             if mould:
                 last, last_use[mould] = last_use.get(mould), job
                 if last is None or last.machine is not machine or last.lets_mould_go:
                     job.claim = mould.request()
                     if last:
                         last.lets_mould_go = True
-                job.lets_mould_go = run.number in self.services and mould.spec.service_place == "toolroom"
+                job.lets_mould_go = run.number in self.services and self._leaves_for_its_service(job, mould)
         return jobs
+
+    def _leaves_for_its_service(self, job: DispatchedRun, mould: MouldOnFloor) -> bool:
+        return mould.spec.service_place == "toolroom" or job.run.number in self.off_the_machine
 
     def _brief_setters(self, runs: Sequence[Operation]) -> None:
         planned: dict[str, list[int]] = {stage: [] for stage in self.hall.setters}
@@ -90,14 +127,14 @@ class Floor:
         for name in self.plan.start_services:
             tooling.service(name)
         for run in (run for run in runs if run.option.stage in planned) if planned else ():
-            if tooling.set_up(run.option) > 0:
+            if tooling.set_up(run.option) > 0 and not run.in_progress:
                 planned[run.option.stage].append(run.number)
             if run.mould and run.number in self.services:
                 tooling.service(run.mould.name)
-        self.setters = {stage: Setters(self.env, count, planned[stage]) for stage, count in self.hall.setters.items()}
+        self.turns = {stage: Turns(self.env, setups) for stage, setups in planned.items()}
 
     def _machine(self, machine: MachineOnFloor, first_service: int | None) -> Story:
-        yield from wait_until(self.env, machine.spec.available)
+        yield from wait_until(self.env, machine.available)
         if first_service is not None:
             yield from self.maintenance.service_machine(machine, None, rank=first_service)
         for job in machine.dispatch_list:
@@ -114,30 +151,33 @@ class Floor:
 
     def _get_ready(self, job: DispatchedRun) -> Story:
         """Fetch the mould. Service whatever the run would wear past its limit, if that is the floor's way."""
-        machine, mould, is_careful, overhaul = job.machine, job.mould, self.conditions.services_at_limit, None
+        machine, mould, machine_service = job.machine, job.mould, None
+        is_careful = self.conditions.services_at_limit and not job.run.in_progress
         if is_careful and machine.spec.limit and machine.age + job.run.run_time > highest_age(machine.spec.limit):
-            overhaul = self.env.process(self.maintenance.service_machine(machine, job, unplanned=True))
+            machine_service = self.env.process(self.maintenance.service_machine(machine, job, unplanned=True))
             machine.skips_next_service = True
         if mould and job.claim:
             yield job.claim
             mould.claim = job.claim
-            yield from wait_until(self.env, mould.spec.available)
+            yield from wait_until(self.env, mould.available)
         if is_careful and mould and mould.age + job.run.wear > highest_age(mould.spec.limit):
             yield from self.maintenance.service_mould(job, mould, unplanned=True)
             mould.skips_next_service = True
-        if overhaul:
-            yield overhaul
+        if machine_service:
+            yield machine_service
 
     def _set_up(self, job: DispatchedRun) -> Generator[simpy.Event, Any, float]:
         run, timetable = job.run, job.machine.setup_timetable
         planned, setters = self.tooling.set_up(run.option), self.setters.get(run.option.stage)
-        if planned == 0:
+        if planned == 0 or run.in_progress:
             if setters:
-                setters.pass_turn(run.number)
+                self.turns[run.option.stage].pass_on(run.number)
             return 0.0
         if setters:
-            overdue = self.conditions.planned_setup_start(run.number)
-            setter = yield from setters.call(run.number, job.position, overdue, timetable)
+            turns = self.turns[run.option.stage]
+            yield from turns.wait(run.number, self.conditions.planned_setup_start(run.number))
+            setter = yield from setters.claim(job.position, timetable)
+            turns.pass_on(run.number)
         else:
             yield from wait_until_up(self.env, timetable)
         start, duration = self.env.now, planned * self.conditions.factor("setup", run.number)
@@ -149,25 +189,24 @@ class Floor:
         return duration
 
     def _take_sublot(self, job: DispatchedRun) -> Story:
-        env, buffer, number = self.env, job.machine.buffer, job.run.number
-        if job.is_first:
-            if env.now < job.run.order.release:
-                yield At(env, job.run.order.release)
+        env, buffer, run, number = self.env, job.machine.buffer, job.run, job.run.number
+        if run.is_first:
+            if env.now < run.order.release and not (run.visit or run.in_progress):
+                yield At(env, run.order.release)
         elif number not in buffer.offered:
             yield buffer.arrival(number)
         if number in self.holds:
             yield from wait_until(env, self.holds[number])
         if job.machine.timetable is not None:
             yield from wait_until_up(env, job.machine.timetable)
-        if not job.is_first:
+        if not run.is_first:
             buffer.take(number)
 
     def _run(self, job: DispatchedRun, setup_time: float) -> Story:
         env, run, machine, mould, start = self.env, job.run, job.machine, job.mould, self.env.now
         factor = self.conditions.factor("run", run.number)
-        run_time = run.size * run.option.unit_time * factor
-        wear = (run_time if mould.spec.age_in == "time" else run.wear) if mould else 0.0
-        done = 0.0
+        run_time = run.run_time * factor
+        wear, done = run.wear_in(run_time), 0.0
         for stop in self.conditions.stops(
             run.number, machine.name, run_time, run.mould, mould.age if mould else 0.0, wear
         ):
@@ -183,27 +222,28 @@ class Floor:
         if mould:
             mould.age += wear * (1 - done)
         machine.age += run_time
-        job.row = len(self.activities)
+        job.row, start = len(self.activities), run.in_progress.start if run.in_progress else start
         what = "run", run.order.name, run.sublot, machine.name, run.option.mould, start, env.now
         wearing = mould.age if mould else None, wear, False, run.size, run_time, setup_time
-        self.activities.append(Activity._make((*what, *wearing, machine.age if machine.wears else None, False)))
+        rest = machine.age if machine.wears else None, False, run.in_progress is not None
+        self.activities.append(Activity._make((*what, *wearing, *rest)))
 
     def _after_the_run(self, job: DispatchedRun) -> Story:
         """The planned services go on side by side. One that the floor has just had to bring forward is dropped."""
-        machine, mould, overhaul = job.machine, job.mould, None
+        machine, mould, machine_service = job.machine, job.mould, None
         if job.run.number in self.machine_services and _is_still_due(machine):
-            overhaul = self.env.process(self.maintenance.service_machine(machine, job))
+            machine_service = self.env.process(self.maintenance.service_machine(machine, job))
         if mould and mould.claim:
             is_due = job.run.number in self.services and _is_still_due(mould)
-            if is_due and mould.spec.service_place == "toolroom":
-                self.env.process(self.maintenance.toolroom_visit(job, mould, mould.claim))
+            if is_due and self._leaves_for_its_service(job, mould):
+                self.env.process(self.maintenance.service_off_the_machine(job, mould, mould.claim))
             else:
                 if is_due:
                     yield from self.maintenance.service_mould(job, mould)
                 if job.lets_mould_go:
                     mould.release(mould.claim)
-        if overhaul:
-            yield overhaul
+        if machine_service:
+            yield machine_service
 
     def _is_jammed(self) -> bool:
         self.env.run_until_stuck()

@@ -16,7 +16,7 @@ class MouldOnFloor(simpy.Resource):
 
     def __init__(self, env: simpy.Environment, spec: Mould) -> None:
         super().__init__(env, capacity=1)
-        self.spec, self.age = spec, spec.age
+        self.spec, self.age, self.available = spec, spec.age, spec.available
         self.claim: Request | None = None
         """Of the machine that has it."""
         self.skips_next_service = False
@@ -27,7 +27,7 @@ class MachineOnFloor:
         self, env: simpy.Environment, hall: Hall, spec: Machine, places: int | None, outages: Sequence[Span]
     ) -> None:
         self.spec, self.name, self.age, self.wears = spec, spec.name, spec.age, bool(spec.limit)
-        self.buffer = Buffer(env, places)
+        self.available, self.buffer = spec.available, Buffer(env, places)
         self.timetable = hall.timetables.machine[spec.name].plus(outages) or None
         self.setup_timetable = hall.timetables.setup[spec.name].plus(outages) or None
         self.dispatch_list: list[DispatchedRun] = []
@@ -37,11 +37,10 @@ class MachineOnFloor:
 class DispatchedRun:
     """A sublot at one machine."""
 
-    __slots__ = ("claim", "following", "is_first", "lets_mould_go", "machine", "mould", "position", "row", "run")
+    __slots__ = ("claim", "following", "lets_mould_go", "machine", "mould", "position", "row", "run")
 
     def __init__(self, run: Operation, position: int, machine: MachineOnFloor, mould: MouldOnFloor | None) -> None:
         self.run, self.position, self.machine, self.mould = run, position, machine, mould
-        self.is_first = True
         self.following: DispatchedRun | None = None
         """The sublot's job at its next stage."""
         self.claim: Request | None = None

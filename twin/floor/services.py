@@ -7,10 +7,12 @@ import simpy
 from simpy.resources.resource import Request
 
 from twin.floor.conditions import Conditions
+from twin.floor.pool import Pool
 from twin.floor.resources import DispatchedRun, MachineOnFloor, MouldOnFloor
-from twin.floor.waiting import Story, Turn, wait_until, wait_until_up, work
-from twin.plans.activity import Activity, Kind
+from twin.floor.waiting import Clockwork, Story, wait_until, wait_until_up, work
+from twin.plans.activity import Activity
 from twin.plant.hall import Hall
+from twin.plant.state import Kind
 from twin.plant.tooling import Tooling
 from twin.time.timetable import Timetable
 
@@ -19,49 +21,42 @@ class Maintenance:
     """The crews, and their work. Ties for a crew go in plan order: what is serviced at the start, then run by run."""
 
     def __init__(
-        self, env: simpy.Environment, hall: Hall, conditions: Conditions, tooling: Tooling, activities: list[Activity]
+        self, env: Clockwork, hall: Hall, conditions: Conditions, tooling: Tooling, activities: list[Activity]
     ) -> None:
         self._env, self._hall, self._conditions = env, hall, conditions
         self._tooling, self._activities = tooling, activities
-        self._crews = simpy.Resource(env, conditions.crews) if conditions.crews else None
-        self._toolroom = hall.timetables.toolroom or None
+        self.crews = Pool(env, conditions.crews) if conditions.crews else None
 
     def start_service(self, mould: MouldOnFloor, claim: Request, rank: int) -> Story:
-        name = mould.spec.name
         with claim:
             yield claim
-            yield from wait_until(self._env, mould.spec.available)
-            duration = mould.spec.service_time(mould.age) * self._conditions.start_service_factor("service", name)
-            start = yield from self._with_a_crew(rank, self._toolroom, duration)
-            self._activities.append(
-                Activity(
-                    "service",
-                    None,
-                    None,
-                    self._hall.home_of(name),
-                    name,
-                    start,
-                    self._env.now,
-                    mould.age,
-                    work=duration,
-                )
-            )
-            self._renew(mould)
+            yield from wait_until(self._env, mould.available)
+            factor = self._conditions.start_service_factor("service", mould.spec.name)
+            yield from self._service(mould, None, factor, rank)
 
-    def toolroom_visit(self, job: DispatchedRun, mould: MouldOnFloor, claim: Request) -> Story:
+    def service_off_the_machine(self, job: DispatchedRun, mould: MouldOnFloor, claim: Request) -> Story:
         with claim:
-            yield from self.service_mould(job, mould)
+            factor = self._conditions.factor("service", job.run.number)
+            named = job if mould.spec.service_place == "toolroom" else None
+            yield from self._service(mould, named, factor, self._rank(job))
 
     def service_mould(self, job: DispatchedRun, mould: MouldOnFloor, unplanned: bool = False) -> Story:
-        duration = mould.spec.service_time(mould.age) * self._conditions.factor("service", job.run.number)
-        timetable = job.machine.timetable if mould.spec.service_place == "machine" else self._toolroom
-        start = yield from self._with_a_crew(self._rank(job), timetable, duration)
-        self._activities.append(
-            Activity(
-                "service", *job.run.key, mould.spec.name, start, self._env.now, mould.age, 0.0, unplanned, work=duration
-            )
-        )
-        self._renew(mould)
+        factor = self._conditions.factor("service", job.run.number)
+        yield from self._service(mould, job, factor, self._rank(job), unplanned)
+
+    def _service(
+        self, mould: MouldOnFloor, job: DispatchedRun | None, factor: float, rank: int, unplanned: bool = False
+    ) -> Story:
+        """One that names no run blocks only the mould."""
+        name, duration = mould.spec.name, mould.spec.service_time(mould.age) * factor
+        is_in_the_machine = job is not None and mould.spec.service_place == "machine"
+        timetable = job.machine.timetable if job and is_in_the_machine else self._hall.timetables.toolroom or None
+        start = yield from self._with_a_crew(rank, timetable, duration)
+        order, sublot, machine = job.run.key if job else (None, None, self._hall.home_of(name))
+        what = order, sublot, machine, name, start, self._env.now
+        self._activities.append(Activity("service", *what, mould.age, 0.0, unplanned, work=duration))
+        mould.age = 0.0
+        self._tooling.service(name)
 
     def service_machine(
         self, machine: MachineOnFloor, job: DispatchedRun | None, unplanned: bool = False, rank: int = 0
@@ -110,20 +105,13 @@ class Maintenance:
         self, rank: int, timetable: Timetable | None, duration: float
     ) -> Generator[simpy.Event, Any, float]:
         """Do the work, and return when it started. The crew stays through any downtime."""
-        if self._crews:
-            yield Turn(self._env, rank)
-            crew = self._crews.request()
-            yield crew
+        crew = (yield from self.crews.claim(rank)) if self.crews else None
         yield from wait_until_up(self._env, timetable)
         start = self._env.now
         yield work(self._env, timetable, duration)
-        if self._crews:
-            self._crews.release(crew)
+        if self.crews and crew:
+            self.crews.release(crew)
         return start
-
-    def _renew(self, mould: MouldOnFloor) -> None:
-        mould.age = 0.0
-        self._tooling.service(mould.spec.name)
 
     def _rank(self, job: DispatchedRun) -> int:
         return len(self._hall.moulds) + len(self._hall.machines) + 2 * job.position

@@ -1,11 +1,11 @@
 """The one record that every figure, check, log and chart derives from."""
 
-from typing import Literal, NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple
 
 from twin.plant.hall import Hall
+from twin.plant.state import Kind, WorkInProgress
 from twin.time.timetable import Timetable
-
-Kind = Literal["setup", "run", "service", "machine_service", "breakdown", "repair", "outage"]
 
 
 class Activity(NamedTuple):
@@ -38,6 +38,8 @@ class Activity(NamedTuple):
     """Of a machine that wears: after a run, and before its service resets it."""
     overflowed: bool = False
     """True for a run whose sublot was set down beside the line, because full buffers left nothing able to move."""
+    in_progress: bool = False
+    """True for what had started when the shop was replanned. Its `work` and `wear` are what was left."""
 
     @property
     def duration(self) -> float:
@@ -54,12 +56,18 @@ class Activity(NamedTuple):
 
     def is_off_the_machine(self, hall: Hall) -> bool:
         """Whether this is a service that blocks only the mould."""
-        if self.kind != "service" or self.mould is None:
-            return False
-        return self.is_start_service or hall.moulds[self.mould].service_place == "toolroom"
+        return hall.is_off_the_machine(self.kind, self.order, self.mould)
 
     def timetable(self, hall: Hall) -> Timetable:
-        """The downtime in which a setup, a run or a service pauses."""
-        if self.is_off_the_machine(hall) or self.machine is None:
-            return hall.timetables.toolroom
-        return (hall.timetables.setup if self.kind == "setup" else hall.timetables.machine)[self.machine]
+        return hall.timetable_of(self.kind, self.order, self.machine, self.mould)
+
+
+def activity_of(work: WorkInProgress, end: float) -> Activity:
+    ages = (None, work.age) if work.kind == "machine_service" else (work.age, None)
+    return Activity(*work[:6], end, ages[0], work=work.time_left, machine_age=ages[1], in_progress=True)
+
+
+def setup_starts(hall: Hall, activities: Iterable[Activity]) -> dict[int, float]:
+    """By the number of the operation that each is for."""
+    setups = (each for each in activities if each.kind == "setup" and not each.in_progress)
+    return {hall.number_of(*each.run_key): each.start for each in setups if hall.is_open(*each.run_key)}

@@ -8,6 +8,7 @@ from twin.plans.activity import Activity
 from twin.plant.equipment import Machine, Mould
 from twin.plant.hall import Hall
 from twin.plant.orders import Order
+from twin.plant.state import SERVICES
 from twin.plant.wear import highest_age
 
 
@@ -39,10 +40,11 @@ class _Lives:
         self.used, self.wasted, self.excess = (dict.fromkeys(self._limits, 0.0) for _ in range(3))
         self.overruns = 0
 
-    def run(self, name: str, wear: float, age: float) -> None:
+    def run(self, name: str, wear: float, age: float, in_progress: bool) -> None:
+        """No plan can help the age at which a run in progress ends."""
         limit = self._limits[name]
         self.used[name] += wear / limit
-        if age > limit and age > highest_age(limit):
+        if age > limit and not in_progress and age > highest_age(limit):
             self.overruns += 1
             self.excess[name] += age / limit - 1
 
@@ -74,6 +76,7 @@ def measure(hall: Hall, activities: Iterable[Activity]) -> Figures:
         setup,
         machine_age,
         overflowed,
+        in_progress,
     ) in activities:
         if kind == "run" and order and machine:
             if end > completion[order]:
@@ -81,9 +84,13 @@ def measure(hall: Hall, activities: Iterable[Activity]) -> Figures:
             setups[machine] += setup
             overflows += overflowed
             if mould and age is not None:
-                moulds.run(mould, wear, age)
+                moulds.run(mould, wear, age, in_progress)
             if machine_age is not None:
-                machines.run(machine, work, machine_age)
+                machines.run(machine, work, machine_age, in_progress)
+        elif in_progress:  # the life that a service threw away is gone already
+            services += kind in SERVICES
+            if kind == "setup" and machine:
+                setups[machine] += work
         elif kind == "service" and mould and age is not None:
             moulds.service(mould, age)
             services, unplanned_services = services + 1, unplanned_services + unplanned

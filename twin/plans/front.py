@@ -11,6 +11,7 @@ from twin.plans.figures import Figures
 from twin.plans.plan import Plan
 from twin.plans.recommendation import recommend
 from twin.plans.rows import TidyRow
+from twin.plant.hall import Hall
 from twin.plant.shop import Shop
 
 Point = tuple[float, float]
@@ -71,12 +72,13 @@ class Front:
     """Why that plan is recommended, as the end of a sentence."""
 
     @classmethod
-    def of(cls, shop: Shop | str, plans: Sequence[PricedPlan]) -> "Front":
+    def of(cls, shop: Shop | Hall | str, plans: Sequence[PricedPlan]) -> "Front":
         """Given only the shop's name, it cannot know the costs, and recommends the balanced plan."""
         ordered = tuple(sorted(plans, key=lambda plan: plan.point))
         if isinstance(shop, str):
             return cls(shop, ordered, nearest_to_ideal([plan.point for plan in ordered]) + 1)
-        index, reason = recommend(shop, [plan.expected or plan for plan in ordered])
+        shop, has_ended_late = (shop.shop, shop.state.has_ended_late) if isinstance(shop, Hall) else (shop, False)
+        index, reason = recommend(shop, [plan.expected or plan for plan in ordered], has_ended_late)
         return cls(shop.name, ordered, index + 1, "on average, " * bool(ordered[0].expected) + reason)
 
     @property

@@ -7,7 +7,7 @@ from pydantic import model_validator
 
 from twin.basics.checked import Fields, Record
 from twin.basics.errors import Problem, closest
-from twin.basics.fields import Amount, Count, Name, Unreadable, Whole
+from twin.basics.fields import Amount, Count, Flag, Name, Unreadable, Whole
 
 
 class Service(Record):
@@ -16,6 +16,10 @@ class Service(Record):
     order: Name
     sublot: Count
     machine: Name
+
+
+class ServiceOffTheMachine(Service):
+    """It blocks only the mould. This is what a start service becomes if the mould has begun work to finish first."""
 
 
 class Hold(Record):
@@ -56,6 +60,25 @@ class Lots(Record):
     sizes: tuple[Whole, ...]
 
 
+class RemainingRun(Record):
+    """A run of pieces that had begun their route when the shop was replanned.
+
+    Unlike the plan's other rows, it gives the sublot the number that it has in the whole order.
+    """
+
+    order: Name
+    sublot: Count
+    machine: Name
+    mould: Name | None = None
+    after: Whole = 0
+    """How many entries of the plan's `runs`, or of its `sequence`, come before it."""
+    until: Amount | None = None
+    service: Flag = False
+    start_service: Flag = False
+    """A service after it that blocks only the mould."""
+    machine_service: Flag = False
+
+
 class Plan(Record):
     """Each machine, each mould and each stage's setters take their `runs` in the order of that list.
 
@@ -69,6 +92,8 @@ class Plan(Record):
     holds: tuple[Hold, ...] = ()
     machine_services: tuple[MachineService, ...] = ()
     lots: tuple[Lots, ...] = ()
+    remaining: tuple[RemainingRun, ...] | None = None
+    """For a shop that `replan` left. Without it, the waiting pieces keep the times that the shop has stored."""
 
     @model_validator(mode="before")
     @classmethod
@@ -84,4 +109,13 @@ class Plan(Record):
     def to_dict(self) -> dict[str, Any]:
         """The plan in the JSON format."""
         unused = {key for key in ("runs", "machine_services", "lots") if not getattr(self, key)}
-        return self.model_dump(mode="json", exclude_none=True, exclude=unused | ({"sequence"} if self.runs else set()))
+        unused |= {"sequence"} if self.runs else set()
+        document = self.model_dump(mode="json", exclude_none=True, exclude=unused | {"remaining"})
+        if self.remaining is not None:
+            document["remaining"] = [run.model_dump(exclude_defaults=True) for run in self.remaining]
+        return document
+
+
+def run_key_of(row: Run | Service | Hold | MachineService | RemainingRun) -> tuple[str, int, str]:
+    """The order, sublot and machine that a row names."""
+    return row.order or "", row.sublot or 0, row.machine

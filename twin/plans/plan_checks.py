@@ -99,9 +99,15 @@ def unknown_sublot(hall: Hall, path: KeyPath, order: str, sublot: int, machine: 
         return unknown_name((*path, "order"), "order", order, hall.orders)
     if machine not in hall.machines:
         return unknown_name((*path, "machine"), "machine", machine, hall.machines)
-    if not 1 <= sublot <= (count := hall.orders[order].sublot_count):
-        has = f"order {quoted(order)} has {counted(count, 'sublot')}"
-        return Problem((*path, "sublot"), f"no sublot {sublot}: {has}. Use a number from 1 to {count}")
+    if hall.sublot(order, sublot) is None:
+        numbers = sorted(each.number for each in hall.sublots[order])
+        has = f"order {quoted(order)} has {counted(len(numbers), 'sublot')}{' left' * (order in hall.state.orders)}"
+        use = (
+            f"a number from 1 to {len(numbers)}" if numbers[-1] == len(numbers) else listed([*map(str, numbers)], "or")
+        )
+        return Problem((*path, "sublot"), f"no sublot {sublot}: {has}. Use {use}")
+    if hall.visit_of(order, machine) is not None and not hall.is_open(order, sublot, machine):
+        return Problem(path, f"{describe_run(order, sublot, machine)} was over when the shop was replanned. Remove it")
     return None
 
 

@@ -24,8 +24,11 @@ class Ranked(Protocol):
     def life_cost(self) -> float: ...
 
 
-def recommend(shop: Shop, plans: Sequence[Ranked]) -> tuple[int, str]:
-    """The plan's index, and the reason as the end of a sentence. A tie goes to the cheaper."""
+def recommend(shop: Shop, plans: Sequence[Ranked], has_ended_late: bool = False) -> tuple[int, str]:
+    """The plan's index, and the reason as the end of a sentence. A tie goes to the cheaper.
+
+    If an order `has_ended_late` already, the reason says that it speaks only of the open ones.
+    """
     by_penalty = sorted(range(len(plans)), key=lambda index: (plans[index].penalty, -plans[index].utilisation))
     if len(plans) == 1:
         return 0, "no other plan was found that is cheaper or wastes less mould life"
@@ -37,7 +40,9 @@ def recommend(shop: Shop, plans: Sequence[Ranked]) -> tuple[int, str]:
             "services throw away add up to the least"
         )
     cheapest = plans[by_penalty[0]]
-    an_hour_late = sum(order.late_cost for order in shop.orders) / len(shop.orders) * 3600 / SECONDS_IN[shop.time_unit]
+    an_hour_late = (
+        sum(order.late_cost for order in shop.orders) / (len(shop.orders) or 1) * 3600 / SECONDS_IN[shop.time_unit]
+    )
     dearest = DEARER_BY * cheapest.penalty + an_hour_late
     affordable = [
         each
@@ -45,7 +50,7 @@ def recommend(shop: Shop, plans: Sequence[Ranked]) -> tuple[int, str]:
         if plans[each].penalty <= dearest * ROUNDING and plans[each].late_orders <= cheapest.late_orders * ROUNDING
     ]
     late = f"at most {counted(cheapest.late_orders, 'late order')}" if cheapest.late_orders else "no late order"
-    late += " still to plan" * any(each.late_by for each in (shop.progress.orders if shop.progress else ()))
+    late += " still open" * has_ended_late
     return max(affordable, key=lambda each: round(plans[each].utilisation, 11)), (
         f"it wastes the least mould life of the plans that have {late}, like the cheapest, and cost up to "
         f"{number(dearest)} (the cheapest's {number(cheapest.penalty)}, plus a tenth and an hour's lateness)"

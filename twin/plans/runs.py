@@ -6,48 +6,62 @@ from twin.plans.plan import Lots, Plan, Run
 from twin.plant.hall import Hall, Operation, SublotKey
 
 
-def numbered(sequence: Iterable[str]) -> Iterator[SublotKey]:
-    """The k-th mention of an order is its sublot k."""
-    mentions: dict[str, int] = {}
-    for order in sequence:
-        mentions[order] = mentions.get(order, 0) + 1
-        yield order, mentions[order]
+def numbered(hall: Hall, sequence: Iterable[str]) -> Iterator[SublotKey]:
+    """The k-th mention of an order is the k-th of its open sublots. Any further mention is passed over."""
+    sublots = {name: iter(own) for name, own in hall.sublots.items()}
+    return ((name, sublot.number) for name in sequence if name in sublots and (sublot := next(sublots[name], None)))
+
+
+def planned_sizes(hall: Hall, plan: Plan) -> dict[SublotKey, int]:
+    """`lots` gives the sizes of the sublots that have not begun."""
+    return {
+        (row.order, sublot.number): size
+        for row in plan.lots
+        if row.order in hall.orders
+        for sublot, size in zip(hall.sublots_to_begin(row.order), row.sizes, strict=False)
+    }
 
 
 def operations_of(hall: Hall, plan: Plan) -> list[Operation]:
-    """Of a plan that can be run. A sequence goes sublot by sublot, and runs go stage by stage."""
-    sizes = {row.order: row.sizes for row in plan.lots}
-    found = []
-    for name, sublot in numbered(plan.sequence):
-        order = hall.orders[name]
-        route, size = hall.routes[order.product], sizes[name][sublot - 1] if name in sizes else order.size_of(sublot)
-        first = hall.first_operation[name] + (sublot - 1) * len(route)
-        for visit, (_, (option,)) in enumerate(route):
+    """Of a plan that can be run. What is in progress comes first, wherever the plan lists it.
+
+    Then a sequence goes sublot by sublot, and runs go stage by stage.
+    """
+    sizes, found = planned_sizes(hall, plan), []
+    for name, number in numbered(hall, plan.sequence):
+        order, sublot = hall.orders[name], hall.sublot(name, number)
+        assert sublot is not None
+        route, size = hall.routes[order.product], sizes.get((name, number), sublot.size)
+        first = hall.number_of(name, number, route[0].options[0].machine)
+        for visit in range(sublot.next_visit, len(route)):
+            (option,) = route[visit].options
             mould = hall.moulds[option.mould] if option.mould else None
-            found.append(Operation._make((order, sublot, option, mould, size, visit, first + visit)))
+            found.append(
+                Operation._make((order, number, option, mould, size, visit, first + visit, visit == sublot.visit, None))
+            )
     by_stage: dict[str, list[Operation]] = {stage: [] for stage in hall.stages}
     for run in plan.runs:
         order = hall.orders[run.order]
-        chosen = hall.option(order.product, run.machine, run.mould)
-        assert chosen is not None
-        pieces = sizes[run.order][run.sublot - 1] if run.order in sizes else None
-        by_stage[chosen.stage].append(hall.operation(order, run.sublot, chosen, pieces))
-    return found + [operation for operations in by_stage.values() for operation in operations]
+        chosen = hall.likest_option(order.product, run.machine, run.mould)
+        operation = hall.operation(order, run.sublot, chosen, sizes.get((run.order, run.sublot)) if sizes else None)
+        if not operation.in_progress:
+            by_stage[chosen.stage].append(operation)
+    return [*hall.runs_in_progress, *found, *(each for operations in by_stage.values() for each in operations)]
 
 
 def plan_from(hall: Hall, operations: Sequence[Operation], as_sequence: bool = False) -> Plan:
     """With no services or holds. For a sequence, the operations must go sublot by sublot."""
-    sizes: dict[str, list[int]] = {}
-    for each in operations:
-        if each.size != each.order.size_of(each.sublot):
-            if each.order.name not in sizes:
-                sizes[each.order.name] = each.order.equal_sizes
-            sizes[each.order.name][each.sublot - 1] = each.size
-    lots = tuple(Lots(order=name, sizes=tuple(sizes[name])) for name in hall.orders if name in sizes)
+    sizes = {each.key[:2]: each.size for each in operations if not each.visit}
+    lots = []
+    for name in hall.unbegun:
+        usual = hall.sublots_to_begin(name)
+        own = tuple(sizes.get((name, each.number), each.size) for each in usual)
+        lots += [Lots(order=name, sizes=own)] if own != tuple(each.size for each in usual) else []
     if as_sequence:
-        return Plan.model_construct(sequence=tuple(each.order.name for each in operations if not each.visit), lots=lots)
+        last_runs = (each for each in operations if each.visit + 1 == len(hall.routes[each.order.product]))
+        return Plan.model_construct(sequence=tuple(each.order.name for each in last_runs), lots=tuple(lots))
     runs = (
         Run.trusted(order=each.order.name, sublot=each.sublot, machine=each.option.machine, mould=each.option.mould)
         for each in operations
     )
-    return Plan.model_construct(runs=tuple(runs), lots=lots)
+    return Plan.model_construct(runs=tuple(runs), lots=tuple(lots))

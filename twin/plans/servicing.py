@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 
 from twin.plans.plan import MachineService, Plan, Service
 from twin.plans.runs import operations_of
-from twin.plant.hall import Hall, RunKey
+from twin.plant.hall import Hall, Operation, RunKey
 from twin.plant.wear import highest_age
 
 After = tuple[str, RunKey | None]
@@ -16,13 +16,13 @@ def with_needed_services(hall: Hall, plan: Plan) -> Plan:
     runs = operations_of(hall, plan)
     planned = {(row.order, row.sublot, row.machine) for row in plan.services}
     for_moulds = _needed(
-        ((run.mould.name, run.mould.age, run.mould.limit, run.wear, run.key) for run in runs if run.mould),
+        ((run.mould.name, run.mould.age, run.mould.limit, run.wear, run) for run in runs if run.mould),
         {(run.mould.name, run.key) for run in runs if planned and run.mould and run.key in planned}
         | {(name, None) for name in plan.start_services},
     )
     wearing = {name: (each.age, each.limit) for name, each in hall.machines.items() if each.limit}
     for_machines = _needed(
-        ((name, *wearing[name], run.run_time, run.key) for run in runs if (name := run.option.machine) in wearing),
+        ((name, *wearing[name], run.run_time, run) for run in runs if (name := run.option.machine) in wearing),
         {
             (row.machine, (row.order, row.sublot or 0, row.machine) if row.order else None)
             for row in plan.machine_services
@@ -45,18 +45,18 @@ def with_needed_services(hall: Hall, plan: Plan) -> Plan:
     )
 
 
-def _needed(uses: Iterable[tuple[str, float, float, float, RunKey]], planned: Collection[After]) -> list[After]:
+def _needed(uses: Iterable[tuple[str, float, float, float, Operation]], planned: Collection[After]) -> list[After]:
     """Each use is a name, its age at the start, its limit, the run's wear, and the run."""
     needed: list[After] = []
     state: dict[str, tuple[float, RunKey | None]] = {}
-    for name, first_age, limit, wear, key in uses:
+    for name, first_age, limit, wear, run in uses:
         age, last = state.get(name, (first_age, None))
         if (name, last) in planned:
             age = 0.0
-        elif age + wear > highest_age(limit):
+        elif age + wear > highest_age(limit) and not run.in_progress:
             age = 0.0
             needed.append((name, last))
-        state[name] = age + wear, key
+        state[name] = age + wear, run.key
     return needed
 
 

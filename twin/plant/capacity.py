@@ -38,9 +38,14 @@ class Capacity:
 
     def _add_up(self) -> None:
         hall, set_up, mounted = self._hall, set(), {None, *self._hall.mounted_moulds.values()}
+        for running in hall.runs_in_progress:
+            self._runs[running.option.stage] += running.run_time
+            self._machine_work[running.option.machine] += running.run_time
         for order in hall.shop.orders:
             for case in self._bounds.route(order):
-                run = order.quantity * case.unit_time
+                if not (pieces := sum(each.size for each in hall.sublots_to_plan(order.name, case.stage))):
+                    continue
+                run = pieces * case.unit_time
                 setup = 0.0 if (order.product, case.stage) in set_up else case.setup
                 setup += hall.moulds[case.mould].mounting if case.mould and case.mould not in mounted else 0.0
                 set_up.add((order.product, case.stage))
@@ -94,7 +99,7 @@ class Capacity:
 
     def hopeless_orders(self) -> dict[str, float]:
         """Those that are late in every plan, even with no services, and a time before which they cannot end."""
-        ends = {order.name: self._bounds.earliest_end(order) for order in self._hall.shop.orders}
+        ends = {name: self._bounds.earliest_end(rest) for name, rest in self._hall.unbegun.items()}
         return {name: end for name, end in ends.items() if end > self._hall.orders[name].latest_on_time}
 
     def _time_of(self, machine: str) -> float:

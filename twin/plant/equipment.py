@@ -13,6 +13,7 @@ from twin.basics.errors import Problem
 from twin.basics.fields import Amount, Count, Name, Positive, Unreadable, iso_date, plain_spaces
 from twin.basics.own_columns import NO_EXTRA, Extra, RecordWithExtra
 from twin.basics.words import listed, number, quoted
+from twin.plant.wear import service_time
 from twin.time.calendar import ClockTime, Days
 from twin.time.moments import DatedTime, Moment, OptionalMoment
 
@@ -50,7 +51,7 @@ class Machine(RecordWithExtra):
     extra: Extra = NO_EXTRA
 
     def service_time(self, age: float) -> float:
-        return self.service_base + self.service_per_age * age
+        return service_time(self, age)
 
 
 class Stage(Record):
@@ -78,7 +79,7 @@ class Mould(RecordWithExtra):
     extra: Extra = NO_EXTRA
 
     def service_time(self, age: float) -> float:
-        return self.service_base + self.service_per_age * age
+        return service_time(self, age)
 
     @classmethod
     def conflicts(cls, fields: Fields) -> Iterator[Problem]:

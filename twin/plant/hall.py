@@ -1,21 +1,25 @@
-"""A shop indexed for look-up, with its sublots and operations numbered."""
+"""A shop in a state, indexed for look-up, with its open sublots and operations numbered."""
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import accumulate
 from typing import NamedTuple
 
 from twin.plant.downtime import Timetables
-from twin.plant.equipment import Mould
+from twin.plant.equipment import NO_MOULD, Mould
 from twin.plant.options import Option, Visit, routes_of, stages_of
 from twin.plant.orders import Order
 from twin.plant.shop import Shop
+from twin.plant.state import STOPS, OrderState, RunInProgress, State, Sublot, WorkInProgress
+from twin.plant.sublots import open_sublots, rest_of
 from twin.plant.wear import largest_size, wear_of
+from twin.time.timetable import Timetable
 
 SublotKey = tuple[str, int]
 """An order's name and a sublot's number."""
 RunKey = tuple[str, int, str]
 """The same, and a machine."""
+Passage = tuple[str, int, str]
+"""An order, a sublot and a stage: a run, whichever machine it is on."""
 
 
 class Operation(NamedTuple):
@@ -29,39 +33,64 @@ class Operation(NamedTuple):
     visit: int
     """Where its stage comes in the product's route, from 0."""
     number: int
+    is_first: bool = True
+    """Whether it is the first that its sublot has left to do."""
+    in_progress: RunInProgress | None = None
 
     @property
     def key(self) -> RunKey:
         return self.order.name, self.sublot, self.option.machine
 
     @property
+    def passage(self) -> Passage:
+        return self.order.name, self.sublot, self.option.stage
+
+    @property
     def run_time(self) -> float:
-        return self.size * self.option.unit_time
+        return self.in_progress.time_left if self.in_progress else self.size * self.option.unit_time
 
     @property
     def wear(self) -> float:
-        mould = self.mould
-        return wear_of(self.size, self.option.unit_time, mould.age_in, mould.cavities) if mould else 0.0
+        return self.wear_in(self.run_time)
+
+    def wear_in(self, run_time: float) -> float:
+        """What it adds to its mould's age, if it takes so long."""
+        if self.mould is None:
+            return 0.0
+        if self.mould.age_in == "time":
+            return run_time
+        return self.in_progress.wear_left if self.in_progress else wear_of(self.size, 0.0, "shots", self.mould.cavities)
+
+
+FRESH = State()
+_UNTOUCHED = OrderState()
 
 
 class Hall:
-    """Operations are numbered from 0: by order, then by sublot, then down the route. No plan changes the numbers.
+    """The open work of a shop. A line is the hall whose stages have one machine each.
 
-    A line is the hall whose stages have one machine each.
+    Operations are numbered from 0: by order, then by sublot, then down what is left of the route. No plan changes the
+    numbers. `shop` is the shop as it stands: it has only the open orders, each with its whole quantity, and its
+    machines and moulds are available once the setups and services in progress are over.
     """
 
-    def __init__(self, shop: Shop, frozen: Sequence[Operation] = (), needs_lists: bool = False) -> None:
-        self.shop, self.frozen = shop, frozen
+    def __init__(
+        self, shop: Shop, state: State = FRESH, frozen: Sequence[Operation] = (), needs_lists: bool = False
+    ) -> None:
+        self.shop, self.state, self.frozen = shop, state, frozen
         """A search begins each machine with its frozen runs, in this order. They are no rule of the floor."""
         self.needs_lists = needs_lists
         """Whether a search must write `runs` even where a sequence would do."""
         self.stages = stages_of(map(vars, shop.machines))
         self.stage_of = {machine: stage for stage, machines in self.stages.items() for machine in machines}
+        self.moulds = {mould.name: mould for mould in shop.moulds}
+        if state.machines:
+            self.shop = shop = self._shop_in_its_state()
+            self.moulds = {mould.name: mould for mould in shop.moulds}
         by_name = {machine.name: machine for machine in shop.machines}
         self.machines = {name: by_name[name] for name in self.stage_of}
         """Stage by stage."""
         self.setters = {stage.name: stage.setters for stage in shop.stages if stage.setters}
-        self.moulds = {mould.name: mould for mould in shop.moulds}
         self.orders = {
             order.name: order.model_copy(update={"safety": shop.safety})
             if order.safety is None and shop.safety
@@ -77,25 +106,127 @@ class Hall:
         self.groups = {(product, visit.stage): visit.options[0].group for product, _, visit in visits}
         self.pins = {(pin.order, self.stage_of[pin.machine]): pin for pin in shop.pins}
         """By order and stage."""
-        counts = [order.sublot_count * len(self.routes[order.product]) for order in shop.orders]
-        self.first_operation = dict(zip(self.orders, accumulate(counts, initial=0), strict=False))
-        self.operation_count = sum(counts)
-        self.sublot_count = sum(order.sublot_count for order in shop.orders)
+        self.sublots = {name: open_sublots(order, self.order_state(name)) for name, order in self.orders.items()}
+        self._places: dict[SublotKey, tuple[Sublot, int]] = {}
+        """With each sublot, the number that the first operation of its whole route would have."""
+        self.operation_count = 0
+        for name, order in self.orders.items():
+            for sublot in self.sublots[name]:
+                self._places[name, sublot.number] = sublot, self.operation_count - sublot.visit
+                self.operation_count += len(self.routes[order.product]) - sublot.visit
+        self.sublot_count = len(self._places)
         self._options: dict[tuple[str, str, str | None], Option | None] = {}
         self._rooms: dict[tuple[str | None, float, float | None], float] = {}
 
+    def _shop_in_its_state(self) -> Shop:
+        shop, state = self.shop, self.state
+        free = {("machine", name): each.available for name, each in state.machines.items()}
+        free |= {("mould", name): each.available for name, each in state.moulds.items()}
+        for work in state.work:
+            for key in (("machine", self.machine_held_by(work) or ""), ("mould", work.mould or "")):
+                free[key] = max(free.get(key, 0.0), self.end_of_work(work))
+
+        def update(kind: str, name: str) -> dict[str, object]:
+            now = (state.machines if kind == "machine" else state.moulds)[name]
+            mounted = {"mounted": now.product, "mounted_mould": now.mould or NO_MOULD} if kind == "machine" else {}
+            return {"age": now.age, "available": free[kind, name], **mounted}
+
+        return shop.model_copy(
+            update={
+                "machines": tuple(each.model_copy(update=update("machine", each.name)) for each in shop.machines),
+                "moulds": tuple(each.model_copy(update=update("mould", each.name)) for each in shop.moulds),
+                "orders": tuple(each for each in shop.orders if each.name not in state.done),
+                "pins": tuple(each for each in shop.pins if each.order not in state.done),
+            }
+        )
+
     @property
     def now(self) -> float:
-        """When the shop was replanned, or else 0. What lies before is over."""
-        return self.shop.progress.at if self.shop.progress else 0.0
+        """What lies before is over."""
+        return self.state.at
 
     def with_shop(self, **changes: object) -> "Hall":
         """For changes that leave the operations' numbers as they are."""
-        return Hall(self.shop.model_copy(update=changes), self.frozen, self.needs_lists)
+        return Hall(self.shop.model_copy(update=changes), self.state, self.frozen, self.needs_lists)
+
+    def with_frozen(self, frozen: Sequence[Operation], needs_lists: bool = False) -> "Hall":
+        return Hall(self.shop, self.state, frozen, needs_lists)
 
     @cached_property
     def timetables(self) -> Timetables:
         return self.shop.timetables()
+
+    def is_off_the_machine(self, kind: str, order: str | None, mould: str | None) -> bool:
+        """Whether work is a service that blocks only the mould: a start service, or one in the toolroom."""
+        if kind != "service" or mould is None:
+            return False
+        return order is None or self.moulds[mould].service_place == "toolroom"
+
+    def timetable_of(self, kind: str, order: str | None, machine: str | None, mould: str | None) -> Timetable:
+        """The downtime in which a setup, a run or a service pauses."""
+        if machine is None or self.is_off_the_machine(kind, order, mould):
+            return self.timetables.toolroom
+        return (self.timetables.setup if kind == "setup" else self.timetables.machine)[machine]
+
+    def machine_held_by(self, work: WorkInProgress) -> str | None:
+        return None if self.is_off_the_machine(work.kind, work.order, work.mould) else work.machine
+
+    def end_of_work(self, work: WorkInProgress, outages: Sequence[tuple[float, float]] = ()) -> float:
+        """It goes on once any stop is over, and pauses in downtime and in these further outages of its machine."""
+        if work.kind in STOPS:
+            return self.now + work.time_left
+        machine, state = self.machine_held_by(work), self.state
+        resumes = max(
+            state.machines[machine].available if machine else self.now,
+            state.moulds[work.mould].available if work.mould else self.now,
+        )
+        timetable = self.timetable_of(work.kind, work.order, work.machine, work.mould).plus(outages if machine else ())
+        return timetable.end_of(max(resumes, work.start), work.time_left)
+
+    def setups_in_progress(self, stage: str) -> list[WorkInProgress]:
+        """Those that keep a setter busy. If the record has more than there are setters, the last to end count."""
+        own = (each for each in self.state.work if each.kind == "setup" and each.machine in self.stages[stage])
+        return sorted(own, key=self.end_of_work, reverse=True)[: self.setters.get(stage, 0)]
+
+    def order_state(self, name: str) -> OrderState:
+        return self.state.orders.get(name, _UNTOUCHED)
+
+    @cached_property
+    def unbegun(self) -> dict[str, Order]:
+        """What is left to begin of each order, as an order of its own."""
+        return {name: rest for name, order in self.orders.items() if (rest := rest_of(order, self.order_state(name)))}
+
+    def sublots_to_begin(self, name: str) -> list[Sublot]:
+        return self.sublots[name][len(self.order_state(name).begun) :]
+
+    def sublots_to_plan(self, name: str, stage: str) -> list[Sublot]:
+        """Those that pass the stage, and have not started there."""
+        visit = self.visits.get((self.orders[name].product, stage), -1)
+        return [each for each in self.sublots[name] if each.next_visit <= visit]
+
+    @cached_property
+    def has_begun_sublots(self) -> bool:
+        return any(self.order_state(name).begun for name in self.orders)
+
+    @cached_property
+    def runs_in_progress(self) -> list[Operation]:
+        """They come before all other work, in this order."""
+        found = [
+            self.operation(order, sublot.number, self.likest_option(order.product, run.machine, run.mould))
+            for name, order in self.orders.items()
+            for sublot in self.order_state(name).begun
+            for run in sublot.in_progress
+        ]
+        stages = list(self.stages)
+        return sorted(
+            found, key=lambda run: (stages.index(run.option.stage), run.in_progress and run.in_progress.start)
+        )
+
+    def product_of(self, order: str | None) -> str | None:
+        """Work in progress may name an order that is done."""
+        if order in self.state.done:
+            return self.state.done[order or ""].order.product
+        return self.orders[order].product if order in self.orders else None
 
     @cached_property
     def has_choices(self) -> bool:
@@ -136,10 +267,19 @@ class Hall:
         """Where a machine's stage comes in an order's route, if it does."""
         return self.visits.get((self.orders[order].product, self.stage_of[machine]))
 
+    def sublot(self, order: str, number: int) -> Sublot | None:
+        """None unless it is open."""
+        place = self._places.get((order, number))
+        return place[0] if place else None
+
+    def is_open(self, order: str, sublot: int, machine: str) -> bool:
+        """Whether the sublot has yet to leave that machine's stage."""
+        place = self._places.get((order, sublot))
+        visit = self.visit_of(order, machine) if place and machine in self.machines else None
+        return place is not None and visit is not None and visit >= place[0].visit
+
     def number_of(self, order: str, sublot: int, machine: str) -> int:
-        product = self.orders[order].product
-        visit = self.visits[product, self.stage_of[machine]]
-        return self.first_operation[order] + (sublot - 1) * len(self.routes[product]) + visit
+        return self._places[order, sublot][1] + self.visits[self.orders[order].product, self.stage_of[machine]]
 
     def options_on(self, product: str, machine: str) -> list[Option]:
         visit = self.visits.get((product, self.stage_of[machine]))
@@ -154,6 +294,14 @@ class Hall:
             is_meant = mould is None and len(options) == 1
             self._options[key] = next((each for each in options if is_meant or each.mould == mould), None)
         return self._options[key]
+
+    def likest_option(self, product: str, machine: str, mould: str | None) -> Option:
+        """For what the floor has done: this machine and mould, with the times of the option that is most like them."""
+        if option := self.option(product, machine, mould):
+            return option
+        options = self.routes[product][self.visits[product, self.stage_of[machine]]].options
+        likest = max(options, key=lambda each: (each.mould == mould, each.machine == machine))
+        return likest._replace(machine=machine, mould=mould or likest.mould)
 
     def usable_options(self, order: Order, visit: Visit, size: int) -> list[Option]:
         """Those that keep the order's pin, and that a sublot of this size would not wear out."""
@@ -172,14 +320,20 @@ class Hall:
         return room
 
     def operation(self, order: Order, sublot: int, option: Option, size: int | None = None) -> Operation:
-        visit = self.visits[order.product, option.stage]
-        number = self.first_operation[order.name] + (sublot - 1) * len(self.routes[order.product]) + visit
-        mould = self.moulds[option.mould] if option.mould else None
-        return Operation(order, sublot, option, mould, size or order.size_of(sublot), visit, number)
+        """A row of the record may name a sublot that the order does not have. Its operation's number means nothing."""
+        own, first = self._places.get((order.name, sublot)) or (Sublot(sublot, order.size_of(1)), 0)
+        visit, mould = self.visits[order.product, option.stage], self.moulds[option.mould] if option.mould else None
+        step = visit - own.visit
+        running = own.in_progress[step] if 0 <= step < len(own.in_progress) else None
+        return Operation._make(
+            (order, sublot, option, mould, size or own.size, visit, first + visit, not step, running)
+        )
 
     def operations(self) -> Iterator[Operation]:
-        """Every operation by number, each on its first option and with its usual size."""
-        for order in self.orders.values():
-            for sublot in range(1, order.sublot_count + 1):
-                for visit in self.routes[order.product]:
-                    yield self.operation(order, sublot, visit.options[0])
+        """Every operation by number, with its usual size. Each is on its first option, unless it is in progress."""
+        running = {each.number: each for each in self.runs_in_progress}
+        for name, order in self.orders.items():
+            for sublot in self.sublots[name]:
+                for visit in self.routes[order.product][sublot.visit :]:
+                    each = self.operation(order, sublot.number, visit.options[0])
+                    yield running[each.number] if each.in_progress else each

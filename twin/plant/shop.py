@@ -15,8 +15,8 @@ from twin.basics.words import quoted
 from twin.plant.cycles import with_unit_times
 from twin.plant.downtime import Timetables
 from twin.plant.equipment import Downtime, Machine, Mould, Stage
-from twin.plant.memory import Memory
 from twin.plant.orders import Changeover, Order, Pin, Step
+from twin.plant.progress import AnyProgress, Progress
 from twin.plant.shop_checks import shop_conflicts
 from twin.time.calendar import Calendar
 from twin.time.clock import Clock, clock_of
@@ -54,7 +54,7 @@ class Shop(Record):
     downtime: Rows[Downtime] = default(())
     pins: Rows[Pin] = default(())
     safety: Amount = 0.0
-    progress: Memory | None = None
+    progress: AnyProgress | None = None
     """Written by `replan`."""
 
     @model_validator(mode="before")
@@ -132,7 +132,10 @@ class Shop(Record):
         """The shop in the JSON format, with its defaults filled in."""
         document = self.model_dump(mode="json", by_alias=True, exclude={"progress"})
         if self.progress:
-            document["progress"] = self.progress.model_dump(mode="json", by_alias=True, exclude_none=True)
+            is_brief = isinstance(self.progress, Progress)
+            document["progress"] = self.progress.model_dump(
+                mode="json", by_alias=True, exclude_none=True, exclude_defaults=is_brief
+            )
         for machine in document["machines"]:
             machine["stage"] = machine["stage"] or machine["name"]
         for table, keys in _ONLY_IF_GIVEN.items():

@@ -41,7 +41,7 @@ _ALSO_ALLOWED = {"mounted_mould": (NO_MOULD,), "of": (SETTERS, TOOLROOM)}
 
 def shop_conflicts(shop: Fields) -> Iterator[Problem]:
     for table in ("machines", "steps", "orders"):
-        if shop.get(table) == []:
+        if shop.get(table) == [] and not (table == "orders" and shop.get("progress")):  # all may have begun
             yield Problem((table,), "the list is empty. Add at least one row")
     stages = stages_of(shop.get("machines", ()))
     too_large = list(_past_the_limits(shop, stages))

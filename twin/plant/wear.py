@@ -1,6 +1,7 @@
-"""How much a run ages a mould, and when that is too much."""
+"""How much a run ages a mould, when that is too much, and how long a service then takes."""
 
 import math
+from typing import Protocol
 
 AGE_TOLERANCE = 1e-9
 
@@ -20,3 +21,16 @@ def largest_size(limit: float, unit_time: float, age_in: str = "time", cavities:
     if age_in == "shots":
         return int(highest) * cavities
     return highest // unit_time if unit_time else math.inf
+
+
+class Wearing(Protocol):
+    """A mould, or a machine."""
+
+    @property
+    def service_base(self) -> float: ...
+    @property
+    def service_per_age(self) -> float: ...
+
+
+def service_time(thing: Wearing, age: float) -> float:
+    return thing.service_base + thing.service_per_age * age

@@ -1,18 +1,49 @@
-"""Conclusions from the floor's record that a gap in the record would explain better."""
+"""Conclusions from the floor's record that a gap or a typo in the record would explain better."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from twin.basics.words import counted, listed, number
+from twin.checks.schedule import NOT_LOGGED
+from twin.plant.hall import Hall
 from twin.plant.wear import highest_age
-from twin.progress.counts import Count
-from twin.progress.state import NOT_LOGGED, Progress
+from twin.record.row import RecordRow
+from twin.record.state_at import FloorAt
+
+FAR_OVER = 1.5
+"""A count of this many times what was planned or possible may be a running total, or have a digit too many."""
 
 
-def gaps_between_stages(progress: Progress, counts: Sequence[Count]) -> Iterator[str]:
-    """`progress` is of the whole record."""
+def doubts_about(first: Hall, floor: FloorAt, rows: Sequence[RecordRow], since: float) -> Iterator[str]:
+    """`rows` are the whole record, of which the shop had counted a part up to `since`."""
+    counts = [each for each in rows if each.is_count]
+    yield from _gaps_between_stages(first, floor, counts)
+    yield from _too_many_pieces(first, floor, counts, since)
+    state, used = floor.state, {entry.activity.mould for entry in floor.past}
+    ages = Counter({name: each.age for name, each in state.moulds.items() if name in used})
+    for run in (run for order in state.orders.values() for each in order.begun for run in each.in_progress):
+        ages.update({run.mould: run.wear_left} if run.mould else {})
+    limits = {name: first.moulds[name].limit for name in ages}
+    if worn := [
+        f"{m} ({number(age)} of {number(limits[m])})" for m, age in ages.items() if age > highest_age(limits[m])
+    ]:
+        yield (
+            f"by this record, {listed(worn)} ran past the limit, and must be serviced before any more work. "
+            "If a service was done, sign it, or add a row with the mould and the activity service"
+        )
+    untimed = {each.order for each in counts if each.start is each.end is each.done_by is None}
+    if names := [
+        name for name, each in state.done.items() if each.late_by and each.completion == state.at and name in untimed
+    ]:
+        yield (
+            f"with no time to go by, {listed(names)} can only be taken as done now, which is late. "
+            "If that is wrong, give the rows their date and shift, or their end"
+        )
+
+
+def _gaps_between_stages(first: Hall, floor: FloorAt, counts: Sequence[RecordRow]) -> Iterator[str]:
     finished = {each.order for each in counts if each.machine is None}
-    unlogged = [each.activity for each in progress.past if each.row == NOT_LOGGED]
+    unlogged = [each.activity for each in floor.past if each.row == NOT_LOGGED]
     if unlogged := [run for run in unlogged if run.order not in finished]:
         pieces = Counter[str]()
         for run in unlogged:
@@ -22,25 +53,32 @@ def gaps_between_stages(progress: Progress, counts: Sequence[Count]) -> Iterator
             f"count as made: {listed([f'{count:,} {where}' for where, count in pieces.items()])}. "
             "If that is wrong, correct the later rows"
         )
-    if lacking := [f"{name} by {counted(count, 'piece')}" for name, count in progress.short.items()]:
+    short = {
+        name: each.lost - max(0, each.made - first.orders[name].quantity) for name, each in floor.state.orders.items()
+    }
+    if lacking := [f"{name} by {counted(count, 'piece')}" for name, count in short.items() if count > 0]:
         yield (
             f"scrap after the first stage is not made again, and leaves orders short: {listed(lacking)}. "
             "Unless you have done so, add those pieces to the order's quantity, or as a new order"
         )
 
 
-def doubts_about(progress: Progress, counts: Sequence[Count]) -> Iterator[str]:
-    used = {entry.activity.mould for entry in progress.past}
-    moulds = [each for each in (progress.left.moulds if progress.left else ()) if each.name in used]
-    if worn := [f"{m.name} ({number(m.age)} of {number(m.limit)})" for m in moulds if m.age > highest_age(m.limit)]:
+def _too_many_pieces(first: Hall, floor: FloorAt, counts: Sequence[RecordRow], since: float) -> Iterator[str]:
+    """Rows with times are set against their own when they are read."""
+    state, clock = floor.state, first.shop.clock
+    recent = {each.order for each in counts if (each.end or each.done_by or state.at) > since or not since}
+    made = {name: each.made for name, each in state.orders.items() if name in recent}
+    over = {name: pieces for name, pieces in made.items() if pieces > FAR_OVER * first.orders[name].quantity}
+    if over:
+        orders = [f"{name} has {pieces:,} of {first.orders[name].quantity:,}" for name, pieces in over.items()]
+        yield f"far more is counted than was ordered: {listed(orders)}. If that is a typo, mend the row"
+    work: dict[str, float] = {}
+    for each in counts:
+        if each.machine and each.start is each.end is each.done_by is None:
+            work[each.machine] = work.get(each.machine, 0.0) + each.planned_time
+    passed = state.at - since
+    if hurried := [f"{clock.span(time)} on {name}" for name, time in work.items() if time > FAR_OVER * passed > 0]:
         yield (
-            f"by this record, {listed(worn)} ran past the limit, and must be serviced before any more work. "
-            "If a service was done, sign it, or add a row with the mould and the activity service"
-        )
-    untimed = {each.order for each in counts if each.start is None and each.end is None and each.done_by is None}
-    late = [each.order.name for each in progress.orders if each.late_by and each.completion == progress.at]
-    if names := [name for name in late if name in untimed]:
-        yield (
-            f"with no time to go by, {listed(names)} can only be taken as done now, which is late. "
-            "If that is wrong, give the rows their date and shift, or their end"
+            f"the rows with no time count work of {listed(hurried)}, though only {clock.span(passed)} have passed. "
+            "They count all the same. If one is a typo, mend it"
         )

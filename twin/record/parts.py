@@ -8,11 +8,11 @@ def as_parts(hall: Hall, rows: list[Entry], logged_size: int | None) -> list[Ent
     """Rows in time order, each with its own pieces: its `quantity` if those add up, or else its share by time."""
     runs = [each.activity for each in rows]
     order, sublot = hall.orders[runs[0].order or ""], runs[0].sublot or 0
-    given = [run.size for run in runs if run.size]
-    if len(given) == len(runs) and (len(set(given)) > 1 or sum(given) <= order.size_of(sublot)):
+    given, usual = [run.size for run in runs if run.size], order.size_of(min(sublot, order.sublot_count))
+    if len(given) == len(runs) and (len(set(given)) > 1 or sum(given) <= usual):
         sizes = given
     else:
-        sizes = _shares(hall, rows, max(given, default=logged_size or order.size_of(sublot)))
+        sizes = _shares(hall, rows, max(given, default=logged_size or usual))
     parts, done = [], 0
     for entry, size in zip(rows, sizes, strict=True):
         cavities = hall.moulds[entry.activity.mould].cavities if entry.activity.mould else 1

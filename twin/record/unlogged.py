@@ -1,13 +1,11 @@
 """Work that has no row, though its pieces are logged further down the line."""
 
-from twin.checks.schedule import Entry, Tally
+from twin.checks.schedule import NOT_LOGGED, Entry, Tally
 from twin.plans.activity import Activity
 from twin.plant.hall import Hall
-from twin.progress.finishing import open_options
+from twin.plant.options import Option, Visit
+from twin.plant.orders import Order
 from twin.record.pieces import Flow
-
-NOT_LOGGED = 0
-"""In place of a row number."""
 
 
 def unlogged_runs(hall: Hall, flow: Flow) -> list[Entry]:
@@ -22,7 +20,7 @@ def unlogged_runs(hall: Hall, flow: Flow) -> list[Entry]:
     }
     added = []
     for (name, sublot), stages in flow.items():
-        order, is_counted = hall.orders[name], any(each.is_counted for each in stages.values())
+        order, is_counted = hall.orders[name], not sublot or any(each.is_counted for each in stages.values())
         size, end = 0, 0.0
         for index in range(max(stages), -1, -1):
             visit, passed = hall.routes[order.product][index], stages.get(index)
@@ -38,6 +36,11 @@ def unlogged_runs(hall: Hall, flow: Flow) -> list[Entry]:
                 end = start
             size = missing + (passed.taken if passed else 0)
     return added
+
+
+def open_options(hall: Hall, order: Order, visit: Visit, size: int) -> list[Option]:
+    """Never none: a sublot that the floor has made too large must still go somewhere."""
+    return hall.usable_options(order, visit, size) or hall.usable_options(order, visit, 0)
 
 
 def _start_for(hall: Hall, machine: str, end: float, work: float) -> float:

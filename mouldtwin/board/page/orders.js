@@ -17,7 +17,7 @@ function open(order) {
   pick(own.find((batch) => machinesFor(store.week, batch).length > 1) ?? own[0]);
 }
 
-// An order that is under way or done has a state, and nothing left to move.
+// An order whose last runs are under way, or that is done, has a state, and nothing left to move.
 function rowOf(order) {
   const chance = store.chances?.orders[order.index]?.onTime, state = order.state ?? (order.locks.length && "locked");
   const button = made("button", { className: "quiet", title: order.name, disabled: Boolean(order.state) }, order.name);

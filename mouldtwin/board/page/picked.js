@@ -24,6 +24,7 @@ function show() {
   byId("picked-name").textContent = order.name;
   byId("picked-facts").replaceChildren(...[
     line([`${order.quantity.toLocaleString("en-GB")} × ${order.product}`, ...order.extra.map((pair) => pair.join(": "))].join(" · ")),
+    line(order.made),
     line(`Due ${order.due}, done ${order.done}${order.wasDone ? ` (was ${order.wasDone})` : ""}.`),
     line(outlook && `In 90% of runs it is done by ${outlook.p90}.`),
     ...order.locks.map(({ machine, rank }) => line(`Locked on ${machine}${rank ? ", in its turn" : ""}.`)),

@@ -9,7 +9,7 @@ export function weekOf(view) {
   const machines = scene.lanes.flatMap(({ kind, name, bars }, lane) => {
     if (kind !== "machine") return [];
     const machine = { name, lane, stage: stageOf.get(name), batches: [] };
-    for (const { activity, start, end } of bars.filter((bar) => bar.look === "run")) {
+    for (const { activity, start, end } of bars.filter((bar) => bar.look === "run" && bar.activity.timeLeft === null)) {
       const last = machine.batches.at(-1), order = orders[activity.order];
       if (last?.order === order) last.end = end;
       else machine.batches.push({ order, machine, sublot: activity.sublot, start, end });

@@ -33,6 +33,8 @@ def change_dispatch(t: Tables, w: Workspace, number: int) -> None:
     shift, is_whole = (policy.typical_run or 1.0) * _signed(stream, 0.2, 30.0), not is_lead and uniform(stream) < 0.4
     for index in range(order.first_sublot if is_whole else sublot, order.stop_sublot if is_whole else sublot + 1):
         each = wide(w.op_at[stage, index]) if is_whole else number
+        if each == NONE:  # that sublot has passed the stage
+            continue
         remember(t, w, OPERATION, each, stage)
         if not is_choice:
             t.slots[each].bias = 0.0 if is_reset else t.slots[each].bias + shift
@@ -78,17 +80,17 @@ def change_lots(t: Tables, w: Workspace, index: int) -> bool:
     """Pass pieces to a sublot from another of its order. Return whether the sizes are allowed."""
     stream, sublot = w.stream, t.sublots[index]
     order, stage = t.orders[sublot.order], wide(t.slots[sublot.first_op].stage)
-    count, step, kind = order.stop_sublot - order.first_sublot, order.lot_step, uniform(stream)
-    if step == 0:
+    count, step, kind = order.stop_sublot - order.first_unbegun, order.lot_step, uniform(stream)
+    if step == 0 or index < order.first_unbegun:
         return False
     is_reset = kind < 0.03
     if is_reset or not _are_allowed(t, index):  # the equal sizes may lie outside the bounds
         each = order.lot_size if is_reset else max(1, round(order.quantity / count / step)) * step
-        for other in range(order.first_sublot, order.stop_sublot):
+        for other in range(order.first_unbegun, order.stop_sublot):
             remember(t, w, SIZE, other, stage)
             resize(t, other, order.quantity - (count - 1) * each if t.sublots[other].is_last else each)
     if not is_reset:
-        donor = order.first_sublot + (index - order.first_sublot + 1 + below(stream, count - 1)) % count
+        donor = order.first_unbegun + (index - order.first_unbegun + 1 + below(stream, count - 1)) % count
         pieces, op = _signed(stream, step, max(2 * step, order.lot_size)), t.ops[max(w.leads[index], sublot.first_op)]
         if kind < 0.5 and op.serviced and op.wear > 0:  # use up the life that its service would throw away
             pieces = (t.moulds[op.mould].limit - op.age) / op.wear * sublot.size
@@ -100,7 +102,7 @@ def change_lots(t: Tables, w: Workspace, index: int) -> bool:
             other = donor if side else index
             remember(t, w, SIZE, other, stage)
             resize(t, other, t.sublots[other].size + (-pieces if side else pieces))
-    for number in range(t.sublots[order.first_sublot].first_op, order.last_op + 1):
+    for number in range(t.sublots[order.first_unbegun].first_op, order.last_op + 1):
         if t.options[t.slots[number].option].room < t.sublots[t.ops[number].sublot].size:
             return False
     return is_reset or _are_allowed(t, index)
@@ -109,7 +111,7 @@ def change_lots(t: Tables, w: Workspace, index: int) -> bool:
 @inlined
 def _are_allowed(t: Tables, index: int) -> bool:
     order = t.orders[t.sublots[index].order]
-    for other in range(order.first_sublot, order.stop_sublot):
+    for other in range(order.first_unbegun, order.stop_sublot):
         sublot = t.sublots[other]
         if not order.min_lot <= sublot.size <= order.max_lot or (not sublot.is_last and sublot.size % order.lot_step):
             return False

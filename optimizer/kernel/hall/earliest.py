@@ -3,10 +3,18 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from twin.compiled.ageing import CARRY_ON, PLAN_AHEAD
+from twin.compiled.ageing import CARRY_ON, PLAN_AHEAD, service_time
 from twin.compiled.jit import entry_point, inlined, wide
 from twin.compiled.pauses import stretch
-from twin.compiled.rules import IN_FULL, arrival, begin_stage, first_free_setter, get_ready, take_option
+from twin.compiled.rules import (
+    IN_FULL,
+    arrival,
+    begin_stage,
+    first_free_setter,
+    get_ready,
+    next_setup_start,
+    take_option,
+)
 from twin.compiled.tables import NONE, Tables
 from twin.compiled.timing import time_run
 
@@ -46,10 +54,10 @@ def _try(t: Tables, number: int, index: int, last_uses: NDArray[np.int64]) -> No
         mould, last = t.moulds[op.mould], t.ops[last_uses[op.mould]]
         if last.sublot == NONE:
             last.serviced = last.age + op.wear > mould.highest
-            last.service = (mould.service_base + mould.service_per_age * last.age) * last.serviced
+            last.service = service_time(mould, last.age) * last.serviced
         op.after, op.remounts = last_uses[op.mould], last.serviced and mould.in_toolroom
         op.age, op.serviced = op.wear + (0.0 if last.serviced else last.age), t.bits[number]
-        op.service = (mould.service_base + mould.service_per_age * op.age) * op.serviced
+        op.service = service_time(mould, op.age) * op.serviced
 
 
 @inlined
@@ -58,10 +66,10 @@ def _end_of(t: Tables, number: int) -> float:
     machine = t.machines[op.machine]
     ready, needs_setup = get_ready(t, number, CARRY_ON, IN_FULL)
     if machine.limit > 0 and machine.age + op.run > machine.highest:
-        duration = machine.service_base + machine.service_per_age * machine.age
+        duration = service_time(machine, machine.age)
         ready = max(ready, stretch(t, machine.timetable, machine.last_end, duration)[1])
     if needs_setup:
         if stage.first_setter < stage.stop_setter:
-            ready = max(ready, stage.last_setup_start, t.setters[first_free_setter(t, stage)])
+            ready = max(ready, next_setup_start(t, stage, first_free_setter(t, stage)))
         ready = stretch(t, machine.setup_timetable, ready, op.setup_taken)[1]
     return stretch(t, machine.timetable, max(ready, arrival(t, number)), op.run)[1]

@@ -9,7 +9,8 @@ from numpy import uint32 as unsigned
 from optimizer.kernel.hall.workspace import Workspace
 from twin.compiled.jit import inlined, shared, wide
 from twin.compiled.pauses import latest_stretch
-from twin.compiled.tables import NONE, TOOLROOM, Tables
+from twin.compiled.rules import service_timetable
+from twin.compiled.tables import NONE, Tables
 
 
 @shared
@@ -49,11 +50,11 @@ def _push_run(t: Tables, w: Workspace, number: int) -> float:
     on_mould = np.inf if op.mould == NONE else w.latest_moulds[unsigned(op.mould)]
     if op.serviced:
         by = min(on_mould, on_machine) if op.in_machine else on_mould
-        on_mould = latest_stretch(t, machine.timetable if op.in_machine else TOOLROOM, by, op.service)[0]
+        on_mould = latest_stretch(t, service_timetable(t, op), by, op.service)[0]
     if machine.limit > 0 and t.machine_serviced[number]:
         end = latest_stretch(t, machine.timetable, on_machine, slot.machine_service)[0]
     end = min(min(end, on_mould), finish.deadline if slot.is_last else w.latest_starts[unsigned(number + 1)])
-    if end <= op.end * (1 + 1e-9):
+    if end <= op.end * (1 + 1e-9) or op.in_progress:
         return slot.start
     start, end = latest_stretch(t, machine.timetable, end, op.run)
     if slot.is_last and end > finish.end * (1 + 1e-9):

@@ -81,8 +81,9 @@ def _pick_block(t: Tables, w: Workspace, number: int, count: int, may_split: boo
     if count == 0 and uniform(stream) < TUNING.gatherings:
         order = t.orders[t.sublots[t.ops[number].sublot].order]
         for sublot in range(order.first_sublot, order.stop_sublot):
-            w.block[count], w.now[w.leads[sublot]].mark = w.leads[sublot], mark
-            count += 1
+            if _is_led_with(t, wide(w.leads[sublot]), number):
+                w.block[count], w.now[w.leads[sublot]].mark = w.leads[sublot], mark
+                count += 1
         return count
     as_campaign, part = uniform(stream) < TUNING.campaigns, uniform(stream)
     is_cut = may_split and uniform(stream) < TUNING.split_batches
@@ -103,6 +104,12 @@ def _pick_block(t: Tables, w: Workspace, number: int, count: int, may_split: boo
 
 
 @inlined
+def _is_led_with(t: Tables, lead: int, number: int) -> bool:
+    """A sublot that has begun may be led at a later stage than the rest of its order, or at none."""
+    return lead != NONE and t.slots[lead].stage == t.slots[number].stage
+
+
+@inlined
 def _beside_kin(t: Tables, w: Workspace, number: int) -> tuple[int, int, int]:
     """Next to another run of the mould or the order, which spares a setup. Return the machine, run and mould."""
     stream, op, slot, kin = w.stream, t.ops[number], t.slots[number], NONE
@@ -119,6 +126,8 @@ def _beside_kin(t: Tables, w: Workspace, number: int) -> tuple[int, int, int]:
                 t.orders[order].first_sublot + below(stream, t.orders[order].stop_sublot - t.orders[order].first_sublot)
             ]
         begin = w.now[number].begin
+        if not _is_led_with(t, wide(other), number):
+            continue
         if w.now[other].mark != w.move[0].mark and (
             kin == NONE or abs(w.now[other].begin - begin) < abs(w.now[kin].begin - begin)
         ):

@@ -25,10 +25,11 @@ EDIT = record(floats="value", integers="kind index option", flags="is_free bit m
 MOVE = record(
     floats="earliness late_cost sift_margin",
     integers="edit_count first_stage first_place stop_place mark clean_stages last_led_stage",
-    flags="in_sequence may_sort may_hold has_dispatch has_lots has_wear dispatches_machines times_lead_stage_only refines",
+    flags="in_sequence may_sort may_hold has_dispatch has_lots has_wear "
+    "dispatches_machines times_lead_stage_only refines",
 )
 """`clean_stages` counts the stages whose times in the tables are those of the genes.
-A *rough* anneal times only the led stages, and lets the rest of each route pass with no queues.
+An anneal that `times_lead_stage_only` lets the rest of each route pass with no queues.
 """
 TRANSFER = record(integers="first stop machine before place")
 """The operations from `first` to `stop` of the block go to `machine`, in front of the operation `before`."""

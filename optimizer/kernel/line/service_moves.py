@@ -3,6 +3,7 @@
 import math
 
 from optimizer.kernel.line.undo import Undo, touch
+from twin.compiled.ageing import service_time
 from twin.compiled.jit import inlined
 from twin.compiled.randomness import below, uniform
 from twin.compiled.tables import NONE, Tables
@@ -81,7 +82,7 @@ def _replan(t: Tables, j: Undo, index: int, favourite: int, waste_time: float) -
                 break
             cost = steps[previous].cost if previous >= 0 else 0.0
             if k < count:
-                cost += weight * (mould.service_base + mould.service_per_age * age + setup) + 1e-6
+                cost += weight * (service_time(mould, age) + setup) + 1e-6
                 cost += waste_time * max(0.0, 1 - age / mould.limit)
             if cost < step.cost:
                 step.cost, step.previous = cost, previous

@@ -6,9 +6,11 @@ Each round queues the services as they were last timed, and lengthens each by it
 import numpy as np
 from numpy.typing import NDArray
 
-from twin.compiled.jit import inlined, shared
+from twin.compiled.jit import inlined, shared, wide
 from twin.compiled.pauses import stretch
-from twin.compiled.tables import NONE, TOOLROOM, Records, Tables, record
+from twin.compiled.pools import first_free
+from twin.compiled.rules import service_timetable
+from twin.compiled.tables import NONE, Records, Tables, record
 
 CALL = record(floats="asked work wait", integers="op kind timetable")
 PLANNED, UNPLANNED, OF_MACHINE = range(3)
@@ -40,9 +42,7 @@ def queue_for_crews(t: Tables, crews: NDArray[np.float64], calls: Records, count
         crews[crew] = 0.0
     has_changed = False
     for index in range(count):
-        call, first = calls[index], 0
-        for crew in range(1, len(crews)):
-            first = crew if crews[crew] < crews[first] else first
+        call, first = calls[index], first_free(crews, wide(0), len(crews))
         start = max(call.asked, crews[first])
         crews[first] = stretch(t, call.timetable, start, call.work)[1]
         wait = _working_time(t, call.timetable, call.asked, start)
@@ -64,7 +64,7 @@ def _list_calls(t: Tables, calls: Records) -> int:
     for index in range(len(t.bits)):
         number = (index + len(t.lists)) % len(t.bits)
         op, is_run = t.ops[number], number < len(t.lists)
-        timetable = t.machines[op.machine].timetable if is_run and op.in_machine else TOOLROOM
+        timetable = service_timetable(t, op)
         if op.service > 0:
             _write(calls[count], 0.0, op.service, 0.0, number, PLANNED, timetable)
             count += 1

@@ -1,10 +1,10 @@
 // From the data that chart_data.py writes to the scene that a Gantt chart shows.
 function unpackPlan(data, packed) {
   const activities = packed.activities.map((row) => {
-    const [kind, machine, order, sublot, mould, start, end, age, slack, before, size, cause, downtime, blocker, machineAge] =
-      Array.from({ length: 15 }, (_, index) => row[index] ?? null);
+    const [kind, machine, order, sublot, mould, start, end, age, slack, before, size, cause, downtime, blocker, machineAge, timeLeft] =
+      Array.from({ length: 16 }, (_, index) => row[index] ?? null);
     const pauses = data.downtime[downtime] ?? [];
-    return { kind: data.kinds[kind], machine, order, sublot, mould, start, end, age, slack, before, size, cause, pauses, blocker, machineAge };
+    return { kind: data.kinds[kind], machine, order, sublot, mould, start, end, age, slack, before, size, cause, pauses, blocker, machineAge, timeLeft };
   });
   return { ...packed, activities };
 }
@@ -33,22 +33,21 @@ function sceneOf(data, plan, view) {
 
   const barOf = (activity, laneKind) => {
     const { kind, order, start, end, pauses } = activity;
-    return { activity, order, start, end, pauses, look: kind, colour: colourOf(kind, order), labels: labelsOf(activity, laneKind) };
+    const labels = labelsOf(activity, laneKind), isUnderWay = activity.timeLeft !== null;
+    const marked = isUnderWay && labels ? [...labels.map((label) => label.replace(/$/m, " (under way)")), ...labels] : labels;
+    return { activity, order, start, end, pauses, look: kind, colour: colourOf(kind, order), labels: marked };
   };
-  const underWayBar = ([what, start, end, product, mould], pauses) => {
-    const labels = [...new Set([...runLabels(`${what} (under way)`, product, mould), ...runLabels(what, product, mould)])];
-    return { what, product, mould, start, end, pauses, look: "under_way", labels };
-  };
+  const stopBar = ([what, start, end, mould]) => ({ what, mould, start, end, pauses: [], look: "under_way", labels: runLabels(what, mould) });
   const actualsOn = (name) => data.actual.bars
     .filter(([machine]) => data.machines[machine][0] === name)
     .map(([, order, start, end, look, sublot]) => ({ isActual: true, order, sublot, start, end, look, colour: colourOf(look, order) }));
-  const lanes = plan.views[view].map(([kind, name, group, downtime, indices, underWay]) => ({
+  const lanes = plan.views[view].map(([kind, name, group, downtime, indices, stops]) => ({
     kind,
     name,
     group,
     isMinor: kind === "setter" || kind === "toolroom",
     downtime: data.downtime[downtime] ?? [],
-    bars: [...underWay.map((work) => underWayBar(work, data.downtime[downtime])), ...indices.map((index) => barOf(plan.activities[index], kind))],
+    bars: [...stops.map(stopBar), ...indices.map((index) => barOf(plan.activities[index], kind))],
     under: hasActuals && kind === "machine" ? actualsOn(name) : undefined,
   }));
   const marks = data.orders.map(([name, , time], key) => ({ key, name, time: Math.max(time, data.origin), isMissed: late.has(key) }));

@@ -13,6 +13,7 @@ def bottleneck_of(needs: Needs) -> tuple[str, float]:
     in_use: dict[str, float] = defaultdict(float)
     used_on: dict[str, set[str]] = defaultdict(set)
     for each, work, timetable in zip(needs.activities, needs.work, needs.timetables, strict=True):
+        work = each.work if each.in_progress else work
         if each.mould:
             in_use[each.mould] += work
         if not each.machine or each.is_off_the_machine(hall):

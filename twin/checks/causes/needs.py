@@ -47,12 +47,14 @@ class Needs:
     def earliest(self, index: int) -> tuple[float, str]:
         """The latest of the dates that an activity must wait for, and its name."""
         activity, hall = self.activities[index], self.hall
+        if activity.in_progress:
+            return activity.start, "nothing: it is in progress"
         bounds = [(0.0, "the start of the plan")]
         if not activity.is_off_the_machine(hall):
             bounds.append((hall.machines[activity.machine or ""].available, "the machine to be available"))
         if activity.mould:
             bounds.append((hall.moulds[activity.mould].available, "the mould to be available"))
-        if activity.kind == "run":
+        if activity.kind == "run" and not hall.visit_of(*activity.run_key[::2]):
             bounds.append((hall.orders[activity.run_key[0]].release, "the order's release"))
         return max(bounds, key=lambda bound: bound[0])
 
@@ -60,8 +62,8 @@ class Needs:
         latest: dict[object, int] = {}
         for index, each in enumerate(self.activities):
             links = list(self._held_by(each))
-            self.before.append(list({latest[link]: None for link in links if link in latest}))
-            if ("mould", each.mould) in latest:
+            self.before.append([] if each.in_progress else list({latest[k]: None for k in links if k in latest}))
+            if ("mould", each.mould) in latest and not each.in_progress:
                 self.mould_from[index] = latest["mould", each.mould]
             latest.update(dict.fromkeys(links, index))
             if each.kind == "run":

@@ -67,7 +67,7 @@ def _wait(needs: Needs, index: int, before: int | None, ready: float, elsewhere:
         time = activities[last].end
     turns = [(activities[other].start, other) for other in [needs.turn_after.get(index)] if other is not None]
     turns += [(activities[other].end, other) for other in [needs.setter_from.get(index)] if other is not None]
-    if turns and (free := min(start, max(turns)[0])) > timetable.start_at(time):
+    if turns and not activities[index].in_progress and (free := min(start, max(turns)[0])) > timetable.start_at(time):
         spans = needs.all_setting[needs.hall.stage_of[activities[index].machine or ""]].pauses(time, free)
         setter = sum(timetable.working(max(time, begin), min(free, end)) for begin, end in spans)
         turn, blocker, time = max(0.0, timetable.working(time, free) - setter), max(turns)[1], free

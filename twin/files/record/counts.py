@@ -6,16 +6,13 @@ from typing import Any
 from twin.basics.errors import Problem, unknown_name
 from twin.basics.fields import Unreadable
 from twin.basics.words import quoted
-from twin.checks.schedule import likest_option
 from twin.files.record.shifts import ShiftTimes, divide_shifts
-from twin.files.record.timed_rows import Row, is_overtime, time_in
+from twin.files.record.timed_rows import Cells, is_overtime, time_in
 from twin.files.tables.sheets import Sheet
 from twin.plant.hall import Hall
-from twin.progress.counts import Count
+from twin.record.joining import FASTEST
 from twin.record.remarks import Remark
-
-_TOO_FAST = 1.25
-"""Cycles are seldom kept to the second, so only pieces that should have taken this much longer are doubted."""
+from twin.record.row import RecordRow
 
 
 class CountReader:
@@ -23,32 +20,32 @@ class CountReader:
         self._hall, self._sheet, self._faults, self._doubts = hall, sheet, faults, doubts
         self._good = "good" if "good" in sheet.headers else "quantity"
         self._shifts = ShiftTimes(hall)
-        self._counts: list[Count] = []
+        self._counts: list[RecordRow] = []
 
-    def takes(self, row: Row) -> bool:
+    def takes(self, row: Cells) -> bool:
         """Not a setup or a stop, nor a service that has times, nor a sublot's run that has times and no counts."""
         is_timed = "start" in row or "end" in row
         if (kind := row.get("activity", "run")) != "run":
             return kind == "service" and "mould" in row and "machine" in self._sheet.headers and not is_timed
         return not ("sublot" in row and is_timed) or "good" in row or "scrap" in row or "shots" in row
 
-    def add(self, index: int, row: Row) -> None:
+    def add(self, index: int, row: Cells) -> None:
         if row.get("activity") == "service":
             self._add_service(index, row)
         else:
             self._add_pieces(index, row)
 
-    def _add_service(self, index: int, row: Row) -> None:
+    def _add_service(self, index: int, row: Cells) -> None:
         """Its place among the rows of the machine that last had the mould says when it was done."""
         if (mould := self._name(index, row, "mould")) is None:
             return
         last_used = (each.machine for each in reversed(self._counts) if each.mould == mould and each.machine)
         machine = self._name(index, row, "machine") or next(last_used, None) or self._hall.home_of(mould)
         start, end, shift_start = self._times(index, row)
-        count = Count(self._sheet.numbers[index], None, machine, mould, 0, 0, None, None, start, end, None)
-        self._counts.append(count._replace(shift_start=shift_start, activity="service"))
+        service = RecordRow(self._sheet.numbers[index], "service", None, None, machine, mould, start, end)
+        self._counts.append(service._replace(good=0, shift_start=shift_start))
 
-    def _add_pieces(self, index: int, row: Row) -> None:
+    def _add_pieces(self, index: int, row: Cells) -> None:
         if "sublot" in row and not row.keys() & {self._good, "scrap", "shots"}:
             return  # a line of a dispatch list that nobody has filled in yet
         before = len(self._faults)
@@ -64,9 +61,10 @@ class CountReader:
         order, mould, unit_time = self._way(index, row, order, machine, mould)
         start, end, shift_start = self._times(index, row)
         is_off = start == end if shift_start is not None else is_overtime(self._hall, row)
-        count = Count(
-            self._sheet.numbers[index], order, machine, mould, made or 0, scrap or 0, shots, cavities or None,
-            start, end, unit_time, self._amount(index, row, "sublot") or None, shift_start, is_off,
+        sublot = self._amount(index, row, "sublot") or None
+        count = RecordRow(
+            self._sheet.numbers[index], "run", order, sublot, machine, mould, start, end, None,
+            made or 0, scrap or 0, shots, cavities or None, unit_time, shift_start, is_off,
         )  # fmt: skip
         self._counts.append(count)
         if is_off and count.pieces:
@@ -74,27 +72,27 @@ class CountReader:
         if shots is not None and count.cavities and count.pieces > shots * count.cavities:
             self._doubt("more pieces than shots", index, f"{count.pieces:,} from {shots:,} shots of {cavities}")
 
-    def counts(self) -> list[Count]:
+    def counts(self) -> list[RecordRow]:
         counts, label = self._counts, self._sheet.label
         seen = Counter[tuple[object, ...]]()
         for each in (each for each in counts if each.pieces and each.start is not None):
             seen[key := each[1:]] += 1
             if seen[key] > 1:
                 self._doubts.append(
-                    Remark("repeated", f"{label}, row {each.row}: an earlier row is the same. Both count")
+                    Remark("repeated", f"{label}, row {each.number}: an earlier row is the same. Both count")
                 )
         divide_shifts(counts)
         for each in counts:
             took = 0.0 if each.start is None or each.end is None or each.is_overtime else each.end - each.start
-            if 0 < took * _TOO_FAST < each.planned_time:
-                detail = f"{label}, row {each.row}: {each.planned_time / took:.2f} times what the cycle allows"
+            if 0 < took * FASTEST < each.planned_time:
+                detail = f"{label}, row {each.number}: {each.planned_time / took:.2f} times what the cycle allows"
                 self._doubts.append(Remark("faster than nominal", detail))
         return counts
 
     def _doubt(self, reason: str, index: int, detail: str) -> None:
         self._doubts.append(Remark(reason, f"{self._sheet.place(index)}: {detail}"))
 
-    def _amount(self, index: int, row: Row, key: str) -> int | None:
+    def _amount(self, index: int, row: Cells, key: str) -> int | None:
         if (value := row.get(key)) is None:
             return None
         if type(value) in (int, float) and 0 <= value < 2**53 and value == int(value):
@@ -103,7 +101,7 @@ class CountReader:
         self._faults.append(Problem((index, key), value.reason if isinstance(value, Unreadable) else reason))
         return None
 
-    def _name(self, index: int, row: Row, key: str) -> str | None:
+    def _name(self, index: int, row: Cells, key: str) -> str | None:
         known = getattr(self._hall, key + "s")
         if isinstance(name := row.get(key), Unreadable):
             self._faults.append(Problem((index, key), name.reason))
@@ -114,7 +112,7 @@ class CountReader:
         return None
 
     def _way(
-        self, index: int, row: Row, order: str | None, machine: str | None, mould: str | None
+        self, index: int, row: Cells, order: str | None, machine: str | None, mould: str | None
     ) -> tuple[str | None, str | None, float | None]:
         """The order, the mould and the nominal time for a piece."""
         if order is None:
@@ -126,10 +124,11 @@ class CountReader:
             return order, mould, None
         if option := hall.option(product, machine, mould):
             return order, option.mould, option.unit_time
-        if (option := likest_option(hall, order, machine, mould)) is None:
+        if hall.visit_of(order, machine) is None:
             reason = f"{quoted(product)} does not pass the stage of {quoted(machine)}. Mend the cell"
             self._faults.append(Problem((index, "machine"), reason))
             return None, mould, None
+        option = hall.likest_option(product, machine, mould)
         if mould is None and hall.options_on(product, machine):
             self._doubt("no mould", index, f"taken to be {quoted(option.mould)}")
         else:
@@ -137,7 +136,7 @@ class CountReader:
             self._doubt("not listed for that machine", index, f"the shop does not list {used}. The row counts")
         return order, option.mould, option.unit_time
 
-    def _times(self, index: int, row: Row) -> tuple[float | None, float | None, float | None]:
+    def _times(self, index: int, row: Cells) -> tuple[float | None, float | None, float | None]:
         """The start, the end, and the start of its shift."""
         times: dict[str, Any] = {}
         for key in ("start", "end"):

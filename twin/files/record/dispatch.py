@@ -8,18 +8,16 @@ from typing import Any, NamedTuple
 from twin.basics.errors import Problem
 from twin.basics.fields import Unreadable
 from twin.basics.words import quoted
-from twin.checks.schedule import SERVICES, Entry
 from twin.files.record.counts import CountReader
 from twin.files.record.signoff import Line, RowOnSheet, SignedSheet
-from twin.files.record.timed_rows import entry_of, time_in
+from twin.files.record.timed_rows import time_in, timed_row
 from twin.files.tables.layouts import Layout
 from twin.files.tables.sheets import Sheet
 from twin.plant.hall import Hall
-from twin.progress.counts import Count
+from twin.plant.state import SERVICES
+from twin.record.doubts import FAR_OVER
 from twin.record.remarks import Remark
-
-_FAR_OVER = 1.5
-"""A count of this many times a line's pieces may be a running total, or have a digit too many."""
+from twin.record.row import RecordRow
 
 
 class Dispatch(NamedTuple):
@@ -86,20 +84,18 @@ class DispatchReader:
         self._sheet = dispatch.sheet
         self._runs = CountReader(hall, dispatch.sheet, faults, doubts)
 
-    def read(self) -> tuple[list[Entry], list[Count]]:
-        """Setups and services with a start are entries, as in any log. All else is a count, in the plan's order."""
+    def read(self) -> list[RecordRow]:
+        """Setups and services with a start are as in any log. All else stands among the counts, in the plan's order."""
         self._doubts += self._dispatch.doubts
-        found: dict[int, Entry | Count] = {}
+        found: list[RecordRow] = []
         for index, (line, row) in enumerate(zip(self._dispatch.lines, self._sheet.rows, strict=True)):
             if line.is_recorded:
                 self._doubt("in the record already", index, "the shop has counted this work, so the row is not used")
             elif row["activity"] == "run":
                 self._add_run(index, row)
             elif other := self._other(index, row):
-                found[other.row] = other
-        found |= {each.row: each for each in self._runs.counts()}
-        work = list(self._placed([found[number] for number in sorted(found)]))[::-1]
-        return [each for each in work if isinstance(each, Entry)], [each for each in work if isinstance(each, Count)]
+                found.append(other)
+        return list(self._placed(sorted([*found, *self._runs.counts()], key=lambda each: each.number)))[::-1]
 
     def _doubt(self, reason: str, index: int, detail: str) -> None:
         self._doubts.append(Remark(reason, f"{self._sheet.place(index)}: {detail}"))
@@ -111,11 +107,11 @@ class DispatchReader:
             return
         if good is None:
             self._doubt("only scrap", index, "it is taken to have made no good pieces")
-        elif isinstance(good, int | float) and isinstance(pieces, int | float) and good > _FAR_OVER * pieces:
+        elif isinstance(good, int | float) and isinstance(pieces, int | float) and good > FAR_OVER * pieces:
             self._doubt("far more than planned", index, f"{good:,.0f} good pieces, for a line of {pieces:,.0f}")
         self._runs.add(index, row)
 
-    def _other(self, index: int, row: dict[str, Any]) -> Entry | Count | None:
+    def _other(self, index: int, row: dict[str, Any]) -> RecordRow | None:
         for key in ("good", "scrap"):
             if row.get(key):
                 self._faults.append(Problem((index, key), f"a {row['activity']} makes no pieces. Move them to a run"))
@@ -124,21 +120,18 @@ class DispatchReader:
         facts: dict[str, Any] = {key: row[key] for key in ("activity", "machine", "mould") if key in row}
         order = row.get("order") if row["activity"] == "setup" else None
         times = {key: row[key] for key in ("start", "end") if self._is_a_time(index, row, key)}
-        if order in self._hall.orders and row.get("sublot", math.inf) in range(
-            1, self._hall.orders[order].sublot_count + 1
-        ):
+        if order in self._hall.orders and isinstance(row.get("sublot"), int) and row["sublot"] > 0:
             facts |= {"order": order, "sublot": row["sublot"]}
-        entry, fault = entry_of(self._hall, index, facts | {"start": 0} | times, number := self._sheet.numbers[index])
+        found, fault = timed_row(self._hall, index, facts | {"start": 0} | times, self._sheet.numbers[index], ())
         self._faults += [fault] if fault else []
-        if entry is None or "start" in times:
-            return entry
-        each, end = entry.activity, entry.activity.end if times else None
-        if each.kind not in ("setup", *SERVICES):
+        if found is None or "start" in times:
+            return found
+        if found.kind not in ("setup", *SERVICES):
             self._faults.append(Problem((index, "start"), "this is required but missing. Add it"))
             return None
         order = order if order in self._hall.orders else None
-        count = Count(number, order, each.machine, each.mould, 0, 0, None, None, None, None, None, each.sublot)
-        return count._replace(activity=each.kind, done_by=end)
+        named = found.kind, order, found.sublot, found.machine, found.mould
+        return RecordRow(found.number, *named, None, None, good=0, done_by=found.end)
 
     def _is_a_time(self, index: int, row: dict[str, Any], key: str) -> bool:
         try:
@@ -147,17 +140,15 @@ class DispatchReader:
             self._faults.append(Problem((index, key), str(error)))
             return False
 
-    def _placed(self, work: list[Entry | Count]) -> Iterator[Entry | Count]:
+    def _placed(self, work: list[RecordRow]) -> Iterator[RecordRow]:
         """The last first. Work with no end was done before the next work on its machine, mould or pieces began."""
         began: dict[object, float] = {}
         for each in reversed(work):
-            facts = each.activity if isinstance(each, Entry) else each
-            kind = each.activity.kind if isinstance(each, Entry) else each.activity
-            keys: list[object] = [("mould", facts.mould)] if facts.mould else []
-            keys += [("machine", facts.machine)] if kind != "service" else []
-            keys += [(facts.order, facts.sublot, kind)] if kind == "run" else []
-            times = [facts.start, facts.end]
-            if isinstance(each, Count):
+            keys: list[object] = [("mould", each.mould)] if each.mould else []
+            keys += [("machine", each.machine)] if each.kind != "service" else []
+            keys += [(each.order, each.sublot, each.kind)] if each.kind == "run" else []
+            times = [each.start, each.end]
+            if each.is_count:
                 each = self._known_by_its_line(each)
                 if each.end is None:
                     bound = min((began[key] for key in keys if key in began), default=None)
@@ -167,9 +158,9 @@ class DispatchReader:
                 began |= dict.fromkeys(keys, min(known))
             yield each
 
-    def _known_by_its_line(self, each: Count) -> Count:
-        line, stage = self._dispatch.lines[each.row - 1], self._hall.stage_of.get(each.machine or "")
+    def _known_by_its_line(self, each: RecordRow) -> RecordRow:
+        line, stage = self._dispatch.lines[each.number - 1], self._hall.stage_of.get(each.machine or "")
         name = (each.order, each.sublot, stage) if each.order else (each.mould, each.machine, round(line.turn))
-        each = each._replace(line=" ".join(map(str, (each.activity, *name))), issued_after=line.counted_to)
+        each = each._replace(line=" ".join(map(str, (each.kind, *name))), issued_after=line.counted_to)
         # A count of 0 says that the run was not made, and so nothing of what is mounted.
-        return each._replace(order=None, mould=None) if each.activity == "run" and not each.pieces else each
+        return each._replace(order=None, mould=None) if each.kind == "run" and not each.pieces else each

@@ -1,25 +1,28 @@
 """Read a timed schedule or a floor log."""
 
 import warnings
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 
 from twin.basics.errors import InputError, InputWarning, KeyPath, Problem, describe, raise_problems
 from twin.checks.schedule import Schedule
+from twin.files.export.schedules import open_work_of
 from twin.files.record.counts import CountReader
 from twin.files.record.dispatch import Dispatch, DispatchReader
 from twin.files.record.sheet import COLUMNS, KNOWN_COLUMNS, has_counts, log_sheet
-from twin.files.record.timed_rows import complete, entry_of, unserviceable
-from twin.files.shop.reading import LoadedShop
+from twin.files.record.shifts import place_undated_services
+from twin.files.record.timed_rows import complete, timed_row, unserviceable
+from twin.files.shop.loaded import LoadedShop
 from twin.files.tables import workbooks
 from twin.files.tables.sheets import Sheet
-from twin.plant.hall import Hall
-from twin.progress.counts import Count
-from twin.record.remarks import Remark
+from twin.plant.hall import Hall, SublotKey
+from twin.record.booking import Booking, book
+from twin.record.remarks import Remark, warn_of
+from twin.record.row import Cut, RecordRow
 
-__all__ = ["COLUMNS", "KNOWN_COLUMNS", "SUFFIXES", "Log", "read_log", "read_schedule"]
+__all__ = ["COLUMNS", "KNOWN_COLUMNS", "SUFFIXES", "Log", "book_log", "read_log", "read_schedule"]
 
 SUFFIXES = (".csv", ".tsv", ".txt", *workbooks.SUFFIXES)
 MOST_NAMED = 200
@@ -31,10 +34,8 @@ class Log:
     """A file's rows: those that name something in the shop, by replication, and the faults of the rest."""
 
     sheet: Sheet
-    schedules: dict[object, Schedule]
-    faults: list[Problem]
-    counts: list[Count] = field(default_factory=list)
-    """The rows that count pieces, in the file's order. They are in no schedule."""
+    replications: dict[object, list[RecordRow]] = field(default_factory=dict)
+    faults: list[Problem] = field(default_factory=list)
     doubts: list[Remark] = field(default_factory=list)
     """About rows that are used all the same."""
 
@@ -50,63 +51,83 @@ class Log:
             for index, problem in enumerate(self.faults)
         ]
 
-    def one_schedule(self) -> Schedule:
-        if len(self.schedules) > 1:
+    @property
+    def faulty_rows(self) -> set[int]:
+        return {self.sheet.numbers[int(problem.path[0])] for problem in self.faults}
+
+    @property
+    def rows(self) -> list[RecordRow]:
+        """In the file's order."""
+        if len(self.replications) > 1:
             raise InputError(
-                f"{self.sheet.place(column='replication')}: the log holds {len(self.schedules):,} "
+                f"{self.sheet.place(column='replication')}: the log holds {len(self.replications):,} "
                 "replications. Keep the rows of one"
             )
-        return next(iter(self.schedules.values()), Schedule(self.sheet.label, [], False))
+        return next(iter(self.replications.values()), [])
 
 
 def read_schedule(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None = None) -> Schedule:
     """Every row must make sense, and have an end."""
-    log = _log_of(shop.hall, log_sheet(path, shop, columns, may_count=False))
+    sheet = log_sheet(path, shop, columns, may_count=False)
+    assert isinstance(sheet, Sheet)
+    sheet, implied = open_work_of(sheet, shop)
+    log = _log_of(shop.hall, sheet, None)
     endless = [
         Problem((index, "end"), "this is required but missing. Add it")
-        for index, row in enumerate(log.sheet.rows)
+        for index, row in enumerate(sheet.rows)
         if "end" not in row
     ]
     raise_problems(sorted(log.faults + endless, key=lambda problem: problem.path[0]), log.locate)
-    return log.one_schedule()
+    is_dated = any(isinstance(row.get("start"), date) for row in sheet.rows)
+    return Schedule(sheet.label, [*implied, *(row.as_entry() for row in log.rows)], is_dated)
 
 
 def read_log(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None = None) -> Log:
-    """`columns` maps our columns to the file's own headers."""
-    return _log_of(shop.hall, log_sheet(path, shop, columns, may_count=True))
-
-
-def _log_of_dispatch(hall: Hall, dispatch: Dispatch) -> Log:
-    log = Log(dispatch.sheet, {}, [])
-    entries, counts = DispatchReader(hall, dispatch, log.faults, log.doubts).read()
-    log.counts.extend(counts)
-    if entries:
-        log.schedules[None] = Schedule(dispatch.sheet.label, entries, hall.shop.calendar is not None)
-    return log
-
-
-def _log_of(hall: Hall, sheet: Sheet | Dispatch) -> Log:
+    """Against the shop at the start of its record. `columns` maps our columns to the file's own headers."""
+    sheet = log_sheet(path, shop, columns, may_count=True)
     if isinstance(sheet, Dispatch):
-        return _log_of_dispatch(hall, sheet)
-    is_dated = any(isinstance(row.get("start"), date) for row in sheet.rows)
-    log = Log(sheet, {}, [])
+        log = Log(sheet.sheet)
+        return replace(log, replications={None: DispatchReader(shop.first, sheet, log.faults, log.doubts).read()})
+    known = {(name, each.number) for name, own in shop.hall.sublots.items() for each in own}
+    return _log_of(shop.first, sheet, known | {(row.order or "", row.sublot or 0) for row in shop.record.rows})
+
+
+def book_log(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None, cut: Cut | None) -> Booking:
+    """The shop's record with this file in it, up to the cut, and the state that it leads to."""
+    log = read_log(path, shop, columns)
+    faulty = log.faulty_rows
+    usable = sum(not row.is_count or row.order is not None or row.number not in faulty for row in log.rows)
+    if usable < len(faulty):  # carrying on would plan finished work again
+        raise_problems(log.faults[:10], log.locate)
+    if cut and not any(isinstance(row.get("start"), date) for row in log.sheet.rows):
+        cut = cut._replace(is_in_a_break=False)  # a number does not tell the evening from the next morning
+    warn_of(f"{path}: some rows are doubtful, and are used all the same.", log.doubts, 1)
+    warn_of(f"{path}: some rows could not be used as they stand.", log.unreadable_rows())
+    return book(shop.hall, shop.first, shop.record, log.rows, log.sheet.label, cut)
+
+
+def _log_of(hall: Hall, sheet: Sheet, known: Container[SublotKey] | None) -> Log:
+    log = Log(sheet)
     reader = CountReader(hall, sheet, log.faults, log.doubts) if has_counts(sheet) else None
-    for index, row in enumerate(sheet.rows):
-        if reader and reader.takes(row):
-            reader.add(index, row)
+    for index, cells in enumerate(sheet.rows):
+        if reader and reader.takes(cells):
+            reader.add(index, cells)
             continue
-        entry, fault = entry_of(hall, index, row, sheet.numbers[index])
+        row, fault = timed_row(hall, index, cells, sheet.numbers[index], known)
         if fault:
             log.faults.append(fault)
-        if entry:
-            log.schedules.setdefault(row.get("replication"), Schedule(sheet.label, [], is_dated)).entries.append(entry)
-    log.counts.extend(reader.counts() if reader else ())
+        if row:
+            log.replications.setdefault(cells.get("replication"), []).append(row)
     indices = {number: index for index, number in enumerate(sheet.numbers)}
-    for entries in (schedule.entries for schedule in log.schedules.values()):
-        complete(hall, entries)
-        if faulty := {entry.row: reason for entry in entries if (reason := unserviceable(entry))}:
+    if reader and (counts := reader.counts()):
+        rows = log.replications.setdefault(next(iter(log.replications), None), [])
+        rows[:] = sorted(rows + counts, key=lambda row: row.number)
+        place_undated_services(rows)
+    for rows in log.replications.values():
+        complete(hall, rows)
+        if faulty := {row.number: reason for row in rows if (reason := unserviceable(row))}:
             log.faults.extend(Problem((indices[row], "machine"), reason) for row, reason in faulty.items())
-            entries[:] = [entry for entry in entries if entry.row not in faulty]
+            rows[:] = [row for row in rows if row.number not in faulty]
     if "activity" not in sheet.headers and _many_runs_repeat(log):
         message = (
             f"{sheet.label}: there is no activity column, so every row is a run, and many repeat. Map it with "
@@ -117,6 +138,5 @@ def _log_of(hall: Hall, sheet: Sheet | Dispatch) -> Log:
 
 
 def _many_runs_repeat(log: Log) -> bool:
-    rows = sum(len(each.entries) for each in log.schedules.values())
-    distinct_runs = sum(len({entry.activity.run_key for entry in each.entries}) for each in log.schedules.values())
-    return distinct_runs < 0.9 * rows - 2
+    runs = [(key, *row[2:5]) for key, rows in log.replications.items() for row in rows if not row.is_count]
+    return len(set(runs)) < 0.9 * len(runs) - 2

@@ -14,7 +14,7 @@ from twin.files.encodings import decoded
 from twin.files.record.dispatch import Dispatch, dispatch_of
 from twin.files.record.repeated_hour import settle_repeated_hour
 from twin.files.record.signoff import UnplacedRows, is_a_dispatch_sheet, signed_sheet, warn_of_blank_sheets
-from twin.files.shop.reading import LoadedShop
+from twin.files.shop.loaded import LoadedShop
 from twin.files.tables import workbooks
 from twin.files.tables.dates import warn_of_day_numbers
 from twin.files.tables.grids import MOST_ROWS_ABOVE_HEADER, Grid, csv_grid, plain_name
@@ -92,7 +92,7 @@ def is_filled_in(path: Path) -> bool:
 
 
 def _convert(sheet: Sheet, shop: LoadedShop) -> None:
-    hall, habits = shop
+    hall, habits = shop.hall, shop.habits
     measures = take_units([sheet])
     convert([sheet], habits, one_date_order=True, near=hall.shop.calendar.start if hall.shop.calendar else None)
     apply_units(measures, hall.shop.time_unit)

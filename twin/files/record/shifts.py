@@ -5,7 +5,7 @@ from datetime import date, datetime, time, timedelta
 
 from twin.basics.words import listed, quoted
 from twin.plant.hall import Hall
-from twin.progress.counts import Count
+from twin.record.row import RecordRow
 from twin.time.calendar import Shift, weekdays
 from twin.time.timetable import Span
 from twin.time.working_time import time_of_date
@@ -41,7 +41,7 @@ class ShiftTimes:
         return time_of_date(start, self._hours), time_of_date(end, self._hours)
 
 
-def divide_shifts(counts: list[Count]) -> None:
+def divide_shifts(counts: list[RecordRow]) -> None:
     """In place. Rows that share a machine's shift follow each other, for times in proportion to their planned ones."""
     sharing: dict[tuple[str, float, float], list[int]] = defaultdict(list)
     for index, each in enumerate(counts):
@@ -57,3 +57,16 @@ def divide_shifts(counts: list[Count]) -> None:
             done += weight
             finish = end if done >= total * (1 - 1e-12) else start + (end - start) * done / total
             counts[index], begin = counts[index]._replace(start=begin, end=finish), finish
+
+
+def place_undated_services(rows: list[RecordRow]) -> None:
+    """In place. Among rows that have times, a service that has none lies between its mould's rows on either side."""
+    waiting: dict[str | None, list[int]] = defaultdict(list)
+    last_start: dict[str | None, float] = {}
+    for index, each in enumerate(rows):
+        if each.kind == "service" and each.start is each.end is None:
+            waiting[each.mould].append(index)
+        elif each.kind == "run" and each.mould and each.start is not None:
+            for service in waiting.pop(each.mould, ()):  # the latest row may stand on top
+                rows[service] = rows[service]._replace(done_by=max(each.start, last_start.get(each.mould, 0.0)))
+            last_start[each.mould] = each.start

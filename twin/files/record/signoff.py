@@ -152,7 +152,7 @@ def _lines(name: str, sheet: Sheet, counted_to: float | None, activity: str, mac
             turn, row["sublot"], is_recorded = key
         else:
             turn += 1e-6
-            if counted_to is not None:  # the sheet numbers its sublots afresh
+            if counted_to is not None:  # an older sheet may number its sublots afresh
                 row["sublot"] = None
         if plain_name(row.get("signed", "")) in _NOT_DONE:
             row["signed"] = None

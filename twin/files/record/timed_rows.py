@@ -1,17 +1,19 @@
 """What the rows of a log are about, with the names that follow from the others filled in."""
 
 from bisect import bisect_right
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from datetime import date, datetime
 from typing import Any, get_args
 
 from twin.basics.errors import Problem, unknown_name
 from twin.basics.fields import SECONDS_IN, Unreadable, finite
 from twin.basics.words import quoted
-from twin.checks.schedule import Entry, operation_of
-from twin.plans.activity import Activity, Kind
+from twin.checks.schedule import operation_of
+from twin.plans.activity import Activity
 from twin.plans.plan_checks import ambiguous_mould, unknown_operation, unknown_sublot
-from twin.plant.hall import Hall
+from twin.plant.hall import Hall, SublotKey
+from twin.plant.state import Kind
+from twin.record.row import RecordRow
 from twin.time.working_time import time_of_date
 
 OVERTIME_SECONDS = 900
@@ -20,46 +22,56 @@ _LONGEST_OVERTIME = 16 * 3600
 _NEEDED = ("order", "sublot", "product", "machine", "mould", "activity", "start", "end", "replication")
 _ACTIVITIES = get_args(Kind)
 
-Row = Mapping[str, Any]
+Cells = Mapping[str, Any]
 
 
-def entry_of(hall: Hall, index: int, row: Row, number: int) -> tuple[Entry | None, Problem | None]:
-    """Both, for a faulty row that still shows that its work began."""
-    found = _entry(hall, index, row, number)
-    if isinstance(found, Entry):
-        order, _, machine = found.activity.run_key
-        is_vague = found.activity.kind == "run" and found.activity.mould is None
-        return found, ambiguous_mould(hall, (index,), order, machine) if is_vague else None
+def timed_row(
+    hall: Hall, index: int, cells: Cells, number: int, known: Container[SublotKey] | None = None
+) -> tuple[RecordRow | None, Problem | None]:
+    """Both, for a faulty row that still shows that its work began.
+
+    A record may name sublots that the hall lacks: those that are `known`, and any whose row gives its quantity.
+    """
+    found = _row(hall, index, cells, number, known)
+    if isinstance(found, RecordRow):
+        is_vague = found.kind == "run" and found.mould is None
+        return found, ambiguous_mould(hall, (index,), found.order or "", found.machine or "") if is_vague else None
     column = found.path[-1]
-    if column == "quantity" or (column == "end" and not isinstance(row["end"], Unreadable)):  # NULL, say
-        return entry_of(hall, index, {key: row[key] for key in row if key != column}, number)[0], found
-    if column == "start" and "end" in row and row.get("start") is not row["end"]:  # what has ended has happened
-        entry = entry_of(hall, index, {**row, "start": row["end"]}, number)[0]
-        return entry, found._replace(message=f"{found.message}. Until then, replan takes the work as done at its end")
+    if column == "quantity" or (column == "end" and not isinstance(cells["end"], Unreadable)):  # NULL, say
+        return timed_row(hall, index, {key: cells[key] for key in cells if key != column}, number, known)[0], found
+    if column == "start" and "end" in cells and cells.get("start") is not cells["end"]:  # what has ended has happened
+        row = timed_row(hall, index, {**cells, "start": cells["end"]}, number, known)[0]
+        return row, found._replace(message=f"{found.message}. Until then, replan takes the work as done at its end")
     return None, found
 
 
-def complete(hall: Hall, entries: list[Entry]) -> None:
-    """In place. A row that names a run has that run's mould, and a mould is repaired where it last ran."""
-    runs = [entry.activity for entry in entries if entry.activity.kind == "run"]
-    moulds = {run.run_key: run.mould for run in runs}
-    by_mould: dict[str | None, list[Activity]] = {}
-    for run in sorted(runs, key=lambda run: run.start):
+def complete(hall: Hall, rows: list[RecordRow]) -> None:
+    """In place. A row that names a run has that run's mould. A mould's repair stops only a run that it interrupts."""
+    runs = [each for each in rows if each.kind == "run" and not each.is_count]
+    moulds = {(run.order, run.sublot, run.machine): run.mould for run in runs}
+    by_mould: dict[str | None, list[RecordRow]] = {}
+    for run in sorted(runs, key=_start):
         by_mould.setdefault(run.mould, []).append(run)
-    for index, entry in enumerate(entries):
-        each = entry.activity
+    for index, each in enumerate(rows):
+        if each.is_count:
+            continue
         if each.order and each.mould is None and each.kind not in ("run", "machine_service"):
-            operation = operation_of(hall, each._replace(mould=moulds.get(each.run_key)))
-            entries[index] = entry._replace(activity=each._replace(mould=operation.option.mould if operation else None))
-        elif each.kind == "repair" and each.machine is None:
+            named = each._replace(mould=moulds.get((each.order, each.sublot, each.machine)))
+            operation = operation_of(hall, named.as_entry().activity)
+            rows[index] = each._replace(mould=operation.option.mould if operation else None)
+        elif each.kind == "repair" and each.mould and not each.order:
             uses = by_mould.get(each.mould, [])
-            if count := bisect_right(uses, each.start, key=lambda run: run.start):
-                entries[index] = entry._replace(activity=each._replace(machine=uses[count - 1].machine))
+            last = uses[count - 1] if (count := bisect_right(uses, _start(each), key=_start)) else None
+            interrupts = last is not None and (last.end is None or last.end > _start(each))
+            rows[index] = each._replace(machine=last.machine if last and interrupts else None)
 
 
-def unserviceable(entry: Entry) -> str | None:
+def _start(row: RecordRow) -> float:
+    return row.start or 0.0
+
+
+def unserviceable(each: RecordRow) -> str | None:
     """Why a completed row cannot be a service, if it cannot."""
-    each = entry.activity
     if each.kind != "service" or each.mould:
         return None
     return (
@@ -67,14 +79,14 @@ def unserviceable(entry: Entry) -> str | None:
     )
 
 
-def _entry(hall: Hall, index: int, row: Row, number: int) -> Entry | Problem:
+def _row(hall: Hall, index: int, row: Cells, number: int, known: Container[SublotKey] | None) -> RecordRow | Problem:
     kind = row.get("activity", "run")
     for key, value in row.items():
         if isinstance(value, Unreadable) and (key in _NEEDED or (key == "quantity" and kind == "run")):
             return Problem((index, key), value.reason)
     if kind not in _ACTIVITIES and (kind := str(kind).replace(" ", "_").replace("-", "_")) not in _ACTIVITIES:
         return unknown_name((index, "activity"), "such activity as", row["activity"], _ACTIVITIES)
-    subject = _subject(hall, index, kind, row)
+    subject = _subject(hall, index, kind, row, known)
     if isinstance(subject, Problem):
         return subject
     times = {}
@@ -91,16 +103,14 @@ def _entry(hall: Hall, index: int, row: Row, number: int) -> Entry | Problem:
         message = f"{quoted(size)} is not a sublot's size. Give its pieces, from 1, or empty the cell"
         return Problem((index, "quantity"), message)
     order, sublot, machine, mould = subject
-    activity = Activity(
-        kind, order, sublot, machine, mould, start, start if end is None else end, size=size and int(size)
-    )
+    found = RecordRow(number, kind, order, sublot, machine, mould, start, end, size and int(size))
     if not is_overtime(hall, row):
-        return Entry(activity, number, end is None)
-    lead, overtime = _beyond_the_shifts(hall, row, activity)
-    return Entry(activity, number, end is None, True, None, overtime, lead)
+        return found
+    lead, overtime = _beyond_the_shifts(hall, row, found.as_entry().activity)
+    return found._replace(is_overtime=True, overtime=overtime, lead=lead)
 
 
-def _beyond_the_shifts(hall: Hall, row: Row, each: Activity) -> tuple[float, float]:
+def _beyond_the_shifts(hall: Hall, row: Cells, each: Activity) -> tuple[float, float]:
     """How long before the next shift a row starts, and its overtime. The breaks that it spans are none."""
     hours, unit = hall.shop.clock.working_time, SECONDS_IN[hall.shop.time_unit]
     assert hours is not None
@@ -119,7 +129,7 @@ def _beyond_the_shifts(hall: Hall, row: Row, each: Activity) -> tuple[float, flo
     return lead / unit, sum(edge for edge in edges if 0 < edge <= _LONGEST_OVERTIME) / unit
 
 
-def is_overtime(hall: Hall, row: Row) -> bool:
+def is_overtime(hall: Hall, row: Cells) -> bool:
     hours = hall.shop.clock.working_time
     return hours is not None and any(
         isinstance(row.get(key), datetime) and hours.off_shift(row[key]) > OVERTIME_SECONDS for key in ("start", "end")
@@ -132,16 +142,16 @@ def time_in(hall: Hall, value: object) -> float:
     return time_of_date(value, hall.shop.clock.working_time) if isinstance(value, str | date) else finite(value)
 
 
-def _subject(hall: Hall, index: int, kind: str, row: Row) -> list[Any] | Problem:
+def _subject(hall: Hall, index: int, kind: str, row: Cells, known: Container[SublotKey] | None) -> list[Any] | Problem:
     """The order, sublot, machine and mould of a row."""
     order, sublot, machine, mould = (row.get(key) for key in ("order", "sublot", "machine", "mould"))
-    for key, name, known in (
+    for key, name, names in (
         ("order", order, hall.orders),
         ("machine", machine, hall.machines),
         ("mould", mould, hall.moulds),
     ):
-        if name is not None and name not in known:
-            return unknown_name((index, key), key, name, known)
+        if name is not None and name not in names:
+            return unknown_name((index, key), key, name, names)
     is_on_a_mould = kind in ("service", "repair") and mould is not None
     if is_on_a_mould and machine is None:
         machine = hall.home_of(mould)
@@ -160,7 +170,7 @@ def _subject(hall: Hall, index: int, kind: str, row: Row) -> list[Any] | Problem
             return Problem((index, "machine"), message)
         mould = None
     if names_a_run:
-        if problem := _run_problem(hall, index, kind, row, str(machine)):
+        if problem := _run_problem(hall, index, kind, row, str(machine), known):
             return problem
         product = hall.orders[str(order)].product
         option = hall.option(product, str(machine), mould)
@@ -173,12 +183,16 @@ def _subject(hall: Hall, index: int, kind: str, row: Row) -> list[Any] | Problem
     return [None, None, machine, mould]
 
 
-def _run_problem(hall: Hall, index: int, kind: str, row: Row, machine: str) -> Problem | None:
+def _run_problem(
+    hall: Hall, index: int, kind: str, row: Cells, machine: str, known: Container[SublotKey] | None
+) -> Problem | None:
     """A run on the wrong machine or mould is no mistake in the file. It breaks a rule."""
     order, sublot = row["order"], row["sublot"]
     if type(sublot) is not int:
         return Problem((index, "sublot"), f"{quoted(sublot)} is not a sublot. Give its number, from 1")
     is_off_the_route = kind != "run" and hall.visit_of(order, machine) is None
+    is_further = known is not None and sublot > 0 and ((order, sublot) in known or "quantity" in row or kind != "run")
+    sublot = 1 if is_further else sublot
     if problem := (unknown_operation if is_off_the_route else unknown_sublot)(hall, (index,), order, sublot, machine):
         return problem
     if row.get("product") not in (None, product := hall.orders[order].product):

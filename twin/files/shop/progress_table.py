@@ -23,7 +23,7 @@ def progress_from(sheet: Sheet) -> dict[str, Any] | None:
     for index, row in enumerate(sheet.rows):
         try:
             part, entry = str(row["part"]), json.loads(str(row["json"]))
-            if part == "at":
+            if part in ("version", "at", "at_date", "calendar"):
                 progress[part] = entry[part]
             else:
                 progress.setdefault(part, []).append(entry)

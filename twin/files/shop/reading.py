@@ -2,24 +2,17 @@
 
 import warnings
 from pathlib import Path
-from typing import NamedTuple
 
 from twin.basics.checked import document_locator
 from twin.basics.errors import InputError, InputWarning, describe
 from twin.files.documents import read_document
+from twin.files.export.reading import opened
+from twin.files.shop.loaded import LoadedShop
 from twin.files.shop.tables import read_shop_tables
 from twin.files.tables import workbooks
 from twin.files.tables.habits import Habits
 from twin.plant.doubts import doubts
-from twin.plant.hall import Hall
 from twin.plant.shop import Shop
-
-
-class LoadedShop(NamedTuple):
-    """A shop, with the habits by which its other files are read."""
-
-    hall: Hall
-    habits: Habits
 
 
 def read_shop(path: Path) -> LoadedShop:
@@ -39,7 +32,7 @@ def read_shop(path: Path) -> LoadedShop:
     if isinstance(document, dict):
         document.setdefault("name", path.resolve().name if path.is_dir() else path.stem)
         habits = {key: document.pop(key) for key in Habits.model_fields if key in document}
-    loaded = LoadedShop(habits=Habits.parse(habits, locate), hall=Hall(Shop.parse(document, locate)))
+    loaded = opened(Shop.parse(document, locate), Habits.parse(habits, locate), str(path))
     for doubt in doubts(loaded.hall):
         warnings.warn(describe(doubt, locate), InputWarning, stacklevel=2)
     return loaded

@@ -51,7 +51,7 @@ def files_of(path: Path) -> list[Path]:
 def write_shop(path: Path, shop: Shop, habits: Habits) -> None:
     suffix = path.suffix.lower()
     if suffix == ".json":
-        write_text(path, shop_as_json(shop, habits))
+        write_text(path, shop_as_json(shop, habits, keeps_dates=shop.progress is not None))
     elif suffix == ".toml":
         write_text(path, tomli_w.dumps(_document(shop, habits)))
     elif suffix == ".xlsx":
@@ -68,8 +68,9 @@ def write_shop(path: Path, shop: Shop, habits: Habits) -> None:
             write_csv(path / f"{REMEMBERED}.csv", list(REMEMBERED_COLUMNS), progress_rows(shop))
 
 
-def shop_as_json(shop: Shop, habits: Habits) -> str:
-    return json_text({**_json_document(shop), **habits.model_dump(exclude_none=True)}) + "\n"
+def shop_as_json(shop: Shop, habits: Habits, keeps_dates: bool = True) -> str:
+    """Unless it `keeps_dates`, times are numbers, except for a date that its number would not give back."""
+    return json_text({**_json_document(shop, keeps_dates), **habits.model_dump(exclude_none=True)}) + "\n"
 
 
 def _document(shop: Shop, habits: Habits) -> dict[str, Any]:
@@ -93,11 +94,12 @@ def _document(shop: Shop, habits: Habits) -> dict[str, Any]:
     return document
 
 
-def _json_document(shop: Shop) -> dict[str, Any]:
-    """Times are numbers, except for a date that its number would not give back."""
+def _json_document(shop: Shop, keeps_dates: bool) -> dict[str, Any]:
     document = shop.to_dict()
     for table, row, key, time in _times(shop, document):
-        if isinstance(time, DatedTime) and time.typed not in _exact_dates(shop, time, is_a_day_end(table, key)):
+        if not isinstance(time, DatedTime):
+            continue
+        if keeps_dates or time.typed not in _exact_dates(shop, time, is_a_day_end(table, key)):
             row[key] = time.typed.isoformat()
     return document
 

@@ -1,10 +1,13 @@
-"""Each replan numbers the sublots from 1 again, so a record that grows uses a number more than once."""
+"""A floor may count its sublots from 1 again each morning, so a record that grows can use a number more than once.
+
+Two rows with one number at an order's first stage are two sublots if each is nearly whole, and else the parts of one.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from twin.checks.schedule import Entry, Schedule, operation_of
+from twin.checks.schedule import Entry, operation_of
 from twin.plant.hall import Hall
 from twin.record.remarks import Remark
 
@@ -20,9 +23,8 @@ class _Sublot:
     """By stage."""
 
 
-def renumber(hall: Hall, schedule: Schedule) -> Iterator[Remark]:
-    """In place, to the numbers that the sublots have in the whole order."""
-    entries = schedule.entries
+def tell_sublots_apart(hall: Hall, label: str, entries: list[Entry]) -> Iterator[Remark]:
+    """In place. A further sublot gets its order's next free number."""
     sublots: dict[str, dict[int, _Sublot]] = defaultdict(dict)
     named: dict[tuple[str, int], list[_Sublot]] = defaultdict(list)
     for index in sorted(range(len(entries)), key=lambda index: entries[index].activity.start):
@@ -49,7 +51,7 @@ def renumber(hall: Hall, schedule: Schedule) -> Iterator[Remark]:
                     detail = (
                         f"sublot {logged} was made in row {same.runs[stage].row}, so this is taken for a further one"
                     )
-                    yield Remark("sublot number used again", f"{schedule.label}, row {entry.row}: {detail}")
+                    yield Remark("sublot number used again", f"{label}, row {entry.row}: {detail}")
             sublot = known[number]
         sublot.runs[stage] = entry
         entries[index] = entry._replace(activity=entry.activity._replace(sublot=sublot.number))

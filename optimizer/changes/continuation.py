@@ -1,0 +1,186 @@
+"""Plans that were made before the order book changed, or before the floor moved on."""
+
+import math
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from optimizer.changes.carry_over import carried_over, with_due_services
+from optimizer.changes.setters import with_setters_as_ready
+from twin.basics.errors import InputError, InputWarning
+from twin.basics.words import counted, quoted
+from twin.checks.judged_plans import JudgedPlans
+from twin.checks.plan_rules import judge_plan, unrunnable_parts
+from twin.checks.schedule import Entry, passage_of
+from twin.files.plans import StatedFigures, StoredPlans
+from twin.floor.model import replay
+from twin.plans.activity import Activity
+from twin.plans.figures import measure
+from twin.plans.frozen import with_frozen_first, with_runs_frozen
+from twin.plans.plan import Plan, run_key_of
+from twin.plans.runs import numbered, operations_of
+from twin.plant.hall import Hall, Passage, RunKey, SublotKey
+from twin.record.booking import Booking
+
+
+@dataclass(frozen=True)
+class OldPlan:
+    """It is not checked against the hall, whose order book and master data may have changed since."""
+
+    hall: Hall
+    """In the state that the plan was made for."""
+    plan: Plan
+    stated: StatedFigures | None = None
+
+
+@dataclass(frozen=True)
+class Continuation:
+    """An old plan in today's shop."""
+
+    hall: Hall
+    """With the frozen runs."""
+    plan: Plan
+    """Valid, with new work last."""
+    new: Sequence[str] = ()
+    dropped: Sequence[str] = ()
+    frozen_until: float | None = None
+    others: Sequence[Plan] = ()
+    """Further plans of the same front, to start from."""
+
+
+def continuation(
+    hall: Hall, stored: StoredPlans, choice: int | str, freeze: float | None, is_exact: bool = False
+) -> Continuation:
+    """Where the floor stands as it did. If it `is_exact`, a bare plan is taken to know of the shop's stops."""
+    if not (is_old := any(is_outdated(hall, each) for each in stored.plans)):
+        stored.checked(hall).runnable(range(1, len(stored.plans) + 1))
+    number = chosen_number(hall, stored, choice)
+    old = _old_plan(hall, stored, number)
+    if old.stated is None and freeze is None and not is_exact and any(not row.days for row in hall.shop.downtime):
+        old = replace(old, stated=(math.nan, math.nan))  # a bare plan cannot show that it knew of the stops
+    found = carried_on(old, hall, (), freeze)
+    others = [each for index, each in enumerate(stored.plans, 1) if index != number and freeze is None]
+    if is_old:
+        others = [*others[:1], *others[1:][-1:]]
+    return replace(found, others=[carried_over(hall, each) for each in others] if is_old or hall.pins else others)
+
+
+def carried_on(old: OldPlan, hall: Hall, since: Sequence[Entry], freeze: float | None) -> Continuation:
+    """`since` is what the floor has done between the two states."""
+    named, plan = orders_in(old.plan), carried_over(hall, old.plan, old.hall, since)
+    if hall.setters:
+        plan = with_setters_as_ready(hall, plan, _as_planned(old))
+    if freeze is not None:
+        hall = _frozen(old, hall, since, freeze)
+        plan = with_frozen_first(hall, plan)
+        for violation in judge_plan(hall, plan).violations if hall.pins else ():
+            moment = hall.shop.clock.moment(freeze)
+            raise InputError(f"--freeze: {moment} keeps runs that a pin forbids: {violation.message} Or freeze less.")
+    new = [each.name for each in sorted(hall.orders.values(), key=lambda each: each.target) if each.name not in named]
+    return Continuation(hall, plan, new, [name for name in named if not old.hall.product_of(name)], freeze)
+
+
+def expected_completions(old: OldPlan, booking: Booking) -> dict[str, float]:
+    """Of every order, if the floor keeps to the plan from where it stands."""
+    hall = with_due_services(booking.hall, old.plan, old.hall, booking.since)
+    ends = (
+        measure(hall, replay(hall, carried_on(old, hall, booking.since, None).plan)).completion if hall.orders else {}
+    )
+    return {name: each.completion for name, each in hall.state.done.items()} | ends
+
+
+def _as_planned(old: OldPlan) -> list[Activity] | None:
+    """The plan's own times. It stores none, so they are lost if its figures show that the shop has changed."""
+    if is_outdated(old.hall, old.plan):
+        return None
+    activities = replay(old.hall, carried_over(old.hall, old.plan))
+    figures = measure(old.hall, activities)
+    pairs = zip(old.stated or (), (figures.penalty, figures.makespan), strict=False)
+    return activities if all(math.isclose(*pair, rel_tol=1e-6, abs_tol=1e-6) for pair in pairs) else None
+
+
+def _frozen(old: OldPlan, hall: Hall, since: Sequence[Entry], time: float) -> Hall:
+    """With the runs frozen that the plan starts before `time`, as it was made or as things stand now.
+
+    Pins are left out, as they may be newer than the plan.
+    """
+    before, unpinned = old.hall.with_shop(pins=()), hall.with_shop(pins=())
+    known = {*numbered(before, old.plan.sequence), *((run.order, run.sublot) for run in old.plan.runs)}
+    known |= {(name, each.number) for name in hall.orders for each in hall.order_state(name).begun}
+    carried = carried_over(unpinned, old.plan, before, since)
+    passages = {*_begun_before(before, carried_over(before, old.plan), known, time)}
+    passages.update(_begun_before(unpinned, carried, known, time))
+    return with_runs_frozen(hall, with_setters_as_ready(unpinned, carried, _as_planned(old)), passages)
+
+
+def _begun_before(hall: Hall, plan: Plan, sublots: set[SublotKey], time: float) -> Iterator[Passage]:
+    """Of these sublots. The others come last, and the services that only they need must not delay anything."""
+    own = [each for each in operations_of(hall, plan) if each.key[:2] in sublots]
+    needless = set({each.mould.name: each.key for each in own if each.mould}.values())
+    services = tuple(row for row in plan.services if run_key_of(row) not in needless)
+    for run in replay(
+        hall, plan.model_copy(update={"services": services}) if len(own) < hall.operation_count else plan
+    ):
+        if run.kind == "run" and run.run_key[:2] in sublots and run.start < time * (1 - 1e-9):
+            yield passage_of(hall, run)
+
+
+def plans_with_new_work(hall: Hall, stored: StoredPlans) -> JudgedPlans:
+    """The plans as they stand in a shop that may have changed since: orders that are new to them come last."""
+    if not any(is_outdated(hall, plan) for plan in stored.plans):
+        return stored.checked(hall)
+    message = f"{stored.locate(())}: the orders have changed since this was planned. New work is put last"
+    warnings.warn(message, InputWarning, stacklevel=3)
+    return replace(stored, plans=[carried_over(hall, plan) for plan in stored.plans]).checked(hall)
+
+
+def followed_plan(hall: Hall, stored: StoredPlans, choice: int | str) -> OldPlan:
+    """The one that the floor was given."""
+    label = stored.locate(())
+    if len(stored.plans) > 1 and not stored.recommended and str(choice).strip().lower() == "recommended":
+        raise InputError(
+            f"{label}: none of its plans is marked as recommended. Say with --plan which one the floor followed"
+        )
+    old = _old_plan(hall, stored, chosen_number(hall, stored, choice))
+    if gone := [name for name in orders_in(old.plan) if not hall.product_of(name)]:
+        message = (
+            f"{label}: the shop no longer has {counted(len(gone), 'order')} of this plan, such as {quoted(gone[0])}"
+        )
+        warnings.warn(message, InputWarning, stacklevel=3)
+    return old
+
+
+def _old_plan(hall: Hall, stored: StoredPlans, number: int) -> OldPlan:
+    return OldPlan(hall, stored.plans[number - 1], stored.stated[number - 1] if stored.stated else None)
+
+
+def chosen_number(hall: Hall, stored: StoredPlans, plan: int | str) -> int:
+    """A stored front is cheapest first, so most choices need no replay."""
+    is_open = str(plan).strip().lower() == "balanced" or not stored.recommended
+    plans = [carried_over(hall, each) for each in stored.plans] if is_open and len(stored.plans) > 1 else stored.plans
+    choice = JudgedPlans(hall, stored.locate(()), plans, stored.recommended, is_ranked=plans is stored.plans)
+    return 1 if len(plans) == 1 and str(plan).strip().lower() == "balanced" else choice.numbers(plan)[0]
+
+
+def orders_in(plan: Plan) -> dict[str, None]:
+    return dict.fromkeys([*plan.sequence, *(run.order for run in plan.runs)])
+
+
+def is_outdated(hall: Hall, plan: Plan) -> bool:
+    """Not so a plan of some other shop, which is bad input."""
+    known = [name in hall.orders for name in [*orders_in(plan), *(row.order for row in plan.lots)]]
+    machines = [run.machine in hall.machines for run in plan.runs]
+    if (known and not any(known) and not hall.state.done) or (machines and not any(machines)):
+        return False
+    named = [run_key_of(row) for rows in (plan.runs, plan.services, plan.holds) for row in rows]
+    return (
+        not all([*known, *machines])
+        or bool(plan.sequence and hall.has_choices)
+        or any(key[0] in hall.orders and _is_gone(hall, key) for key in named)
+        or any(unrunnable_parts(hall, plan))
+    )
+
+
+def _is_gone(hall: Hall, key: RunKey) -> bool:
+    is_on_the_route = key[2] in hall.machines and hall.visit_of(key[0], key[2]) is not None
+    return not (hall.is_open(*key) if is_on_the_route else hall.sublot(*key[:2]))

@@ -1,0 +1,243 @@
+"""Read an export back into master data, a state and a record, with whatever its user has edited since.
+
+An edit is a difference between the shop's own tables and what `progress` says was written there.
+"""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Any, TypeVar
+
+from twin.basics.errors import InputError
+from twin.basics.fields import iso_date
+from twin.basics.words import quoted
+from twin.checks.schedule_history import AgeReading
+from twin.files.export.version_1 import migrated
+from twin.files.export.writing import as_stored
+from twin.files.shop.loaded import CURE, LoadedShop
+from twin.files.tables.habits import Habits
+from twin.plans.activity import Activity
+from twin.plant import progress as stored
+from twin.plant.equipment import NO_MOULD, Machine, Mould
+from twin.plant.hall import Hall
+from twin.plant.orders import Order
+from twin.plant.shop import DATED_KEYS, Shop
+from twin.plant.shop_checks import MOST_SUBLOTS
+from twin.plant.state import STOPS, DoneOrder, OrderState, ResourceState, RunInProgress, State, Sublot, WorkInProgress
+from twin.plant.sublots import rest_of
+from twin.record.row import Cut, FloorRecord, RecordRow
+from twin.time.working_time import WorkingTime, as_working_time
+
+Thing = TypeVar("Thing", Machine, Mould)
+_LOT_KEYS = ("lot_size", "min_lot", "max_lot")
+
+
+def opened(shop: Shop, habits: Habits, label: str) -> LoadedShop:
+    if shop.progress is None:
+        return LoadedShop(Hall(shop), habits)
+    current = migrated(shop, label) if isinstance(shop.progress, stored.Progress1) else shop
+    assert isinstance(current.progress, stored.Progress)
+    export = _Export(current, current.progress, label)
+    hall = Hall(export.first, export.state)
+    if not hall.orders:
+        raise InputError(f'{label}, key "orders": the list is empty, and no work is under way. Add at least one row')
+    return LoadedShop(hall, habits, export.record(), shop, tuple(export.finishing()))
+
+
+class _Export:
+    def __init__(self, shop: Shop, progress: stored.Progress, label: str) -> None:
+        self._shop, self._progress, self._label = shop, progress, label
+        self._plain = Hall(shop.model_copy(update={"orders": (), "pins": ()}))
+        """For the routes, and what the tables say is mounted."""
+        self._rows, self._hours = {order.name: order for order in shop.orders}, shop.clock.working_time
+        has_changed = self._hours and progress.calendar and progress.calendar != shop.calendar
+        self._old_hours = WorkingTime(progress.calendar, shop.time_unit) if has_changed and progress.calendar else None
+        self._typed_at: date | None = iso_date(progress.at_date)
+        self._at = progress.at
+        if self._old_hours and self._hours:
+            self._at = self._hours.time_of(self._typed_at or self._old_hours.date_of(progress.at, ending=True))
+        self._readings = [
+            AgeReading(self._time(each.at, True), each.machine, each.mould, each.age) for each in progress.readings
+        ]
+        self._order_states = {each.order.name: self._order_state(each) for each in progress.orders}
+        orders = dict(self._whole_orders())
+        self._work = [self._work_of(each) for each in progress.in_progress if self._is_known(each)]
+        machines = [self._equipment(each, progress.machines) for each in shop.machines]
+        moulds = [self._equipment(each, progress.moulds) for each in shop.moulds]
+        dropped = orders.keys() - self._rows.keys()
+        pins = (pin for pin in progress.pins if pin.order in dropped and pin.machine in self._plain.machines)
+        self.first = shop.model_copy(
+            update={
+                "progress": None,
+                "orders": tuple(orders.values()),
+                "pins": (*shop.pins, *pins),
+                "machines": tuple(first for first, _ in machines),
+                "moulds": tuple(first for first, _ in moulds),
+            }
+        )
+        self.state = State(
+            self._at,
+            {first.name: now for first, now in machines},
+            {first.name: now for first, now in moulds},
+            tuple(each if each.order in orders else each._replace(order=None, sublot=None) for each in self._work),
+            {name: each for name, each in self._order_states.items() if name in orders and each != OrderState()},
+            {
+                name: DoneOrder(
+                    orders[name], self._at if each.completion is None else self._time(each.completion, True)
+                )
+                for each in progress.orders
+                if (name := each.order.name) in dropped and not each.begun
+            },
+        )
+
+    def record(self) -> FloorRecord:
+        sizes = {
+            (each.order.name, number): size
+            for each in self._progress.orders
+            for first, last, size in each.sizes
+            for number in range(first, min(last, first + MOST_SUBLOTS) + 1)
+        }
+        names = {order.name for order in self.first.orders}
+        rows = (self._row(each, each.order in names) for each in self._progress.rows)
+        return FloorRecord(
+            self.first, tuple(filter(None, rows)), sizes, tuple(self._readings), Cut(self._at, self._typed_at)
+        )
+
+    def finishing(self) -> Iterator[Activity]:
+        for each in filter(self._is_known, self._progress.finishing):
+            names = each.kind, each.order, each.sublot, each.machine, each.mould
+            yield Activity(*names, self._time(each.start), self._time(each.end, True), size=each.size)
+
+    def _time(self, time: float, ending: bool = False) -> float:
+        """A stored time under today's calendar, in which it is the same moment."""
+        if self._old_hours is None or self._hours is None:
+            return time
+        return self._at if time == self._progress.at else self._hours.time_of(self._old_hours.date_of(time, ending))
+
+    def _is_known(self, each: stored.StoredActivity | stored.StoredRun) -> bool:
+        return each.machine in (None, *self._plain.machines) and each.mould in (None, *self._plain.moulds)
+
+    def _whole_orders(self) -> Iterator[tuple[str, Order]]:
+        """Those that have left the table come first. Of one that was cancelled, what had begun stays."""
+        rows = self._rows
+        for each in self._progress.orders:
+            if each.order.name not in rows and each.made:
+                dates = {key: as_working_time(text, self._hours, key == "due") for key, text in each.dates.items()}
+                times = {
+                    key: time for key, time in dates.items() if isinstance(time, float) and key in DATED_KEYS["orders"]
+                }
+                quantity = min(each.order.quantity, each.made)
+                yield each.order.name, each.order.model_copy(update={"quantity": quantity, **times})
+        begun = {each.order.name: each.order for each in self._progress.orders}
+        for name, row in rows.items():
+            state, update = self._order_states.get(name, OrderState()), dict[str, Any]()
+            if state.made:
+                update["quantity"], written = row.quantity + state.made, rest_of(begun[name], state)
+                if written and all(getattr(row, key) == getattr(written, key) for key in ("quantity", *_LOT_KEYS)):
+                    update |= {key: getattr(begun[name], key) for key in _LOT_KEYS}
+                else:
+                    self._order_states[name] = state._replace(sublots_to_begin=None)
+            yield name, row.model_copy(update=update) if update else row
+
+    def _order_state(self, each: stored.StoredOrder) -> OrderState:
+        row = self._rows.get(each.order.name)
+        if row and each.made and row.product != each.order.product:
+            raise InputError(
+                f"{self._label}: order {quoted(row.name)} is now for {quoted(row.product)}, but {each.made:,} "
+                f"pieces of {quoted(each.order.product)} are made. Put that back, and add a new order"
+            )
+        numbers = (range(first, min(last, first + MOST_SUBLOTS) + 1) for first, last in each.used_numbers)
+        used = frozenset(number for some in numbers for number in some)
+        return OrderState(
+            each.made,
+            used,
+            tuple(self._sublot(each.order, own) for own in each.begun),
+            each.sublots_to_begin,
+            each.lost,
+        )
+
+    def _sublot(self, order: Order, each: stored.StoredSublot) -> Sublot:
+        hall = self._plain
+        visit = hall.visits.get((order.product, each.stage))
+        visits = [hall.visits.get((order.product, hall.stage_of.get(run.machine, ""))) for run in each.in_progress]
+        if (
+            visit is None
+            or visits != [*range(visit, visit + len(visits))]
+            or not all(map(self._is_known, each.in_progress))
+        ):
+            raise InputError(
+                f"{self._label}: sublot {each.number} of order {quoted(order.name)} is at {quoted(each.stage)}, "
+                f"and the shop no longer has its step, machine or mould there. {CURE}"
+            )
+        runs = tuple(
+            RunInProgress(run.machine, run.mould, self._time(run.start), run.time_left, run.wear_left)
+            for run in each.in_progress
+        )
+        return Sublot(each.number, each.size, visit, runs, self._time(each.began))
+
+    def _work_of(self, each: stored.StoredWork) -> WorkInProgress:
+        left = self._time(self._progress.at + each.time_left, True) - self._at if each.kind in STOPS else each.time_left
+        names = each.kind, each.order, each.sublot, each.machine, each.mould
+        return WorkInProgress(*names, self._time(each.start), max(0.0, left), each.age)
+
+    def _equipment(self, thing: Thing, known: Sequence[stored.StoredEquipment]) -> tuple[Thing, ResourceState]:
+        """As at the start of the record, and now."""
+        is_a_machine, row = isinstance(thing, Machine), as_stored(thing)
+        mounted = row.mounted, self._plain.mounted_moulds[thing.name] if is_a_machine else None
+        if (each := next((each for each in known if each.name == thing.name), None)) is None:
+            return thing, ResourceState(thing.age, max(thing.available, self._at), *mounted)
+        runs = [
+            run
+            for order in self._order_states.values()
+            for sublot in order.begun
+            for run in sublot.in_progress
+            if (run.machine if is_a_machine else run.mould) == thing.name
+        ]
+        first: dict[str, Any] = {"age": each.first.age, "available": self._time(each.first.available)}
+        now = ResourceState(each.now.age, max(self._at, self._time(each.now.available, True)))
+        if is_a_machine:
+            first |= self._mounting(each.first)
+            was_edited = (row.mounted, row.mounted_mould) != (each.written.mounted, each.written.mounted_mould)
+            product, mould = mounted if was_edited and not runs else self._mounting(each.now).values()
+            now = now._replace(product=product, mould=mould)
+        if row.age != each.written.age:
+            now = now._replace(age=max(0.0, now.age + row.age - each.written.age))
+            to_come = sum(run.time_left if is_a_machine else run.wear_left for run in runs if run.start < self._at)
+            machine, mould = (thing.name, None) if is_a_machine else (None, thing.name)
+            self._readings.append(AgeReading(self._at, machine, mould, now.age + to_come))
+        if abs(row.available - each.written.available) > 1e-6:
+            is_later = row.available > each.written.available
+            first["available"] = thing.available
+            now = now._replace(available=max(thing.available if is_later or not runs else 0.0, self._at))
+            self._end_work_by(thing, now.available)
+        elif thing.available == now.available:
+            now = now._replace(available=thing.available)  # with the date that it was typed as
+        return thing.model_copy(update=first), now
+
+    def _mounting(self, each: stored.StoredResource) -> dict[str, str | None]:
+        """Without a product or a mould that the shop no longer has."""
+        product = each.mounted if each.mounted in self._plain.routes else None
+        mould = each.mounted_mould if each.mounted_mould in (NO_MOULD, *self._plain.moulds) else None
+        return {"mounted": product, "mounted_mould": mould}
+
+    def _end_work_by(self, thing: Machine | Mould, time: float) -> None:
+        """Whoever says when it is available knows better than the record when its setup, service or stop ends."""
+        for index, each in enumerate(self._work):
+            if thing.name == (self._plain.machine_held_by(each) if isinstance(thing, Machine) else each.mould):
+                left = min(each.time_left, time - self._at) if each.kind in STOPS else 0.0
+                self._work[index] = each._replace(time_left=left)
+
+    def _row(self, each: stored.StoredRow, has_its_order: bool) -> RecordRow | None:
+        """A cancelled order of which nothing good was made is gone. Its shots still wore the mould."""
+        fields = {"kind" if key == "activity" else key: value for key, value in vars(each).items()}
+        if each.order and not has_its_order:
+            if each.good is None and each.activity == "run":
+                return None
+            fields |= {"order": None, "sublot": None}
+        if each.good is None and each.start is None:
+            raise InputError(f'{self._label}: its "progress" has a row with neither a count nor a start. {CURE}')
+        if self._old_hours and self._hours:
+            for key in (key for key in ("start", "end", "shift_start", "done_by") if fields[key] is not None):
+                ending = key in ("end", "done_by") or each.start == each.end
+                time = self._hours.time_of(self._old_hours.date_of(fields[key], ending))
+                fields[key] = min(time, self._at) if fields[key] <= self._progress.at else time
+        return RecordRow(0, **fields)

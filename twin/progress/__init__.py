@@ -1,1 +1,0 @@
-"""The floor's record: what is done, the drift from the plan, and what is left."""

@@ -1,0 +1,186 @@
+"""The floor's state as a function of the master data, the record and a time."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+
+from twin.basics.fields import SECONDS_IN
+from twin.checks.schedule import Entry, Stops, in_time_order, operation_of
+from twin.checks.schedule_history import ROUNDING_SECONDS, AgeReading, ScheduleHistory
+from twin.plans.activity import Activity
+from twin.plant.hall import Hall
+from twin.plant.options import Option
+from twin.plant.state import SERVICES, STOPS, DoneOrder, ResourceState, RunInProgress, State, WorkInProgress
+from twin.plant.tooling import Tooling
+from twin.record.pieces import flow_of
+from twin.record.sublots import InProgress, order_states, run_identity
+from twin.record.unlogged import unlogged_runs
+from twin.time.timetable import TOLERANCE
+
+Resource = tuple[str, str | None]
+"""The word "machine" or "mould", and a name."""
+
+
+@dataclass(frozen=True)
+class FloorAt:
+    state: State
+    past: list[Entry]
+    """What had started by then, in time order, each with an end and its true ages."""
+
+
+def state_at(
+    hall: Hall,
+    entries: Iterable[Entry],
+    at: float,
+    readings: Sequence[AgeReading] = (),
+    start_services: Collection[tuple[str | None, float]] = (),
+) -> FloorAt:
+    """`hall` is the shop at the start of the record, and the entries are tidied, with their sizes.
+
+    `start_services` has the moulds and times at which a service that names no run is known to be off the machine.
+    """
+    entries = [entry for entry in entries if entry.activity.start <= at]
+    entries = [_ended(entry, at) if entry.is_open and entry.activity.kind in STOPS else entry for entry in entries]
+    stops = Stops(hall, (entry.activity for entry in entries))
+    logged = _with_ends(hall, entries, stops, at, "run")
+    logged = in_time_order(logged + unlogged_runs(hall, flow_of(hall, logged)), ties_by_row=True)
+    history = ScheduleHistory(hall, logged, stops, True, [each for each in readings if each.at <= at])
+    # Only the history tells how long a setup or a service should take.
+    past = _with_ends(hall, history.entries, stops, at, "setup", *SERVICES)
+    tooling = tooling_after(hall, (entry.activity for entry in past if not entry.tally or entry.tally.is_placed))
+
+    going_on, rounding = [], margin(hall, at)
+    for given, each in ((given.activity, entry.activity) for given, entry in zip(logged, past, strict=True)):
+        if each.end > at + rounding:
+            is_apart = each.kind == "service" and given.order is None
+            is_apart &= tooling.moulds.get(each.machine or "") != each.mould or any(
+                mould == each.mould and abs(start - each.start) <= rounding for mould, start in start_services
+            )
+            going_on.append(each._replace(order=None, sublot=None) if is_apart else each)
+    present = _Present(hall, stops, at, going_on)
+    flow = flow_of(hall, past)
+    orders = order_states(hall, flow, present.runs)
+    present.keep_busy_for_other_runs({run for each in orders.values() for lot in each.begun for run in lot.in_progress})
+    ends = {name: 0.0 for name, each in orders.items() if not each.begun and each.made >= hall.orders[name].quantity}
+    for run in (entry.activity for entry in past):
+        if run.kind == "run" and run.order in ends:
+            ends[run.order] = max(ends[run.order], run.end)
+    state = State(
+        at,
+        {name: present.machine(name, history, tooling) for name in hall.machines},
+        {name: present.mould(name, history) for name in hall.moulds},
+        tuple(present.work),
+        orders,
+        {name: DoneOrder(hall.orders[name], end) for name, end in ends.items()},
+    )
+    return FloorAt(state, past)
+
+
+def margin(hall: Hall, at: float) -> float:
+    """Times that lie closer together than this differ only by rounding."""
+    return max(TOLERANCE * at, ROUNDING_SECONDS / SECONDS_IN[hall.shop.time_unit] * bool(hall.shop.calendar))
+
+
+def tooling_after(hall: Hall, activities: Iterable[Activity]) -> Tooling:
+    tooling = Tooling(hall)
+    for each in activities:
+        if each.kind == "service" and each.mould:
+            tooling.service(each.mould)
+        elif each.kind in ("run", "setup") and each.machine:
+            operation = operation_of(hall, each) if each.order in hall.orders else None
+            # After a setup that names no run, nobody knows what the machine is set up for.
+            unknown = Option("", hall.stage_of[each.machine], each.machine, each.mould, 0.0, 0.0, None)
+            tooling.set_up(operation.option if operation else unknown)
+    return tooling
+
+
+def with_planned_end(hall: Hall, stops: Stops, run: Activity) -> Activity:
+    operation = operation_of(hall, run)
+    return run._replace(end=stops.end_of(run, run.start, operation.run_time if operation else 0.0))
+
+
+def _with_ends(hall: Hall, entries: list[Entry], stops: Stops, at: float, *kinds: str) -> list[Entry]:
+    """Work of these kinds that has no end in the record ends when it is planned to, but not before `at`."""
+    latest_start: dict[str | None, float] = {}
+    for each in (entry.activity for entry in entries if entry.activity.kind == "run"):
+        latest_start[each.machine] = max(each.start, latest_start.get(each.machine, 0.0))
+
+    def closed(entry: Entry) -> Entry:
+        each = entry.activity
+        is_a_run = each.kind == "run"
+        end = with_planned_end(hall, stops, each).end if is_a_run else stops.end_of(each, each.start, each.work)
+        if each.start < latest_start.get(each.machine, 0.0) and not each.is_off_the_machine(hall):
+            return _ended(entry, min(end, latest_start[each.machine]))  # the machine has moved on
+        return _ended(entry, max(at, end))
+
+    return [closed(entry) if entry.is_open and entry.activity.kind in kinds else entry for entry in entries]
+
+
+def _ended(entry: Entry, end: float) -> Entry:
+    return entry._replace(activity=entry.activity._replace(end=end))
+
+
+class _Present:
+    """What is left of the activities that go on at a moment.
+
+    Stops come first, then setups and services, and then runs. Where a record has two of these in one place, the later
+    one is left with only the time after the earlier one's end. So a replay ends each of them when the record does.
+    """
+
+    def __init__(self, hall: Hall, stops: Stops, at: float, going_on: Sequence[Activity]) -> None:
+        self._hall, self._at = hall, at
+        self._available: dict[Resource, float] = {
+            (kind, name): max(each.available, at)
+            for kind, things in (("machine", hall.machines), ("mould", hall.moulds))
+            for name, each in things.items()
+        }
+        self.work: list[WorkInProgress] = []
+        self.runs: InProgress = {}
+        for each in (each for each in going_on if each.kind in STOPS):
+            self.work.append(WorkInProgress(*each[:6], each.end - at))
+            self._keep_busy(self._available, each)
+        free = dict(self._available)
+        for each in (each for each in going_on if each.kind in ("setup", *SERVICES)):
+            left = stops.working(each, max(self._available[use] for use in self._uses(each)), each.end)
+            age = each.machine_age if each.kind == "machine_service" else each.age
+            self.work.append(WorkInProgress(*each[:6], max(0.0, left), age))
+            self._keep_busy(free, each)
+        stages, arrivals = list(hall.stages), dict[tuple[str, int], tuple[str, float]]()
+        runs = (each for each in going_on if each.kind == "run")
+        for run in sorted(runs, key=lambda run: (stages.index(hall.stage_of[run.run_key[2]]), run.start)):
+            stage = hall.stage_of[run.run_key[2]]
+            before, arrives = arrivals.get(run.run_key[:2], (stage, at))
+            resumes = max(arrives if run.sublot and before != stage else at, *map(free.__getitem__, self._uses(run)))
+            left, worked = max(0.0, stops.working(run, resumes, run.end)), stops.worked(run)
+            in_time = run.mould is not None and hall.moulds[run.mould].age_in == "time"
+            wear = left if in_time else float(round(run.wear * min(1.0, left / worked))) if worked > 0 else 0.0
+            self.runs[run_identity(run)] = RunInProgress(run.run_key[2], run.mould, run.start, left, wear)
+            arrivals[run.run_key[:2]] = stage, run.end
+            self._keep_busy(free, run)
+
+    def keep_busy_for_other_runs(self, of_sublots: Collection[RunInProgress]) -> None:
+        """A run whose pieces have all left the next stage, or are all scrap, only keeps its machine and mould."""
+        for run in [run for run, each in self.runs.items() if each not in of_sublots]:
+            del self.runs[run]
+            self._keep_busy(self._available, run)
+
+    def machine(self, name: str, history: ScheduleHistory, tooling: Tooling) -> ResourceState:
+        age, mould = self._hall.machines[name].age, tooling.moulds[name]
+        if name in history.machine_ages:
+            age = history.machine_ages[name] - sum(run.time_left for run in self.runs.values() if run.machine == name)
+        is_in_use = any(run.mould == mould for run in self.runs.values())
+        if not is_in_use and any(
+            each.kind == "repair" and (each.machine, each.mould) == (None, mould) for each in self.work
+        ):
+            mould = None
+        return ResourceState(max(0.0, age), self._available["machine", name], tooling.products[name] or None, mould)
+
+    def mould(self, name: str, history: ScheduleHistory) -> ResourceState:
+        age = history.mould_ages[name] - sum(run.wear_left for run in self.runs.values() if run.mould == name)
+        return ResourceState(max(0.0, age), self._available["mould", name])
+
+    def _uses(self, each: Activity) -> list[Resource]:
+        machine = None if each.is_off_the_machine(self._hall) else each.machine
+        return [use for use in (("machine", machine), ("mould", each.mould)) if use[1]]
+
+    def _keep_busy(self, free: dict[Resource, float], each: Activity) -> None:
+        free |= {use: max(free[use], each.end) for use in self._uses(each)}
