@@ -67,12 +67,12 @@ class Replays:
         return figures
 
     def seconds_for(self, front: Sequence[Individual]) -> float:
-        """About how long it will take to report a front. Better holds need a linear programme and another replay."""
+        """About how long it will take to report a front. Better holds need a linear programme and two more replays."""
         each = self.seconds_each
         seconds = sum(0.15 * each if one.figures else 1.25 * each for one in front)
         if any(one.may_hold_better for one in front):  # then finds, whose holds are not yet known, are suspect too
             unproved = sum(one.may_hold_better or not one.figures for one in front)
-            seconds += SECONDS_TO_LOAD_HIGHS + unproved * (2 * each + 0.004)
+            seconds += SECONDS_TO_LOAD_HIGHS + unproved * (3 * each + 0.004)
         if self.are_dear:  # the next anneal brings a new cheapest plan, and a few good plans beat many poor ones
             seconds = max(1.25 * each, min(seconds, MOST_TIME_TO_REPORT * (self._budget.seconds or 0.0)))
         return seconds + self._given_count * each

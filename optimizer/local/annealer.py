@@ -12,8 +12,12 @@ from optimizer.kernel.goal import Goal
 from optimizer.local.chromosome import Chromosome, Individual
 from optimizer.local.encoding import Encoding
 from optimizer.pareto.dominance import rounded
+from twin.checks.causes.holds import best_last_runs
+from twin.checks.causes.needs import Needs
 from twin.compiled.jit import announcing_compilation
 from twin.compiled.tables import NONE, Tables
+from twin.floor.model import replay
+from twin.plans.activity import Activity
 from twin.plans.front import Point
 from twin.plans.plan import Plan
 from twin.runtime.budget import Budget
@@ -83,9 +87,12 @@ class Annealer(ABC):
     def mutated(self, x1: Any, g: Any, x2: Any, window: tuple[int, int], rng: np.random.Generator) -> Any:
         """X1, moved by a part of the difference g - X2."""
 
+    @abstractmethod
     def with_best_holds(self, individual: Individual, seconds: float) -> Individual:
-        """For one that `may_hold_better`."""
-        return individual
+        """For one that `may_hold_better`. They are kept only if the replay shows that they pay."""
+
+    def _best_last_runs(self, individual: Individual, seconds: float) -> list[Activity] | None:
+        return best_last_runs(Needs(self.hall, replay(self.hall, self.encoding.decode(individual))), seconds)
 
     def waste_of(self, point: Point) -> float:
         """Of a plan that uses the usual life. It says the same as utilisation, and it adds up by mould."""

@@ -1,6 +1,7 @@
 """The anneal of a hall: load its genes, improve them, lay them out as a plan."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,6 @@ from optimizer.kernel.tuning import TUNING
 from optimizer.local.annealer import IDLE_GOAL, NO_FINDS, Annealer, AnnealResult, take_holds
 from optimizer.local.chromosome import Chromosome, Decisions, Individual, ranked
 from optimizer.local.encoding import Encoding
-from optimizer.local.hall_holds import may_gain, with_exact_holds
 from optimizer.local.inheritance import inherited
 from optimizer.pareto.dominance import rounded
 from twin.compiled.ageing import CARRY_ON, PLAN_AHEAD
@@ -120,7 +120,20 @@ class HallAnnealer(Annealer):
         return min([self._replayed(genes, PLAN_AHEAD), *candidates], key=lambda each: each.point[0])
 
     def with_best_holds(self, individual: Individual, seconds: float) -> Individual:
-        return with_exact_holds(self.tables, individual, seconds)
+        t, decisions = self.tables, individual.decisions
+        if not decisions or not (runs := self._best_last_runs(individual, seconds)):
+            return individual
+        t.lists[:], t.sublots["size"] = decisions.lists, decisions.sizes
+        t.bits[:], t.machine_bits[:] = decisions.services, decisions.machine_services
+        take_options(t, decisions.options)
+        replay_tables(t, PLAN_AHEAD, PLAN_AHEAD)
+        for run, early_cost in zip(runs, t.orders["early_cost"], strict=True):
+            number = self.hall.number_of(*run.run_key)
+            if early_cost > 0 and not run.in_progress and run.start > t.slots["start"][number] + 1e-9:
+                t.ops["hold"][number] = run.start
+        point = rounded(*replay_tables(t, PLAN_AHEAD, PLAN_AHEAD))
+        better = replace(individual, point=point, holds=take_holds(t), may_hold_better=False, figures=None)
+        return better if point[0] < individual.point[0] else individual
 
     def unrepaired(self, genes: Genes) -> Individual:
         self._load(genes)
@@ -216,8 +229,14 @@ class HallAnnealer(Annealer):
         if self.hall.frozen and self.hall.is_planned_by_sequence:
             sequence = sequence[np.argsort(self._slots["rank"][t.sublots["stop_op"][sequence] - 1], kind="stable")]
         decisions = Decisions._make(each.copy() for each in (*parts, sequence))
-        is_open = self.may_hold and moulds_at_limit == PLAN_AHEAD and not self.hall.shop.downtime and may_gain(t)
+        is_open = self.may_hold and moulds_at_limit == PLAN_AHEAD and not self.hall.shop.downtime and self._may_gain()
         return Individual(genes, point, float(t.moulds["excess"].sum()), take_holds(t), is_open, decisions)
+
+    def _may_gain(self) -> bool:
+        """The kernel's holds make no order later. Doing so can pay only if the early orders outweigh a late one."""
+        orders = self.tables.orders
+        is_early = orders["completion"] < orders["due"] * (1 - 1e-9)
+        return bool(orders["early_cost"][is_early].sum() > orders["late_cost"].min())
 
     def _keep_the_lists(self) -> None:
         """Give each run the bias under which the dispatch takes it where the plan in the tables does."""

@@ -17,7 +17,6 @@ from optimizer.kernel.tuning import TUNING
 from optimizer.local.annealer import IDLE_GOAL, Annealer, AnnealResult, take_holds
 from optimizer.local.chromosome import Chromosome, Individual, ranked
 from optimizer.local.encoding import Encoding
-from optimizer.local.exact_holds import best_completions
 from optimizer.local.windowed_mutation import windowed_trial
 from optimizer.pareto.dominance import rounded
 from twin.compiled.tables import NONE, private
@@ -59,9 +58,8 @@ class LineAnnealer(Annealer):
         return windowed_trial(self.encoding, x1, g, x2, window, rng)
 
     def with_best_holds(self, individual: Individual, seconds: float) -> Individual:
-        self.unrepaired(individual.genes)
-        targets = best_completions(self.tables, self.chains, seconds)
-        better = individual if targets is None else self.completed(individual.genes, targets)
+        runs = self._best_last_runs(individual, seconds)
+        better = self.completed(individual.genes, np.array([run.end for run in runs])) if runs else individual
         return better if better.point[0] < individual.point[0] else individual
 
     def improve(

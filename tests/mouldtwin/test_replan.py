@@ -7,12 +7,8 @@ import pytest
 
 import mouldtwin
 from mouldtwin import Scenario
-from mouldtwin.api.floor_inputs import progress_of
+from tests.floor import actuals_of
 from tests.shops import WORKED_PLAN, WORKED_SHOP, one_press, random_plan, random_shop, worked_example
-from twin.analysis.drift import compare_with_plan
-from twin.files.shop.loaded import LoadedShop
-from twin.files.tables.habits import Habits
-from twin.floor.model import replay
 from twin.plant.hall import Hall
 
 TROUBLE = Scenario(
@@ -159,7 +155,7 @@ def test_cutting_a_simulated_log_at_any_time(tmp_path):
             if age + sum(to_come) < before.limit and not is_stopped:
                 assert after.age == pytest.approx(age + sum(to_come)), seed
         for verdict in mouldtwin.validate(result.shop, result.front, plan="all"):
-            assert verdict.valid and min(each.start for each in verdict.activities) >= at
+            assert verdict.valid and all(each.start >= at or each.in_progress for each in verdict.activities)
         old = result.carrying_on
         assert any(
             new.penalty <= old.penalty + 1e-6 and new.utilisation >= old.utilisation - 1e-9
@@ -170,7 +166,7 @@ def test_cutting_a_simulated_log_at_any_time(tmp_path):
 def test_what_happened_against_the_plan_by_hand(run):
     hall, plan = worked_example()
     log = record("A,1,press,,0,36", "A,2,press,,36,72", "A,1,trim,,36,56", "A,1,trim,service,56,65")
-    actuals = compare_with_plan(hall, plan, replay(hall, plan), progress_of(LoadedShop(hall, Habits()), log, None))
+    actuals = actuals_of(hall, plan, log)
     assert actuals.machines["press"] == (2, 72 - 91, pytest.approx(1.2)) and actuals.machines["trim"] == (1, 6, 1)
     assert ([each.mould for each in actuals.skipped], [each.mould for each in actuals.added]) == (
         ["cap-mould"],
@@ -182,11 +178,6 @@ def test_what_happened_against_the_plan_by_hand(run):
 
 def test_a_floor_that_keeps_to_the_plan_has_no_drift(run):
     hall, plan = worked_example()
-    actuals = compare_with_plan(
-        hall,
-        plan,
-        replay(hall, plan),
-        progress_of(LoadedShop(hall, Habits()), mouldtwin.log(hall.shop, plan, out="log.csv"), None),
-    )
+    actuals = actuals_of(hall, plan, mouldtwin.log(hall.shop, plan, out="log.csv"))
     assert {drift[1:] for drift in actuals.orders.values()} == {(0, 1)} and not actuals.skipped + actuals.added
     assert actuals.expected == {"A": 220, "B": 160}

@@ -6,8 +6,7 @@ from pathlib import Path
 import pytest
 
 import mouldtwin
-from mouldtwin.api.floor_inputs import moment_of, progress_of
-from twin.analysis.drift import expected_completions
+from tests.floor import followed
 from twin.files.record.reading import read_log
 from twin.files.shop.loaded import LoadedShop
 from twin.files.tables.habits import Habits
@@ -57,7 +56,7 @@ def state(loaded, at, *lines):
     """The progress, the quantities left, the moulds' ages, and what was said."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        found = progress_of(loaded, record(*lines), None, moment_of(loaded, at))
+        found = followed(loaded, record(*lines), at)
     ages = [mould.age for mould in found.left.moulds]
     return found, {each.name: each.quantity for each in found.left.orders}, ages, str([each.message for each in caught])
 
@@ -65,7 +64,7 @@ def state(loaded, at, *lines):
 def test_rows_divide_a_shift_by_their_planned_times():
     rows = "2027-03-05,late,P1,A,,,,90,10", "2027-03-05,2,P1,B,,,,150,", "2027-03-08,early,P2,,,,,,"
     log = read_log(record(COUNTS, *rows), shop())
-    assert [(each.start, each.end) for each in log.counts] == [(480, 600), (600, 960), (960, 1440)]
+    assert [(each.start, each.end) for each in log.rows] == [(480, 600), (600, 960), (960, 1440)]
     assert not log.faults and not log.doubts
 
 
@@ -115,7 +114,7 @@ def test_orders_and_good_pieces_are_enough():
     found, left, _, said = state(loaded, 100, "order,good", "A,300", "B,240", "A,100")
     assert (left, found.finishing, said) == ({"A": 600}, [], "[]")
     assert not any(each.mounted for each in found.left.machines)
-    assert expected_completions(loaded.hall, None, found) == {"B": 100}
+    assert {name: each.completion for name, each in found.state.done.items()} == {"B": 100}
 
 
 def test_a_dispatch_list_with_counts_filled_in():
@@ -247,5 +246,5 @@ def test_a_shift_that_is_given_again_is_added_or_corrected_in_the_open(goods, le
         return COUNTS, *(f"2027-03-05,{shift},P1,B,,,,{good}," for shift, good in shifts if good)
 
     first = state(shop(), 960, *rows(100, 100))[0].left
-    _, quantities, _, said = state(LoadedShop(Hall(first), Habits()), 960, *rows(*goods))
+    _, quantities, _, said = state(first, 960, *rows(*goods))
     assert quantities["B"] == left and word in said

@@ -9,8 +9,8 @@ import openpyxl
 import pytest
 
 import mouldtwin
-from mouldtwin.api.floor_inputs import moment_of, progress_of
 from mouldtwin.api.inputs import load_shop
+from tests.floor import followed
 from twin.files.record.reading import read_log
 
 pytestmark = pytest.mark.usefixtures("run")
@@ -62,13 +62,13 @@ def state(path, shop=SHOP, at=400):
     loaded = load_shop(shop)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        left = progress_of(loaded, path, None, moment_of(loaded, at)).left
+        left = followed(loaded, path, at).left
     said = "".join(str(each.message) for each in caught)
     return left, {each.name: each.quantity for each in left.orders}, left.moulds[0].age, said
 
 
 def waiting(left):
-    return sum(each.size for each in left.progress.under_way if each.kind == "run")
+    return sum(each.size for each in left.progress.finishing if each.kind == "run")
 
 
 def test_sheets_are_ready_to_print():
@@ -114,8 +114,8 @@ def test_a_new_workbook_each_morning_or_one_all_week():
     path = filled(good(2, 100), good(2, 100, "printer"), shop=first, plan=mouldtwin.Plan(sequence=[*"AAA"]))
     second, quantities, age, said = state(path, first)
     assert (quantities, age, said) == ({"A": 200}, 50, "")
-    assert [(each.sublot, each.size) for each in second.progress.under_way] == [(2, 100)]
-    assert [each.completion for each in second.progress.orders] == [None, 200]
+    assert [(each.sublot, each.size) for each in second.progress.finishing] == [(2, 100)]
+    assert {each.order.name: each.completion for each in second.progress.orders} == {"A": None, "B": 200}
     assert state(path, second)[1:3] == ({"A": 200}, 50)
     with pytest.raises(mouldtwin.InputError, match="issued from a later shop"):
         state(path)
@@ -134,8 +134,7 @@ def test_times_are_the_floors_own():
 
     path = filled(good(2, 100), ("Toolroom", 2, between(8, 9)), good(4, 80, **between(9, 11)))
     log = read_log(path, load_shop(SHOP))
-    assert [(each.start, each.end) for each in log.counts] == [(None, None), (180, 300)]
-    assert [each.activity[5:7] for each in log.one_schedule().entries] == [(120, 180)]
+    assert [(each.start, each.end) for each in log.rows] == [(None, None), (120, 180), (180, 300)]
     assert state(path)[1:] == ({"A": 220, "B": 60}, 40, "")
 
 

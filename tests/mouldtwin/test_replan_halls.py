@@ -5,22 +5,20 @@ from datetime import date
 from pathlib import Path
 
 import pytest
-from twin.progress.remainder import remainder
-from twin.progress.state import progress_at
 
 import mouldtwin
-from mouldtwin.api.floor_inputs import progress_of
+from optimizer.changes.carry_over import carried_over, with_due_services
+from optimizer.changes.continuation import OldPlan, carried_on
+from tests.floor import actuals_of, followed
 from tests.shops import WORKED_HALL, WORKED_HALL_PLAN, one_press, random_hall, random_plan
-from twin.analysis.drift import compare_with_plan
 from twin.checks.plan_rules import judge_plan
 from twin.checks.schedule import Entry, Schedule
 from twin.checks.schedule_rules import judge_schedule
 from twin.files.plans import read_plans
-from twin.files.shop.loaded import LoadedShop
-from twin.files.tables.habits import Habits
 from twin.floor.model import replay
 from twin.plans.plan_checks import plan_problems
 from twin.plant.hall import Hall
+from twin.record.state_at import state_at
 
 HEADER = "order,sublot,machine,activity,start,end,quantity"
 
@@ -36,7 +34,7 @@ def record(*rows):
 
 
 def progress(shop, at, *rows):
-    return progress_of(LoadedShop(Hall(shop), Habits()), record(*rows), None, (at, False))
+    return followed(shop, record(*rows), at)
 
 
 def changed(shop, **changes):
@@ -124,51 +122,45 @@ def test_typed_dates_are_kept():
 def cut(hall, plan, seed):
     activities = replay(hall, plan)
     at = random.Random(seed).uniform(0, 0.7) * max(each.end for each in activities)
-    return activities, progress_at(hall, [Entry(each, row) for row, each in enumerate(activities, 2)], at)
+    floor = state_at(hall, [Entry(each, row) for row, each in enumerate(activities, 2)], at)
+    return Hall(hall.shop, floor.state), floor.past
 
 
-def test_the_past_the_finishing_work_and_the_remainder_fit_together():
+def test_the_past_and_the_plan_that_is_carried_over_make_one_valid_schedule():
     for seed in range(250):
         hall = Hall(random_hall(seed, most_orders=7))
         plan = random_plan(hall, seed)
-        activities, state = cut(hall, plan, seed)
-        compare_with_plan(hall, plan, activities, state)
-
-        done = [*(entry.activity for entry in state.past), *state.finishing]
-        done = [each._replace(order=None, sublot=None) if each.unplanned else each for each in done]  # as in a log
-        verdict = judge_schedule(hall, Schedule("log", [Entry(each, row) for row, each in enumerate(done)], False))
-        assert {each.rule for each in verdict.violations} <= {"missing", "pin"}, (seed, verdict.violations)
-        assert not any(
-            each.rule == "missing" and (each.order, each.sublot) in state.begun for each in verdict.violations
-        )
-        if state.left:
-            left = Hall(changed(state.left))
-            rest = remainder(hall, left, plan, state)
-            assert not list(plan_problems(left, rest)) and judge_plan(left, rest).valid, seed
+        left, past = cut(hall, plan, seed)
+        ahead = []
+        if left.orders:
+            left = with_due_services(left, plan, hall, past)
+            ahead = replay(left, carried_over(left, plan, hall, past))
+        whole = {(*each[:6],): each for each in (*ahead, *(entry.activity for entry in past))}
+        rows = [Entry(each._replace(in_progress=False), row) for row, each in enumerate(whole.values(), 2)]
+        verdict = judge_schedule(hall, Schedule("log", rows, False))
+        assert not {each.rule for each in verdict.violations} - {"pin"}, (seed, verdict.violations)
+        assert verdict.completion == pytest.approx(judge_plan(hall, plan).completion), seed
 
 
-def test_with_nothing_done_the_remainder_is_the_plan():
+def test_with_nothing_done_the_plan_is_carried_over_as_it_is():
     for seed in range(150):
         hall = Hall(random_hall(seed))
-        plan, state = random_plan(hall, seed), progress_at(hall, [], 0.0)
-        left = Hall(changed(state.left))
-        assert judge_plan(left, remainder(hall, left, plan, state)).to_dict() == judge_plan(hall, plan).to_dict(), seed
+        plan, left = random_plan(hall, seed), Hall(hall.shop, state_at(hall, [], 0.0).state)
+        assert judge_plan(left, carried_over(left, plan, hall)).to_dict() == judge_plan(hall, plan).to_dict(), seed
 
 
 def test_the_plan_of_a_shop_that_has_changed_in_every_way_leaves_a_valid_one():
     for seed in range(200):
         old, hall = Hall(random_hall(seed)), Hall(random_hall(seed + 1, waiting=seed % 2 == 0))
-        _, state = cut(hall, random_plan(hall, seed), seed)
-        if state.left:
-            left = Hall(state.left)
-            rest = remainder(hall, left, random_plan(old, seed), state)
+        left, past = cut(hall, random_plan(hall, seed), seed)
+        if left.orders:
+            rest = carried_on(OldPlan(hall, random_plan(old, seed)), left, past, None).plan
             assert not list(plan_problems(left, rest)) and judge_plan(left, rest).valid, seed
 
 
 def test_a_run_on_another_press_is_paced_by_that_press():
     hall, plan = Hall(mouldtwin.check(WORKED_HALL)), read_plans(WORKED_HALL_PLAN).plans[0]
-    state = progress(hall.shop, 130, "A,1,P1,,0,40", "B,1,P1,,42,90", "A,1,pack,,110,130")
-    actuals = compare_with_plan(hall, plan, replay(hall, plan), state)
+    actuals = actuals_of(hall, plan, record("A,1,P1,,0,40", "B,1,P1,,42,90", "A,1,pack,,110,130"))
     assert actuals.orders["B"] == (1, 90 - 106, 1.2) and actuals.machines["pack"] == (1, 80, 1)
     assert [each.mould for each in actuals.skipped] == ["cap-mould"]
 

@@ -1,1 +1,1 @@
-"""The parts of `Precedence`: what each activity needs and waited for, its slack, lateness and the bottleneck."""
+"""The precedence graph, and what follows from it: waits, slack, lateness, the bottleneck and the best holds."""

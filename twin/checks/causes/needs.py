@@ -1,4 +1,7 @@
-"""What must be over before each activity can start."""
+"""The one precedence graph: what must be over before each activity can start.
+
+An order's critical path, each activity's slack and the best holds are all derived from it.
+"""
 
 import heapq
 from collections.abc import Iterator, Sequence
@@ -43,6 +46,18 @@ class Needs:
                 setups[stage].append(index)
         for stage, indices in setups.items():
             self.all_setting[stage] = Timetable(self._link_setters(indices, hall.setters[stage]))
+
+    def gaps(self, index: int) -> Iterator[tuple[int, float]]:
+        """Each activity that this one must follow, and the least time from that one's start to its own."""
+        if self.activities[index].in_progress:
+            return
+        for other in self.to_end_first(index):
+            yield other, self.activities[other].duration
+        if index in self.turn_after:
+            yield self.turn_after[index], 0.0
+
+    def to_end_first(self, index: int) -> list[int]:
+        return self.before[index] + ([self.setter_from[index]] if index in self.setter_from else [])
 
     def earliest(self, index: int) -> tuple[float, str]:
         """The latest of the dates that an activity must wait for, and its name."""

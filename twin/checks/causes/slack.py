@@ -23,9 +23,8 @@ def slack_of(needs: Needs) -> list[float]:
         _share_turns(needs, together, starts)
         for index in together:
             starts[index] = max(starts[index], activities[index].start)
-            for other in [*needs.before[index], needs.setter_from.get(index)]:
-                if other is not None:
-                    ends[other] = min(ends[other], starts[index])
+            for other in needs.to_end_first(index):
+                ends[other] = min(ends[other], starts[index])
             if (other := needs.turn_after.get(index)) is not None:
                 starts[other] = min(starts[other], starts[index])
     return [round(time - each.start, 9) for time, each in zip(starts, activities, strict=True)]
