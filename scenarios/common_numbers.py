@@ -25,7 +25,7 @@ def key_of(*parts: object) -> np.uint64:
 
 
 def scrambled(values: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    return mixed.py_func(values)  # type: ignore[attr-defined]
+    return np.asarray(mixed.py_func(values))  # type: ignore[attr-defined]
 
 
 def salts(seed: int, replications: range) -> NDArray[np.uint64]:

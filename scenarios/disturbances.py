@@ -84,7 +84,9 @@ class Replication(Conditions):
         self.factors[DELAY] = 0.0
         if scenario.variation:
             draw_all(draws._replace(stream=new_stream()), salt, self.factors)
-        self._factors = {kind: self.factors[row].tolist() for row, kind in enumerate(KINDS[:DELAY])}
+        self._factors: dict[str, list[float]] = {
+            kind: self.factors[row].tolist() for row, kind in enumerate(KINDS[:DELAY])
+        }
         self._factors["run"] = (self.factors[RUN] + self.factors[DELAY] * draws.startup_shares).tolist()
         self._seeds = {kind: scrambled(keys ^ salt).tolist() for kind, keys in disturbances.stop_keys.items()}
 

@@ -90,7 +90,7 @@ class Study:
 
 
 def at_limit(scenario: Scenario) -> int:
-    return SERVICE_UNPLANNED if scenario.on_limit == "service" else CARRY_ON
+    return int(SERVICE_UNPLANNED if scenario.on_limit == "service" else CARRY_ON)
 
 
 def samples(workers: Mapper[Study], cases: Sequence[Case], replications: range) -> Iterator[Iterator[Sample]]:

@@ -94,7 +94,7 @@ def search_and_write(
     # A signal during the report lets it finish, since the plans appear only together with it.
     with settings.budget.ended_by_signals(), together([out / "plans.json"] if out else []) as written:
         if old:
-            from optimizer.changes.nearby_search import search_near
+            from optimizer.nearby_search import search_near
 
             front, figures = search_near(old.hall, replace(settings, start_from=old.others), old.plan, old.new)
         else:

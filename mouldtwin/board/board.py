@@ -14,7 +14,7 @@ from mouldtwin.board.folder import Folder
 from mouldtwin.board.journal import History
 from mouldtwin.board.moves import Move, rearranger_of
 from mouldtwin.board.searches import Improve, Rush, first_plans
-from mouldtwin.board.snapshot import Refusal, Snapshot
+from mouldtwin.board.snapshot import Snapshot
 from mouldtwin.board.view import view_of
 from optimizer.local.settings import Settings
 from scenarios.scenario import Scenario
@@ -37,7 +37,7 @@ class Command(Record):
     ]
 
 
-class Stale(Refusal):
+class Stale(InputError):
     """The sender has not seen the latest edit."""
 
 
@@ -93,12 +93,12 @@ class Board:
             if version != self._history.version:
                 raise Stale("The board has changed in another tab, so that was not done. This is how it stands now.")
             if self._now is None:
-                raise Refusal("There is no plan yet.")
+                raise InputError("There is no plan yet.")
             return self._now
 
     def scenario(self, name: str) -> Scenario:
         if name not in self.scenarios:
-            raise Refusal(f"There is no scenario {name}.")
+            raise InputError(f"There is no scenario {name}.")
         return self.scenarios[name]
 
     @collecting_seldom()
@@ -112,7 +112,7 @@ class Board:
             if edit.kind == "save":
                 self._save(now)
             elif self._search:
-                raise Refusal("A search is running. Wait for it, or press Stop.")
+                raise InputError("A search is running. Wait for it, or press Stop.")
             elif isinstance(edit, Simple):
                 self._step(-1 if edit.kind == "undo" else 1, edit.kind)
             elif isinstance(edit, Improve):
@@ -135,7 +135,7 @@ class Board:
     def _step(self, by: int, verb: str) -> None:
         history = self._history
         if not 0 <= (place := history.place + by) < len(history.steps):
-            raise Refusal(f"There is nothing to {verb}.")
+            raise InputError(f"There is nothing to {verb}.")
         what = history.steps[max(place, history.place)].note.split(". ")[0].rstrip(".")
         note = f"{'Undone' if by < 0 else 'Redone'}: {what}."
         self._show(self.folder.journal.loaded(history.steps[place]).checked(), history.at(place), note)

@@ -4,10 +4,11 @@ from dataclasses import replace
 from typing import Literal
 
 from mouldtwin.api.floor_inputs import moment_of
-from mouldtwin.board.snapshot import Refusal, Snapshot
+from mouldtwin.board.snapshot import Snapshot
 from optimizer.changes.locks import locked, unlocked
 from optimizer.changes.setters import with_setters_as_ready
 from twin.basics.checked import Record
+from twin.basics.errors import InputError
 from twin.basics.fields import Count, Whole
 from twin.basics.words import counted
 from twin.plans.frozen import keeps_frozen_runs
@@ -57,10 +58,10 @@ class Down(Record):
     def applied_to(self, now: Snapshot) -> Snapshot:
         shop = now.hall.shop
         if self.machine not in now.hall.machines:
-            raise Refusal(f"The shop has no machine {self.machine}.")
+            raise InputError(f"The shop has no machine {self.machine}.")
         start, end = moment_of(now.shop, self.start, "From").dated, moment_of(now.shop, self.end, "Until").dated
         if end <= start:
-            raise Refusal("No working time lies between those two. Give an end after the start, within a shift.")
+            raise InputError("No working time lies between those two. Give an end after the start, within a shift.")
         period = f"from {shop.clock.moment(start)} to {shop.clock.moment(end, True)}"
         note = f"{self.machine} is down {period}. Its work waits: move it, or press Improve."
         downtime = [*shop.downtime, Downtime(of=self.machine, start=start, end=end)]
@@ -76,7 +77,7 @@ class Up(Record):
     def applied_to(self, now: Snapshot) -> Snapshot:
         rows = list(now.hall.shop.downtime)
         if self.index >= len(rows):
-            raise Refusal("There is no such stop.")
+            raise InputError("There is no such stop.")
         note = f"Took back a stop of {rows.pop(self.index).of}."
         return _with_downtime(now, note, rows)
 
@@ -93,10 +94,10 @@ class Choose(Record):
 
     def applied_to(self, now: Snapshot) -> Snapshot:
         if now.front is None or self.number > len(now.front.plans):
-            raise Refusal(f"There is no plan {self.number}. Press Improve to get plans to choose from.")
+            raise InputError(f"There is no plan {self.number}. Press Improve to get plans to choose from.")
         plan = now.front.plans[self.number - 1]
         chosen = replace(now, plan=plan, chosen=self.number, note=f"Chose plan {self.number}.")
         if not (chosen.verdict.valid and keeps_frozen_runs(now.frozen, plan)):
             kept = "what is frozen" if chosen.verdict.valid else f"the lock on {chosen.verdict.violations[0].order}"
-            raise Refusal(f"Plan {self.number} does not keep {kept}. Press Improve to get plans that do.")
+            raise InputError(f"Plan {self.number} does not keep {kept}. Press Improve to get plans that do.")
         return chosen

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
 
-from mouldtwin.board.snapshot import Refusal, Snapshot
+from mouldtwin.board.snapshot import Snapshot
 from optimizer.changes.locks import movable_runs
 from twin.basics.checked import Record
+from twin.basics.errors import InputError
 from twin.basics.words import listed
 from twin.plant.hall import Hall, Operation
 from twin.plant.options import Option
@@ -32,17 +33,17 @@ class Move(Record):
         hall, frozen = now.frozen, {each.number for each in now.frozen.frozen}
         at_stage = movable_runs(now.hall, now.plan, self.order, self.machine)
         if not (runs := [each for each in at_stage if each.order.name == self.order and each.number not in frozen]):
-            raise Refusal(f"{self.order} is frozen. Freeze less to move it.")
+            raise InputError(f"{self.order} is frozen. Freeze less to move it.")
         options = self._options(hall, runs)
         queue = [each for each in at_stage if each.option.machine == self.machine]
         rest = [each for each in queue if each.order.name != self.order or each.number in frozen]
         place = self._place_in(rest)
         if queue == [*rest[:place], *runs, *rest[place:]]:
-            raise Refusal(f"{self.order} is there already.")
+            raise InputError(f"{self.order} is there already.")
         self._refuse_to_overtake(hall, rest[place:], frozen)
         to = Destination(runs, options, rest[place - 1] if place else None, rest[place] if rest[place:] else None)
         if (plan := with_runs_moved(rearranger_of(now), now.plan, to)) is None:
-            raise Refusal(f"No valid plan was found with {self.order} there. Try another place.")
+            raise InputError(f"No valid plan was found with {self.order} there. Try another place.")
         where = f"before {to.before.order.name}" if to.before else "last"
         return replace(now, plan=plan, chosen=None, note=f"Moved {self.order} to {self.machine}, {where}.")
 
@@ -50,7 +51,7 @@ class Move(Record):
         """The mould that it has now comes first, so that it wins a tie."""
         order, visit = runs[0].order, hall.routes[runs[0].order.product][runs[0].visit]
         if (pin := hall.pins.get((self.order, visit.stage))) and (pin.rank or pin.machine != self.machine):
-            raise Refusal(f"{self.order} is locked on {pin.machine}. Unlock it first.")
+            raise InputError(f"{self.order} is locked on {pin.machine}. Unlock it first.")
         usable = hall.usable_options(order, visit, max(each.size for each in runs))
         if options := [each for each in usable if each.machine == self.machine]:
             return sorted(options, key=lambda each: each.mould != runs[0].option.mould)
@@ -60,21 +61,21 @@ class Move(Record):
             reason = f"{order.product} needs {listed(moulds, 'or')}, which {self.machine} does not take"
         else:
             reason = f"{self.machine} does not make {order.product}"
-        raise Refusal(f"{reason}. Use {listed(list(dict.fromkeys(each.machine for each in usable)), 'or')}.")
+        raise InputError(f"{reason}. Use {listed(list(dict.fromkeys(each.machine for each in usable)), 'or')}.")
 
     def _place_in(self, queue: Sequence[Operation]) -> int:
         keys = [each.key[:2] for each in queue]
         if self.before is not None and self.before not in keys:
-            raise Refusal(f"{self.machine} has no such run of {self.before[0]} to put {self.order} before.")
+            raise InputError(f"{self.machine} has no such run of {self.before[0]} to put {self.order} before.")
         return len(keys) if self.before is None else keys.index(self.before)
 
     def _refuse_to_overtake(self, hall: Hall, behind: Sequence[Operation], frozen: set[int]) -> None:
         for each in behind:
             name, pin = each.order.name, hall.pins.get((each.order.name, each.option.stage))
             if each.number in frozen:
-                raise Refusal(f"{name} is frozen on {self.machine}. Put {self.order} after it, or freeze less.")
+                raise InputError(f"{name} is frozen on {self.machine}. Put {self.order} after it, or freeze less.")
             if pin and pin.rank:
-                raise Refusal(
+                raise InputError(
                     f"{name} is locked in its turn on {self.machine}. Put {self.order} after it, or unlock it."
                 )
 
@@ -85,7 +86,7 @@ _building = threading.Lock()
 
 def rearranger_of(now: Snapshot) -> "Rearranger":
     """Its tables take longer to build than a move does, so the latest is kept. Only one edit runs at a time."""
-    from optimizer.changes.nearby_search import rearranger_for
+    from optimizer.changes.rearranger import rearranger_for
     from optimizer.local.cost_scale import in_ordinary_costs
 
     hall = now.frozen

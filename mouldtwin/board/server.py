@@ -16,7 +16,7 @@ from starlette.routing import Mount, Route
 from mouldtwin.board import downloads
 from mouldtwin.board.board import Board, Command, Stale
 from mouldtwin.board.guard import Guard
-from mouldtwin.board.snapshot import Refusal, Snapshot
+from mouldtwin.board.snapshot import Snapshot
 from reports.page.files import FILES, GANTT_SCRIPTS
 from twin.basics.errors import InputError
 
@@ -62,7 +62,7 @@ def _app(board: Board, token: str) -> Starlette:
     def snapshot(request: Request) -> Snapshot:
         version = request.query_params.get("version", "")
         if not (version.isascii() and version.isdecimal() and len(version) < 19):
-            raise Refusal("The request must say which version of the board it means.")
+            raise InputError("The request must say which version of the board it means.")
         return board.snapshot(int(version))
 
     async def edit(request: Request) -> Response:

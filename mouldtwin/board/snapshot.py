@@ -18,10 +18,6 @@ from twin.plant.hall import Hall
 from twin.plant.shop import Shop
 
 
-class Refusal(InputError):
-    """An edit that cannot be made. It says why, and what would help."""
-
-
 @dataclass(frozen=True, eq=False)
 class Snapshot:
     shop: LoadedShop
@@ -66,5 +62,5 @@ class Snapshot:
     def checked(self) -> Self:
         """Every edit passes here, so the board never shows a plan that the twin cannot run."""
         for violation in self.verdict.violations:
-            raise Refusal(f"That would break a rule: {violation.message}")
+            raise InputError(f"That would break a rule: {violation.message}")
         return self

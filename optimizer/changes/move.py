@@ -144,4 +144,4 @@ def _has_arrived(rearranger: Rearranger, plan: Individual, to: Destination) -> b
     queue = plan.decisions.lists[machines[plan.decisions.lists] == machines[to.runs[0].number]].tolist()
     wanted = [each.number for each in (to.after, *to.runs, to.before) if each]
     first = queue.index(wanted[0]) if wanted[0] in queue else len(queue)
-    return queue[first : first + len(wanted)] == wanted
+    return bool(queue[first : first + len(wanted)] == wanted)

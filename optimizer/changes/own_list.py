@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from operator import itemgetter
 
-from optimizer.changes.nearby_search import rearranger_for
+from optimizer.changes.rearranger import rearranger_for
 from twin.plans.due_date_rule import due_date_plan
 from twin.plans.lists import Listed
 from twin.plans.plan import Plan

@@ -7,11 +7,14 @@ from numpy.typing import NDArray
 
 from optimizer.kernel.hall.annealing import Genes
 from optimizer.kernel.tuning import TUNING
+from optimizer.local.annealer import ready_annealer
 from optimizer.local.chromosome import Decisions, Individual
 from optimizer.local.encoding import Encoding
 from optimizer.local.hall_annealer import HallAnnealer
 from twin.compiled.tables import NONE
 from twin.plans.plan import Plan
+from twin.plant.hall import Hall
+from twin.runtime.budget import Budget
 
 SECONDS_FOR_HOLDS = 0.5
 
@@ -38,7 +41,7 @@ class Rearranger(HallAnnealer):
 
     def machines_of(self, genes: Genes) -> NDArray[np.int32]:
         """For each operation."""
-        return self.tables.options["machine"][genes.ops["option"]]
+        return np.asarray(self.tables.options["machine"][genes.ops["option"]])
 
     def placements(self, genes: Genes, order: int) -> Iterator[tuple[int, int]]:
         """Each option of the order's lead stage, with each place between two batches of that option's machine."""
@@ -126,3 +129,7 @@ class Rearranger(HallAnnealer):
         found = np.full(len(queues), NONE, np.int32)
         found[queues[1:]] = np.where(machines[queues[1:]] == machines[queues[:-1]], queues[:-1], NONE)
         return found
+
+
+def rearranger_for(hall: Hall, budget: Budget) -> Rearranger:
+    return ready_annealer(lambda: Rearranger(Encoding(hall)), "the changing of plans", budget)

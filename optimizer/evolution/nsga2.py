@@ -21,7 +21,7 @@ from optimizer.local.settings import Settings
 Config.warnings["not_compiled"] = False  # it would go to standard output
 
 
-class _KeysAndBits(PM):
+class _KeysAndBits(PM):  # type: ignore[misc]
     """Polynomial mutation for the keys. It would seldom carry a bit past one half, so bits are flipped instead."""
 
     def __init__(self, key_count: int, rng: np.random.Generator) -> None:

@@ -38,7 +38,7 @@ def mutants(base: Chromosome, plus: Chromosome, minus: Chromosome, rng: np.rando
     """base + F (plus - minus), with one of the base's service bits flipped. The ranks become real values."""
     bits = base.bits.copy()
     bits[np.arange(len(bits)), rng.integers(bits.shape[1], size=len(bits))] ^= True
-    return Chromosome(base.ranks + F * (plus.ranks - minus.ranks), bits)  # type: ignore[arg-type]
+    return Chromosome(base.ranks + F * (plus.ranks - minus.ranks), bits)
 
 
 def crossed(mutant: Chromosome, partner: Chromosome, rng: np.random.Generator) -> Chromosome:

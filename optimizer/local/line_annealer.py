@@ -35,7 +35,7 @@ class LineAnnealer(Annealer):
         self.chains = Chains._make(map(private, chains_of(t)))
         self._group_of_sublot = _groups(hall)[t.sublots["order"]]
         groups = np.sort(self._group_of_sublot)
-        spans = np.column_stack([np.searchsorted(groups, groups, side) for side in ("left", "right")])  # type: ignore[call-overload]
+        spans = np.column_stack([np.searchsorted(groups, groups, side) for side in ("left", "right")])
         self.undo = Undo._make(map(private, undo_of(t, spans.astype(np.int32), _changeovers(hall))))
         if len(self.undo.changeovers) and not self.life_used:
             self.thorough_factor = TUNING.changeover_thorough_factor

@@ -81,7 +81,8 @@ class ScenarioAnnealer(LineAnnealer):
         self, genes: Chromosome, goal: Goal, rng: np.random.Generator, clock: NDArray[np.float64]
     ) -> Chromosome:
         """Anneals of a steady shop are cheap, and end far apart. The best in rehearsal goes on."""
-        t, count, began, starts = self.tables, TUNING.steady_starts, clock[0], []
+        t, count, began = self.tables, TUNING.steady_starts, clock[0]
+        starts: list[tuple[Individual, NDArray[np.float64]]] = []
         share = TUNING.steady_share / count
         for index in range(count):
             t.moulds["highest"] = self._limits_with_margin(rng)
@@ -102,4 +103,4 @@ class ScenarioAnnealer(LineAnnealer):
 
     def _limits_with_margin(self, rng: np.random.Generator) -> NDArray[np.float64]:
         shares = np.where(self.tables.moulds["ages_in_time"], min(1.0, rng.uniform(*TUNING.limit_share)), 1.0)
-        return np.maximum(self._limits * shares, self._largest_wear)
+        return np.asarray(np.maximum(self._limits * shares, self._largest_wear))

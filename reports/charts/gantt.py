@@ -102,7 +102,7 @@ def _mark_closures(axes: Axes, hall: Hall, horizon: float, depth: float) -> list
     for kind, (width, style) in CLOSURE_LINES.items():
         times = [each.time for each in found if each.kind == kind and each.time >= hall.now]
         if 0 < len(times) <= MOST_CLOSURES_OF_A_KIND:
-            axes.vlines(times, -0.6, depth, color=CLOSURE, linewidth=width, linestyle=style, gid=kind)  # type: ignore[arg-type]
+            axes.vlines(times, -0.6, depth, color=CLOSURE, linewidth=width, linestyle=style, gid=kind)
             key.append(Line2D([], [], color=CLOSURE, linewidth=width, linestyle=style, label=kind))  # type: ignore[arg-type]
     return key
 

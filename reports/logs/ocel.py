@@ -13,8 +13,9 @@ from typing import IO, Any, get_args
 from reports.logs import Replications
 from reports.logs.own_columns import own_attributes
 from twin.files.staging import replacing
-from twin.plans.activity import Activity, Kind
+from twin.plans.activity import Activity
 from twin.plant.hall import Hall
+from twin.plant.state import Kind
 
 Item = dict[str, Any]
 

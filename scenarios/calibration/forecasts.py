@@ -1,6 +1,6 @@
 """What a scenario foresees for single jobs, each alone on its machine."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 
 import numpy as np
@@ -20,7 +20,7 @@ def forecasts(rows: Sequence[Variation], jobs: Sequence[Job]) -> tuple[Forecast,
 
     @cache
     def drawn(index: int, runs: int) -> Sample:
-        return _draws(rows[index], rng, (runs, DRAWS)).mean(axis=0)
+        return np.asarray(_draws(rows[index], rng, (runs, DRAWS)).mean(axis=0))
 
     found = []
     for job in jobs:
@@ -44,7 +44,7 @@ def applies(row: Variation, job: Job) -> bool:
 def _draws(row: Variation, rng: np.random.Generator, shape: tuple[int, int]) -> Sample:
     cv, low, mode, high = (value or 0.0 for value in (row.cv, row.low, row.mode, row.high))
     variance = np.log1p(cv**2)
-    laws = {
+    laws: dict[str, Callable[[], NDArray[np.float64]]] = {
         "fixed": lambda: np.ones(shape),
         "lognormal": lambda: rng.lognormal(-variance / 2, np.sqrt(variance), shape),
         "gamma": lambda: rng.gamma(cv**-2, cv**2, shape),

@@ -11,11 +11,11 @@ from mouldtwin.board.edits import Choose, Down, Freeze, Lock, Unlock, Up
 from mouldtwin.board.moves import Move
 from mouldtwin.board.opening import opening_snapshot
 from mouldtwin.board.searches import Improve
-from mouldtwin.board.snapshot import Refusal
 from mouldtwin.board.view import view_of
 from optimizer.local.settings import Settings
 from tests.board.presses import PLAN, SHOP, plan_of
 from tests.shops import one_press, random_hall, random_plan, random_shop
+from twin.basics.errors import InputError
 from twin.plant.hall import Hall
 from twin.runtime.budget import Budget
 
@@ -84,7 +84,7 @@ def test_a_move_takes_the_service_along():
 )
 def test_an_edit_that_cannot_be_made_says_why(edits, reason):
     now = after(opened(), *edits[:-1])
-    with pytest.raises(Refusal, match=reason):
+    with pytest.raises(InputError, match=reason):
         after(now, edits[-1])
 
 
@@ -140,7 +140,7 @@ def test_a_random_move_lands_where_it_was_dropped_and_leaves_the_rest_of_the_sta
             )
             try:
                 frozen, now = {each.key for each in now.frozen.frozen}, after(now, edit)
-            except Refusal as refusal:
+            except InputError as refusal:
                 assert "valid plan" not in str(refusal) and "break a rule" not in str(refusal), (seed, edit)
                 continue
             assert mouldtwin.validate(now.hall.shop, now.plan).valid
@@ -165,10 +165,8 @@ def replanned(folder):
 
 def test_orders_that_are_done_or_under_way_stay_in_sight(tmp_path):
     view = view_of(replanned(tmp_path), None)
-    assert [(each["name"], each["state"], each["late"]) for each in view["settled"]] == [
-        ("C", "under way", "12 min"),
-        ("B", "done", "2 min"),
-    ]
+    assert [(each["name"], each["state"], each["late"]) for each in view["settled"]] == [("B", "done", "2 min")]
+    assert [(each["state"], each["late"]) for each in view["orders"] if each["state"]] == [("under way", "12 min")]
     assert (view["figures"][1]["text"], view["chart"]["origin"]) == ("3", 15)
 
 
@@ -176,6 +174,6 @@ def test_a_stop_delays_the_work_under_way(tmp_path):
     start = replanned(tmp_path)
     down = after(start, Down(kind="down", machine="P2", start="16", end="46"))
     # C ends at 52. Then comes a change of mould, and A.
-    assert [each.end for each in down.hall.shop.progress.under_way] == [52]
+    assert down.figures.completion["C"] == 52
     assert down.figures.completion["A"] == 67
     assert after(down, Up(kind="up", index=0)).hall.shop.to_dict() == start.hall.shop.to_dict()

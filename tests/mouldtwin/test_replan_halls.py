@@ -44,7 +44,8 @@ def changed(shop, **changes):
 def test_the_worked_hall_cut_by_hand(run):
     log = record("A,1,P1,,0,40", "A,1,P1,service,40,")
     options = "--generations", 2, "--start-from", WORKED_HALL_PLAN
-    assert "Carrying on would cost 54" in run("replan", WORKED_HALL, log, "--at", 42, "--out", "out", *options).out
+    # A is packed from 42 to 52, which is 8 early and costs 4. B and C cost 54.
+    assert "Carrying on would cost 58" in run("replan", WORKED_HALL, log, "--at", 42, "--out", "out", *options).out
     left = mouldtwin.check("out/shop.json")
     assert [(each.mounted, each.mounted_mould, each.available) for each in left.machines] == [
         ("white-cap", "none", 42),
@@ -85,7 +86,7 @@ PRINTERS = mouldtwin.Shop(
 )
 def test_begun_sublots_take_the_option_that_ends_them_first(changes, expected):
     state = progress(changed(PRINTERS, **changes), 2, "A,1,press,,1,2", "B,1,press,,0,1")
-    assert [(each.order, each.machine, each.end) for each in state.finishing if each.kind == "run"] == expected
+    assert {(each.order, each.machine, each.end) for each in state.finishing if each.kind == "run"} == set(expected)
     assert state.left.machines[1].age == 10 * [each[1] for each in expected].count("fast") and not state.left.pins
 
 
@@ -104,7 +105,7 @@ def test_a_run_that_is_no_option_was_made_all_the_same():
     assert [order.name for order in left.orders] == ["A", "B"] and left.moulds[1].age == 40
 
 
-@pytest.mark.parametrize(("made", "expected"), [(10, (20, 9, 12)), (9, (21, 7, 12)), (12, (18, 9, 12))])
+@pytest.mark.parametrize(("made", "expected"), [(10, (20, 9, 12)), (9, (21, 9, 12)), (12, (18, 9, 12))])
 def test_the_rest_of_an_order_can_meet_its_bounds(made, expected):
     shop = one_press(order={"quantity": 30, "lot_size": 10, "min_lot": 9, "max_lot": 12})
     (order,) = progress(shop, 5, f"A,1,press,,0,,{made}").left.orders

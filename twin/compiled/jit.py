@@ -49,7 +49,8 @@ def entry_point(function: Function) -> Function:
     try:
         dispatcher = _njit()(function)
         if folder is not None and not settings.DISABLE_JIT:
-            dispatcher._cache = _ForgivingCache(function)  # what cache=True does, but with our class
+            # What cache=True does, but with our class.
+            dispatcher._cache = _ForgivingCache(function)  # type: ignore[no-untyped-call]
         return dispatcher
     finally:
         settings.CACHE_DIR = before
@@ -64,15 +65,15 @@ class _ForgivingCache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(sig, target_context)
+            return super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
         except Exception:  # unpickling damaged bytes can raise anything
             with suppress(OSError):
-                self.flush()
+                self.flush()  # type: ignore[no-untyped-call]
             return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(Exception):
-            super().save_overload(sig, data)
+            super().save_overload(sig, data)  # type: ignore[no-untyped-call]
 
 
 @cache

@@ -116,7 +116,7 @@ def _policies(t: Tables, weights: NDArray[np.float64], in_sequence: bool) -> Rec
     slots, stages = t.slots[: len(t.lists)], np.arange(len(t.stages))
 
     def total(values: NDArray[np.generic]) -> NDArray[np.float64]:
-        return np.bincount(slots["stage"], values, len(stages))  # type: ignore[arg-type, return-value]
+        return np.bincount(slots["stage"], values, len(stages))  # type: ignore[return-value]
 
     policies, counts = np.zeros(len(stages), POLICY), np.maximum(1, t.stages["stop"] - t.stages["first"])
     lead = np.flatnonzero(weights >= weights.max() / 2)[0]

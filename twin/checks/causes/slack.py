@@ -25,8 +25,8 @@ def slack_of(needs: Needs) -> list[float]:
             starts[index] = max(starts[index], activities[index].start)
             for other in needs.to_end_first(index):
                 ends[other] = min(ends[other], starts[index])
-            if (other := needs.turn_after.get(index)) is not None:
-                starts[other] = min(starts[other], starts[index])
+            if (before := needs.turn_after.get(index)) is not None:
+                starts[before] = min(starts[before], starts[index])
     return [round(time - each.start, 9) for time, each in zip(starts, activities, strict=True)]
 
 

@@ -38,7 +38,7 @@ def read_shop_tables(path: Path) -> tuple[dict[str, Any], Locator]:
         if table == "progress":
             return grids[REMEMBERED].label
         if table in sheets:
-            return sheets[str(table)].place(*rest[:2])  # type: ignore[arg-type]
+            return sheets[str(table)].place(*rest[:2])
         return f"{places.get(str(table), settings.label)}, setting {quoted(table)}" if table else str(path)
 
     habits = _habits(settings, locate)

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from optimizer.changes.least_change import is_as_good, least_changed, with_orders_placed
-from optimizer.changes.rearranger import SECONDS_FOR_HOLDS, Rearranger
-from optimizer.local.annealer import ready_annealer
+from optimizer.changes.rearranger import SECONDS_FOR_HOLDS, rearranger_for
 from optimizer.local.annealers import annealer_for
 from optimizer.local.cost_scale import in_ordinary_costs
 from optimizer.local.encoding import Encoding, is_plain_line
@@ -23,10 +22,6 @@ from twin.runtime.budget import Budget
 TIME_SHARE = 0.07
 """Of the limit: for placing the new orders, and again for undoing changes."""
 MOST_SECONDS = 2.0
-
-
-def rearranger_for(hall: Hall, budget: Budget) -> Rearranger:
-    return ready_annealer(lambda: Rearranger(Encoding(hall)), "the changing of plans", budget)
 
 
 def search_near(
