@@ -99,7 +99,8 @@ class ScenarioAnnealer(LineAnnealer):
         best, t.moulds["highest"] = min(
             starts, key=lambda each: each[0].point[0] + price * self.waste_of(each[0].point)
         )
-        return best.genes
+        found: Chromosome = best.genes
+        return found
 
     def _limits_with_margin(self, rng: np.random.Generator) -> NDArray[np.float64]:
         shares = np.where(self.tables.moulds["ages_in_time"], min(1.0, rng.uniform(*TUNING.limit_share)), 1.0)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scenarios.calibration.fitting import Sample
 from scenarios.calibration.jobs import Job
