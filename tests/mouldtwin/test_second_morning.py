@@ -1,6 +1,7 @@
 """Faults that show only when a shop is replanned again. Those in `data/second-morning` have `progress` version 1."""
 
 import json
+import re
 import sys
 import warnings
 from datetime import datetime
@@ -168,7 +169,8 @@ def test_an_order_ends_with_its_last_piece_even_if_that_is_under_way():
     result = mouldtwin.replan(Shop(**shop), record(TIMED, "A,1,P1,,run,0,,300"), at=30, out="out", **QUICK)
     assert (completion(), result.front.recommended_plan.penalty) == ({"A": 300}, 60)
     assert mouldtwin.whatif("out/shop.json", "out/plans.json", cv=0.01, runs=20).results[0].orders["A"].on_time == 0
-    assert "0 made, 300 under way, 100 left to start" in Path("out/report.html").read_text()
+    text = " ".join(re.sub("<[^>]*>", " ", Path("out/report.html").read_text()).split())
+    assert "Ordered Made Under way Left" in text and "cap 400 0 300 100" in text
 
 
 def test_orders_that_are_done_count_toward_no_limit():
