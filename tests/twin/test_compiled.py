@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.shops import random_cases, random_hall, random_shop
+from tests.shops import random_cases, random_hall, random_shop, with_a_calendar
 from twin.compiled import jit
 from twin.compiled.ageing import CARRY_ON, PLAN_AHEAD
 from twin.compiled.building import Numbering, load_plan, tables_of
@@ -15,9 +15,19 @@ from twin.plans.figures import measure
 from twin.plans.servicing import with_needed_services
 
 
-@pytest.mark.parametrize("make", [random_shop, random_hall])
-def test_it_agrees_with_simpy_on_valid_and_invalid_plans(make):
-    for hall, plan in random_cases(400, make, valid=False):
+def large_line(seed):
+    return with_a_calendar(random_shop(seed, most_orders=40, most_machines=8), seed)
+
+
+def large_hall(seed):
+    return with_a_calendar(random_hall(seed, most_orders=40), seed)
+
+
+@pytest.mark.parametrize(
+    ("make", "count"), [(random_shop, 400), (random_hall, 400), (large_line, 15), (large_hall, 25)]
+)
+def test_it_agrees_with_simpy_on_valid_and_invalid_plans(make, count):
+    for hall, plan in random_cases(count, make, valid=False):
         tables = tables_of(Numbering(hall))
         load_plan(tables, Numbering(hall), plan)
         for at_limit, replayed in ((CARRY_ON, plan), (PLAN_AHEAD, with_needed_services(hall, plan))):

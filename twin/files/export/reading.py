@@ -45,7 +45,7 @@ def opened(shop: Shop, habits: Habits, label: str) -> LoadedShop:
 
 class _Export:
     def __init__(self, shop: Shop, progress: stored.Progress, label: str) -> None:
-        self._shop, self._progress, self._label = shop, progress, label
+        self._progress, self._label = progress, label
         self._plain = Hall(shop.model_copy(update={"orders": (), "pins": ()}))
         """For the routes, and what the tables say is mounted."""
         self._rows, self._hours = {order.name: order for order in shop.orders}, shop.clock.working_time
