@@ -80,7 +80,7 @@ def given_plans(shop: LoadedShop, plans: PlansSource, may_be_old: bool) -> Store
         return listed_plan(shop, path) or _schedule_as_plans(shop.hall, read_schedule(path, shop), path, may_be_old)
     if isinstance(plans, str | os.PathLike):
         stored = read_plans(Path(plans))
-        warn_of_a_later_shop(shop.hall, Path(plans))
+        warn_of_a_later_shop(shop, Path(plans))
     elif isinstance(plans, Plan):
         stored = StoredPlans([plans], document_locator("the plan", None), bare=True)
     elif isinstance(plans, Front):

@@ -128,6 +128,16 @@ def test_a_run_that_a_log_has_counted_is_not_counted_again():
     assert (quantities["A"], age) == (300, 50) and "in the record already" in said
 
 
+def test_a_signed_service_that_gains_its_times_counts_once():
+    monday = good(2, 100), ("Toolroom", 2, {"Signed": "JS"}), good(4, 100)
+    first, _, age, _ = state(filled(*monday), at=300)
+    times = {"Actual start": datetime(2027, 3, 5, 8), "Actual end": datetime(2027, 3, 5, 9)}
+    timed = good(2, 100), ("Toolroom", 2, times), good(4, 100, **{"Actual end": datetime(2027, 3, 5, 11)})
+    second, _, later_age, _ = state(filled(*timed), first)
+    assert (age, later_age) == (50, 50)
+    assert [row.start for row in second.progress.rows if row.activity == "service"] == [120]
+
+
 def test_times_are_the_floors_own():
     def between(start, end):
         return {"Actual start": datetime(2027, 3, 5, start), "Actual end": datetime(2027, 3, 5, end)}

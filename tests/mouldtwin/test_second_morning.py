@@ -239,3 +239,59 @@ def test_a_stopped_press_does_not_keep_the_setter_from_the_others():
     with warnings.catch_warnings(action="ignore"):
         result = mouldtwin.replan("shop.json", record(TIMED), at=0, start_from="plan.json", **QUICK)
     assert result.carrying_on.penalty == 560 + 60
+
+
+def with_a_run_in_progress():
+    """A ends at 100, and B takes 50 minutes more."""
+    shop = press({"name": "A", "quantity": 100, "due": 0}, {"name": "B", "quantity": 50, "due": 0})
+    mouldtwin.replan(shop, record(TIMED, "A,1,P1,M,run,0,"), at=30, out="out", **QUICK)
+
+
+def solved():
+    return mouldtwin.validate("out/shop.json", mouldtwin.solve("out/shop.json", **QUICK))
+
+
+@pytest.mark.parametrize(("available", "ends"), [(200, {"A": 100, "B": 250}), (80, {"A": 80, "B": 130})])
+def test_available_is_when_new_work_can_start(available, ends):
+    with_a_run_in_progress()
+    edit(lambda shop: shop["machines"][0].update(available=available))
+    if available < 100:
+        edit(lambda shop: shop["moulds"][0].update(available=available))
+    assert solved().completion == ends
+
+
+def test_an_age_below_the_wear_to_come_is_the_age_once_the_run_is_over():
+    with_a_run_in_progress()
+    edit(lambda shop: shop["moulds"][0].update(age=20))
+    assert [each.age for each in solved().activities if each.kind == "run"] == [20, 70]
+    result = mouldtwin.replan("out/shop.json", record(TIMED, "A,1,P1,M,run,0,100"), at=100, **QUICK)
+    assert result.shop.moulds[0].age == 20
+
+
+def test_a_mounting_cannot_be_edited_under_a_run():
+    with_a_run_in_progress()
+    edit(lambda shop: shop["machines"][0].pop("mounted"))
+    with pytest.warns(InputWarning, match="has a run in progress"):
+        assert solved().completion == {"A": 100, "B": 150}
+
+
+@pytest.mark.parametrize("reuses_the_name", [False, True])
+def test_a_done_order_can_be_cleared_away(reuses_the_name):
+    shop = press({"name": "A", "quantity": 100}).to_dict()
+    shop["steps"].append({"product": "lid", "machine": "P1", "mould": "M", "unit_time": 1})
+    shop["orders"].append({"name": "B", "product": "lid", "quantity": 60, "lot_size": 30, "due": 0})
+    mouldtwin.replan(Shop(**shop), record(TIMED, "A,1,P1,M,run,0,100"), at=100, out="out", **QUICK)
+    if reuses_the_name:
+        edit(lambda shop: shop["orders"].append({"name": "A", "product": "lid", "quantity": 7, "due": 900}))
+    else:
+        edit(lambda shop: (shop["steps"].pop(0), shop["machines"][0].pop("mounted")))
+    with pytest.warns(InputWarning, match="is forgotten"):
+        result = mouldtwin.replan("out/shop.json", record(TIMED, "B,1,P1,M,run,100,130"), at=130, **QUICK)
+    assert left(result) == {"B": 30} | ({"A": 7} if reuses_the_name else {})
+    assert result.shop.moulds[0].age == 130
+
+
+def test_a_stop_that_a_row_did_not_know_of_delays_its_run():
+    shop = press({"name": "A", "quantity": 40}, downtime=[{"of": "P1", "start": 35, "end": 45}])
+    mouldtwin.replan(shop, record(TIMED, "A,1,P1,M,run,0,40"), at=30, out="out", **QUICK)
+    assert completion() == {"A": 50}

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from optimizer.local.encoding import horizon_of
 from tests.shops import random_cases, random_hall, random_shop, with_a_calendar
 from twin.compiled import jit
 from twin.compiled.ageing import CARRY_ON, PLAN_AHEAD
@@ -28,7 +29,7 @@ def large_hall(seed):
 )
 def test_it_agrees_with_simpy_on_valid_and_invalid_plans(make, count):
     for hall, plan in random_cases(count, make, valid=False):
-        tables = tables_of(Numbering(hall))
+        tables = tables_of(Numbering(hall), horizon_of(hall))
         load_plan(tables, Numbering(hall), plan)
         for at_limit, replayed in ((CARRY_ON, plan), (PLAN_AHEAD, with_needed_services(hall, plan))):
             activities = replay(hall, replayed)

@@ -8,7 +8,7 @@ from twin.basics.fields import SECONDS_IN
 from twin.plans.activity import Activity
 from twin.plant.hall import Hall, Operation, Passage
 from twin.plant.state import STOPS
-from twin.time.timetable import Span, Timetable
+from twin.time.timetable import JUST_AFTER, Span, Timetable
 
 RELATIVE_TOLERANCE = 1e-6
 NOT_LOGGED = 0
@@ -99,6 +99,12 @@ class Stops:
         """The time from start to end in which such an activity could go on."""
         timetable = self.timetable(activity)
         return timetable.working(start, end) if timetable else end - start
+
+    def left_of(self, activity: Activity, time: float) -> float:
+        """The work from a time on. An end within a pause shows that the row did not know of it, so that part counts."""
+        pauses = self.timetable(activity).pauses(activity.end, activity.end)
+        unknown = sum(activity.end - max(start, time) for start, _ in pauses if start * JUST_AFTER < activity.end)
+        return max(0.0, self.working(activity, time, activity.end) + unknown)
 
     def worked(self, activity: Activity) -> float:
         return self.working(activity, activity.start, activity.end)

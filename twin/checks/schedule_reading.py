@@ -1,7 +1,9 @@
 """A schedule with its ties in one order, ready for the rules to look at."""
 
+from dataclasses import replace
+
 from twin.basics.words import quoted
-from twin.checks.schedule import Entry, Schedule, Stops, passage_of, tolerance
+from twin.checks.schedule import NOT_LOGGED, Entry, Schedule, Stops, passage_of, tolerance
 from twin.checks.schedule_history import ScheduleHistory
 from twin.checks.verdict import Rule, Violation
 from twin.plans.activity import Activity
@@ -27,8 +29,14 @@ class Reading:
 
     def violation(self, rule: Rule, entry: Entry, amount: float | None, text: str) -> Violation:
         each = entry.activity
-        message = f"row {entry.row}: {_describe(each)} {text}."
-        return Violation(rule, message, each.order, each.sublot, each.machine, each.mould, amount, entry.row)
+        names = each.order, each.sublot, each.machine, each.mould
+        return at_row(Violation(rule, f"{_describe(each)} {text}.", *names, amount), entry.row)
+
+
+def at_row(violation: Violation, row: int) -> Violation:
+    if row == NOT_LOGGED:
+        return replace(violation, message=f"work under way: {violation.message}")
+    return replace(violation, message=f"row {row}: {violation.message}", row=row)
 
 
 def _describe(activity: Activity) -> str:

@@ -1,7 +1,6 @@
 """Check a schedule that was made elsewhere against every rule of the floor, and price it."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 
 from twin.basics.words import quoted
 from twin.checks.age_rules import age_violations
@@ -9,7 +8,7 @@ from twin.checks.decision_rules import lot_violations, pin_violations
 from twin.checks.plan_rules import no_such_option
 from twin.checks.schedule import NOT_LOGGED, Entry, Schedule, Stops, in_time_order, is_an_option, passage_of
 from twin.checks.schedule_history import logged_sizes
-from twin.checks.schedule_reading import Reading
+from twin.checks.schedule_reading import Reading, at_row
 from twin.checks.schedule_timing import Timing
 from twin.checks.setter_rules import setter_violations
 from twin.checks.ties import Trial, best_verdict
@@ -97,17 +96,13 @@ def _surplus(reading: Reading) -> Iterator[Violation]:
 def _ages(reading: Reading) -> Iterator[Violation]:
     rows = {id(entry.activity): entry.row for entry in reading.entries}
     for run, violation in age_violations(reading.hall, (entry.activity for entry in reading.entries)):
-        yield _at_row(violation, rows[id(run)])
+        yield at_row(violation, rows[id(run)])
 
 
 def _with_rows(reading: Reading, violations: Iterable[Violation]) -> Iterator[Violation]:
     for each in violations:
         entry = reading.runs.get((each.order or "", each.sublot or 0, _stage_of(reading.hall, each)))
-        yield _at_row(each, entry.row) if entry else each
-
-
-def _at_row(violation: Violation, row: int) -> Violation:
-    return replace(violation, message=f"row {row}: {violation.message}", row=row)
+        yield at_row(each, entry.row) if entry else each
 
 
 def _lots(reading: Reading) -> Iterator[Violation]:
@@ -121,7 +116,7 @@ def _lots(reading: Reading) -> Iterator[Violation]:
     for name, row in first_rows.items():
         given = [sizes.get((name, sublot.number), 0) for sublot in reading.hall.sublots_to_begin(name)]
         if all(given):  # a sublot with no row is reported as missing
-            yield from (_at_row(each, row) for each in lot_violations(reading.hall, name, given))
+            yield from (at_row(each, row) for each in lot_violations(reading.hall, name, given))
 
 
 def _misplaced_services(reading: Reading) -> Iterator[Violation]:

@@ -23,8 +23,11 @@ def joined(
     counted: Sequence[RecordRow], given: Sequence[RecordRow], label: str, since: float, at: float
 ) -> tuple[list[RecordRow], list[Remark]]:
     """The shop had counted up to `since`."""
-    lines = _joined_lines([each for each in counted if each.line], [each for each in given if each.line])
-    join = _Join([each for each in counted if not each.line], [each for each in given if not each.line], label, since)
+    again = {(each.issued_after, each.line): each for each in given if each.line}
+    counted = [each for each in counted if not _is_retimed(each, again.get((each.issued_after, each.line)))]
+    lines = _joined_lines(*([each for each in rows if each.line and each.is_count] for rows in (counted, given)))
+    old, new = ([each for each in rows if not (each.line and each.is_count)] for rows in (counted, given))
+    join = _Join(old, new, label, since)
     return [*join.rows(at), *lines], join.remarks
 
 
@@ -184,6 +187,11 @@ class _Join:
 
     def _remark(self, reason: str, row: RecordRow, detail: str) -> None:
         self.remarks.append(Remark(reason, f"{self._label}, row {row.number}: {detail}"))
+
+
+def _is_retimed(old: RecordRow, new: RecordRow | None) -> bool:
+    """A setup or a service on a dispatch sheet may come again with a start, with another one, or without."""
+    return new is not None and not (old.is_count and new.is_count)
 
 
 def _joined_lines(counted: Sequence[RecordRow], given: Sequence[RecordRow]) -> list[RecordRow]:

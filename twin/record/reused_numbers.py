@@ -48,9 +48,9 @@ def tell_sublots_apart(hall: Hall, label: str, entries: list[Entry]) -> Iterator
                 for each in {number, logged}:
                     named[name, each].append(known[number])
                 if same:
-                    detail = (
-                        f"sublot {logged} was made in row {same.runs[stage].row}, so this is taken for a further one"
-                    )
+                    row = same.runs[stage].row
+                    before = f"in row {row}" if row > 0 else "before"
+                    detail = f"sublot {logged} was made {before}, so this is taken for a further one"
                     yield Remark("sublot number used again", f"{label}, row {entry.row}: {detail}")
             sublot = known[number]
         sublot.runs[stage] = entry

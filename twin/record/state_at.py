@@ -140,9 +140,9 @@ class _Present:
             self._keep_busy(self._available, each)
         free = dict(self._available)
         for each in (each for each in going_on if each.kind in ("setup", *SERVICES)):
-            left = stops.working(each, max(self._available[use] for use in self._uses(each)), each.end)
+            left = stops.left_of(each, max(self._available[use] for use in self._uses(each)))
             age = each.machine_age if each.kind == "machine_service" else each.age
-            self.work.append(WorkInProgress(*each[:6], max(0.0, left), age))
+            self.work.append(WorkInProgress(*each[:6], left, age))
             self._keep_busy(free, each)
         stages, arrivals = list(hall.stages), dict[tuple[str, int], tuple[str, float]]()
         runs = (each for each in going_on if each.kind == "run")
@@ -150,7 +150,7 @@ class _Present:
             stage = hall.stage_of[run.run_key[2]]
             before, arrives = arrivals.get(run.run_key[:2], (stage, at))
             resumes = max(arrives if run.sublot and before != stage else at, *map(free.__getitem__, self._uses(run)))
-            left, worked = max(0.0, stops.working(run, resumes, run.end)), stops.worked(run)
+            left, worked = stops.left_of(run, resumes), stops.worked(run)
             in_time = run.mould is not None and hall.moulds[run.mould].age_in == "time"
             wear = left if in_time else float(round(run.wear * min(1.0, left / worked))) if worked > 0 else 0.0
             self.runs[run_identity(run)] = RunInProgress(run.run_key[2], run.mould, run.start, left, wear)

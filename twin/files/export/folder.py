@@ -16,10 +16,10 @@ import filelock
 
 from twin.basics.errors import InputError, InputWarning
 from twin.files.output import write_text
+from twin.files.shop.loaded import LoadedShop
 from twin.files.shop.writing import shop_as_json
 from twin.files.staging import together
 from twin.files.tables.habits import Habits
-from twin.plant.hall import Hall
 from twin.plant.shop import Shop
 
 SHOP, CHECKSUM, PLANS = "shop.json", ".shop.json.sha256", "plans.json"
@@ -69,13 +69,14 @@ def refuse_another_shop(folder: Path) -> None:
         )
 
 
-def warn_of_a_later_shop(hall: Hall, plans: Path) -> None:
+def warn_of_a_later_shop(shop: LoadedShop, plans: Path) -> None:
     """Plans that `replan` wrote leave out what is done. With an earlier shop, that would pass for new work."""
-    beside = plans.with_name(SHOP)
+    beside, hall = plans.with_name(SHOP), shop.hall
+    counted_to = shop.source.progress.at if shop.source and shop.source.progress else hall.now  # as it was stored
     with suppress(OSError, ValueError, LookupError, TypeError):
         if plans.name != PLANS or not plans.with_name(CHECKSUM).exists():
             return
-        if (at := json.loads(beside.read_bytes())["progress"]["at"]) > hall.now:
+        if (at := json.loads(beside.read_bytes())["progress"]["at"]) > counted_to:
             message = (
                 f"{plans}: these plans are for what was left at {hall.shop.clock.moment(at, True)}, and the shop given "
                 f"does not know of the work done by then. Give {beside} as the shop"

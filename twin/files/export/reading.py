@@ -3,11 +3,13 @@
 An edit is a difference between the shop's own tables and what `progress` says was written there.
 """
 
-from collections.abc import Iterator, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
+from functools import cached_property
 from typing import Any, TypeVar
 
-from twin.basics.errors import InputError
+from twin.basics.errors import InputError, InputWarning
 from twin.basics.fields import iso_date
 from twin.basics.words import quoted
 from twin.checks.schedule_history import AgeReading
@@ -17,7 +19,7 @@ from twin.files.shop.loaded import CURE, LoadedShop
 from twin.files.tables.habits import Habits
 from twin.plans.activity import Activity
 from twin.plant import progress as stored
-from twin.plant.equipment import NO_MOULD, Machine, Mould
+from twin.plant.equipment import NO_MOULD, Downtime, Machine, Mould
 from twin.plant.hall import Hall
 from twin.plant.orders import Order
 from twin.plant.shop import DATED_KEYS, Shop
@@ -37,7 +39,7 @@ def opened(shop: Shop, habits: Habits, label: str) -> LoadedShop:
     current = migrated(shop, label) if isinstance(shop.progress, stored.Progress1) else shop
     assert isinstance(current.progress, stored.Progress)
     export = _Export(current, current.progress, label)
-    hall = Hall(export.first, export.state)
+    hall = Hall(export.first.model_copy(update={"downtime": (*shop.downtime, *export.stops)}), export.state)
     if not hall.orders:
         raise InputError(f'{label}, key "orders": the list is empty, and no work is under way. Add at least one row')
     return LoadedShop(hall, habits, export.record(), shop, tuple(export.finishing()))
@@ -45,10 +47,15 @@ def opened(shop: Shop, habits: Habits, label: str) -> LoadedShop:
 
 class _Export:
     def __init__(self, shop: Shop, progress: stored.Progress, label: str) -> None:
-        self._progress, self._label = progress, label
+        self._label = label
         self._plain = Hall(shop.model_copy(update={"orders": (), "pins": ()}))
         """For the routes, and what the tables say is mounted."""
         self._rows, self._hours = {order.name: order for order in shop.orders}, shop.clock.working_time
+        self._forgotten = {each.order.name for each in progress.orders if self._is_forgotten(each)}
+        kept = tuple(each for each in progress.orders if each.order.name not in self._forgotten)
+        self._progress = progress = progress.model_copy(update={"orders": kept})
+        self.stops: list[Downtime] = []
+        """They keep a busy machine from further work until its edited `available`."""
         has_changed = self._hours and progress.calendar and progress.calendar != shop.calendar
         self._old_hours = WorkingTime(progress.calendar, shop.time_unit) if has_changed and progress.calendar else None
         self._typed_at: date | None = iso_date(progress.at_date)
@@ -96,11 +103,9 @@ class _Export:
             for first, last, size in each.sizes
             for number in range(first, min(last, first + MOST_SUBLOTS) + 1)
         }
-        names = {order.name for order in self.first.orders}
+        names = {order.name for order in self.first.orders} - self._forgotten
         rows = (self._row(each, each.order in names) for each in self._progress.rows)
-        return FloorRecord(
-            self.first, tuple(filter(None, rows)), sizes, tuple(self._readings), Cut(self._at, self._typed_at)
-        )
+        return FloorRecord(self.first, tuple(rows), sizes, tuple(self._readings), Cut(self._at, self._typed_at))
 
     def finishing(self) -> Iterator[Activity]:
         for each in filter(self._is_known, self._progress.finishing):
@@ -115,6 +120,22 @@ class _Export:
 
     def _is_known(self, each: stored.StoredActivity | stored.StoredRun) -> bool:
         return each.machine in (None, *self._plain.machines) and each.mould in (None, *self._plain.moulds)
+
+    def _is_forgotten(self, each: stored.StoredOrder) -> bool:
+        """An order that is done, and whose steps are deleted or whose name is now another product's."""
+        name, product = each.order.name, each.order.product
+        is_renamed = name in self._rows and self._rows[name].product != product
+        if each.completion is None or (product in self._plain.routes and not is_renamed):
+            return False
+        why = "its name is now another order's" if is_renamed else "its steps are gone"
+        self._warn(
+            f"order {quoted(name)} for {quoted(product)} is done, and {why}, so it is forgotten. Its wear still "
+            "counts. Leave its rows out of later records"
+        )
+        return True
+
+    def _warn(self, text: str) -> None:
+        warnings.warn(f"{self._label}: {text}", InputWarning, stacklevel=2)
 
     def _whole_orders(self) -> Iterator[tuple[str, Order]]:
         """Those that have left the table come first. Of one that was cancelled, what had begun stays."""
@@ -185,33 +206,76 @@ class _Export:
         mounted = row.mounted, self._plain.mounted_moulds[thing.name] if is_a_machine else None
         if (each := next((each for each in known if each.name == thing.name), None)) is None:
             return thing, ResourceState(thing.age, max(thing.available, self._at), *mounted)
-        runs = [
-            run
-            for order in self._order_states.values()
-            for sublot in order.begun
-            for run in sublot.in_progress
-            if (run.machine if is_a_machine else run.mould) == thing.name
-        ]
         first: dict[str, Any] = {"age": each.first.age, "available": self._time(each.first.available)}
         now = ResourceState(each.now.age, max(self._at, self._time(each.now.available, True)))
         if is_a_machine:
             first |= self._mounting(each.first)
             was_edited = (row.mounted, row.mounted_mould) != (each.written.mounted, each.written.mounted_mould)
-            product, mould = mounted if was_edited and not runs else self._mounting(each.now).values()
+            if was_edited and self._runs_of(thing):
+                self._warn(f"{quoted(thing.name)} has a run in progress, so the edit of what is mounted is not used")
+            product, mould = mounted if was_edited and not self._runs_of(thing) else self._mounting(each.now).values()
             now = now._replace(product=product, mould=mould)
-        if row.age != each.written.age:
-            now = now._replace(age=max(0.0, now.age + row.age - each.written.age))
-            to_come = sum(run.time_left if is_a_machine else run.wear_left for run in runs if run.start < self._at)
-            machine, mould = (thing.name, None) if is_a_machine else (None, thing.name)
-            self._readings.append(AgeReading(self._at, machine, mould, now.age + to_come))
+        if row.age != each.written.age or thing.name in self._worn_by_forgotten_orders:
+            now = now._replace(age=self._read_age(thing, now.age + row.age - each.written.age))
         if abs(row.available - each.written.available) > 1e-6:
-            is_later = row.available > each.written.available
             first["available"] = thing.available
-            now = now._replace(available=max(thing.available if is_later or not runs else 0.0, self._at))
-            self._end_work_by(thing, now.available)
+            now = now._replace(available=self._available(thing, now.available, self._time(each.written.available)))
         elif thing.available == now.available:
             now = now._replace(available=thing.available)  # with the date that it was typed as
         return thing.model_copy(update=first), now
+
+    @cached_property
+    def _worn_by_forgotten_orders(self) -> set[str | None]:
+        rows = (each for each in self._progress.rows if each.order in self._forgotten)
+        return {name for each in rows for name in (each.machine, each.mould)}
+
+    def _read_age(self, thing: Machine | Mould, age: float) -> float:
+        """The table's `age` includes the wear of the begun pieces, so a low one can leave less than none for now."""
+        is_a_machine = isinstance(thing, Machine)
+        runs = [run for run in self._runs_of(thing) if run.start < self._at]
+        to_come = sum(run.time_left if is_a_machine else run.wear_left for run in runs)
+        machine, mould = (thing.name, None) if is_a_machine else (None, thing.name)
+        self._readings.append(AgeReading(self._at, machine, mould, max(0.0, age + to_come)))
+        if isinstance(thing, Mould) and thing.age_in == "shots" and -to_come <= age < 0:
+            self._change_runs(thing, lambda run: run._replace(wear_left=run.wear_left * (age + to_come) / to_come))
+        elif age < 0:
+            self._warn(
+                f"the age of {quoted(thing.name)} is below the wear that begun pieces will add. It is taken to be new "
+                f"now, and so {-age:,.0f} older than typed once they are through"
+            )
+        return max(0.0, age)
+
+    def _available(self, thing: Machine | Mould, now: float, written: float) -> float:
+        """The table's `available` is when it is free for work that has not begun. Return when any work can go on."""
+        runs, typed = self._runs_of(thing), max(thing.available, self._at)
+        is_finishing = any(each.machine == thing.name for each in self._progress.finishing)
+        if isinstance(thing, Machine) and typed > written and (runs or is_finishing):
+            self.stops.append(Downtime(of=thing.name, start=written, end=thing.available))
+            return now
+        now = min(now, typed) if runs else typed
+        self._end_work_by(thing, now)
+
+        def ended(run: RunInProgress) -> RunInProgress:
+            left = self._plain.timetables.machine[run.machine].working(now, typed)
+            return run._replace(time_left=left if typed > written else min(left, run.time_left))
+
+        if runs and typed > written:
+            self._warn(f"{quoted(thing.name)} has a run in progress, which is taken to last until it is available")
+        self._change_runs(thing, ended)
+        return now
+
+    def _runs_of(self, thing: Machine | Mould) -> list[RunInProgress]:
+        runs = (run for order in self._order_states.values() for sublot in order.begun for run in sublot.in_progress)
+        return [run for run in runs if (run.machine if isinstance(thing, Machine) else run.mould) == thing.name]
+
+    def _change_runs(self, thing: Machine | Mould, change: Callable[[RunInProgress], RunInProgress]) -> None:
+        own = self._runs_of(thing)
+        for name, order in self._order_states.items():
+            begun = (
+                each._replace(in_progress=tuple(change(run) if run in own else run for run in each.in_progress))
+                for each in order.begun
+            )
+            self._order_states[name] = order._replace(begun=tuple(begun))
 
     def _mounting(self, each: stored.StoredResource) -> dict[str, str | None]:
         """Without a product or a mould that the shop no longer has."""
@@ -226,12 +290,12 @@ class _Export:
                 left = min(each.time_left, time - self._at) if each.kind in STOPS else 0.0
                 self._work[index] = each._replace(time_left=left)
 
-    def _row(self, each: stored.StoredRow, has_its_order: bool) -> RecordRow | None:
-        """A cancelled order of which nothing good was made is gone. Its shots still wore the mould."""
+    def _row(self, each: stored.StoredRow, has_its_order: bool) -> RecordRow:
+        """A row whose order is gone still shows what is mounted, and its shots still wore the mould."""
         fields = {"kind" if key == "activity" else key: value for key, value in vars(each).items()}
         if each.order and not has_its_order:
             if each.good is None and each.activity == "run":
-                return None
+                fields |= {"kind": "setup", "end": each.start, "quantity": None}
             fields |= {"order": None, "sublot": None}
         if each.good is None and each.start is None:
             raise InputError(f'{self._label}: its "progress" has a row with neither a count nor a start. {CURE}')

@@ -90,7 +90,8 @@ class DispatchReader:
         found: list[RecordRow] = []
         for index, (line, row) in enumerate(zip(self._dispatch.lines, self._sheet.rows, strict=True)):
             if line.is_recorded:
-                self._doubt("in the record already", index, "the shop has counted this work, so the row is not used")
+                detail = "the shop has counted this work, so the row is not used. Correct the row that it came from"
+                self._doubt("in the record already", index, detail)
             elif row["activity"] == "run":
                 self._add_run(index, row)
             elif other := self._other(index, row):
@@ -148,8 +149,8 @@ class DispatchReader:
             keys += [("machine", each.machine)] if each.kind != "service" else []
             keys += [(each.order, each.sublot, each.kind)] if each.kind == "run" else []
             times = [each.start, each.end]
+            each = self._known_by_its_line(each)
             if each.is_count:
-                each = self._known_by_its_line(each)
                 if each.end is None:
                     bound = min((began[key] for key in keys if key in began), default=None)
                     each = each._replace(start=None, done_by=bound if each.done_by is None else each.done_by)
