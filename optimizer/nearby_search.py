@@ -5,10 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from optimizer.changes.least_change import is_as_good, least_changed, with_orders_placed
-from optimizer.changes.rearranger import SECONDS_FOR_HOLDS, rearranger_for
-from optimizer.local.annealers import annealer_for
+from optimizer.changes.rearranger import rearranger_for
 from optimizer.local.cost_scale import in_ordinary_costs
-from optimizer.local.encoding import Encoding, is_plain_line
 from optimizer.local.settings import Settings
 from optimizer.pareto.dominance import non_dominated, rounded
 from optimizer.search import search_with_figures
@@ -17,7 +15,6 @@ from twin.plans.figures import Figures
 from twin.plans.front import Front
 from twin.plans.plan import Plan
 from twin.plant.hall import Hall
-from twin.runtime.budget import Budget
 
 TIME_SHARE = 0.07
 """Of the limit: for placing the new orders, and again for undoing changes."""
@@ -56,17 +53,9 @@ def search_near(
         if steady is None and has_time():
             nearer = least_changed(rearranger, rearranger.starting_from(found, True), anchor, has_time)
             steady = priced_if_valid(hall, rearranger.plan_of(nearer))
-        if steady and steady.holds and is_plain_line(hall):
-            steady = priced_if_valid(hall, _with_only_needed_holds(rearranger.encoding, steady, budget))
         if steady and is_as_good(steady.point, found.point):
             plans[index] = steady
     points = [rounded(plan.penalty * scale, plan.utilisation) for plan in plans]
     known = {id(front.plans[number - 1]): each for number, each in figures.items()}
     result = Front.of(hall, [plans[index] for index in non_dominated(points)])
     return result, {number: known[id(plan)] for number, plan in enumerate(result.plans, 1) if id(plan) in known}
-
-
-def _with_only_needed_holds(encoding: Encoding, plan: Plan, budget: Budget) -> Plan:
-    annealer = annealer_for(encoding, budget)
-    held = annealer.starting_from(plan, as_it_is=True)
-    return encoding.decode(annealer.with_best_holds(held, SECONDS_FOR_HOLDS) if held.may_hold_better else held)

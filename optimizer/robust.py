@@ -8,8 +8,7 @@ from dataclasses import replace
 from optimizer.kernel.tuning import TUNING
 from optimizer.local.annealer import ready_annealer
 from optimizer.local.chromosome import Individual
-from optimizer.local.encoding import Encoding, is_plain_line
-from optimizer.local.hall_scenario_annealer import HallScenarioAnnealer
+from optimizer.local.encoding import Encoding
 from optimizer.local.rehearsal import Rehearsal
 from optimizer.local.scenario_annealer import ScenarioAnnealer
 from optimizer.local.settings import Evaluator, Settings
@@ -35,15 +34,13 @@ class RobustSearch:
     def __init__(self, encoding: Encoding, settings: Settings, evaluator: Evaluator) -> None:
         self._evaluator, budget, hall = evaluator, settings.budget, encoding.hall
 
-        def scenario_annealer() -> ScenarioAnnealer | HallScenarioAnnealer:
+        def scenario_annealer() -> ScenarioAnnealer:
             evaluator.load()
             operations = MOST_DRAWN_OPERATIONS
             if budget.seconds and not evaluator.is_compiled:  # stops are slow to draw
                 operations = min(operations, int(DRAWN_PER_SECOND_OF_LIMIT * budget.seconds))
             days = max(FEWEST_DAYS, min(MOST_DAYS, operations // hall.operation_count // evaluator.variants))
-            return (ScenarioAnnealer if is_plain_line(hall) else HallScenarioAnnealer)(
-                encoding, evaluator, evaluator.draws(days)
-            )
+            return ScenarioAnnealer(encoding, evaluator, evaluator.draws(days))
 
         self.annealer = ready_annealer(scenario_annealer, "the search under a scenario", budget)
         most_runs, each_operation = RANKING[evaluator.is_compiled]

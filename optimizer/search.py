@@ -49,7 +49,7 @@ def search_with_figures(given: Hall, settings: Settings) -> tuple[Front, dict[in
     elif (settings.algorithm, settings.engine) in (("paper", "simpy"), ("nsga2", "simpy")) and is_plain_line(hall):
         annealer = None
     else:
-        from optimizer.local.annealers import annealer_for
+        from optimizer.local.annealer import annealer_for
 
         annealer = annealer_for(encoding, settings.budget)
 
@@ -87,6 +87,7 @@ def search_with_figures(given: Hall, settings: Settings) -> tuple[Front, dict[in
 
 def _improved(encoding: Encoding, annealer: "Annealer", replays: Replays, settings: Settings) -> list[Individual]:
     from optimizer.evolution.adpde import Adpde
+    from optimizer.local.holding import with_best_holds
 
     adpde = Adpde(encoding, annealer, replays, settings)
     front = adpde.run()
@@ -103,9 +104,9 @@ def _improved(encoding: Encoding, annealer: "Annealer", replays: Replays, settin
         seconds = deadline - time.monotonic() - replays.seconds_each
         is_ready = each.figures and not each.may_hold_better
         if seconds > 0 or is_ready or each in owed or not reported:
-            done = annealer.completed(each.genes) if each in adpde.finds else each
+            done = annealer.finished(each.genes) if each in adpde.finds else each
             if done.may_hold_better and (each in owed or not replays.are_dear or seconds > replays.seconds_each):
-                done = annealer.with_best_holds(done, max(seconds, LEAST_SECONDS_TO_REPORT))
+                done = with_best_holds(annealer, done, max(seconds, LEAST_SECONDS_TO_REPORT))
             reported.append(replace(done, figures=replays.figures(done)))
     return reported
 

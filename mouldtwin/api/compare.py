@@ -14,8 +14,8 @@ from mouldtwin.api.inputs import (
 from mouldtwin.api.options import check_choice, check_whole, workers_for
 from mouldtwin.api.search_options import SearchOptions, search_settings
 from optimizer.comparison import Comparison, Experiment, run_once
-from optimizer.local.annealers import annealer_for
-from optimizer.local.encoding import Encoding, is_plain_line
+from optimizer.local.annealer import annealer_for
+from optimizer.local.encoding import Encoding
 from optimizer.local.settings import Algorithm, Engine
 from reports.markdown import markdown_table
 from scenarios.bundled import PAPER_SHOPS
@@ -65,8 +65,7 @@ def compare(
     if out is not None:
         prepare_outputs([Path(out, name) for name in OUTPUTS], sources)
     if engine == "compiled" or "adpde" in names:
-        for hall in {is_plain_line(each): each for each in read}.values():
-            annealer_for(Encoding(hall), Budget())  # compile here, once
+        annealer_for(Encoding(read[0]), Budget())  # compile here, once
 
     tasks = [(shop, cast(Algorithm, name), seed + run) for shop in halls for name in names for run in range(runs)]
     done = []

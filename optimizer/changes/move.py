@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from optimizer.changes.own_list import in_order_of_time
 from optimizer.changes.rearranger import Rearranger
-from optimizer.kernel.hall.annealing import Genes
+from optimizer.kernel.annealing import Genes
 from optimizer.local.chromosome import Individual
 from twin.plans.lists import Listed
 from twin.plans.plan import Plan

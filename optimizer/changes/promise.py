@@ -8,13 +8,11 @@ import numpy as np
 from optimizer.changes.least_change import is_as_cheap, least_changed, with_orders_placed
 from optimizer.changes.rearranger import Rearranger
 from optimizer.kernel.goal import Goal
-from optimizer.kernel.tuning import TUNING
-from optimizer.local.annealer import NO_FINDS, ready_annealer
+from optimizer.local.annealer import NO_FINDS, Annealer, ready_annealer
 from optimizer.local.chromosome import Individual
 from optimizer.local.cost_scale import in_ordinary_costs
 from optimizer.local.encoding import Encoding
 from optimizer.local.goals import Goals
-from optimizer.local.hall_annealer import HallAnnealer
 from optimizer.local.settings import Settings
 from twin.basics.errors import NoValidPlanError
 from twin.basics.words import quoted
@@ -47,7 +45,7 @@ def earliest_delivery(
     urgent, budget = _urgent(hall, name, deadlines), settings.budget
     encoding = Encoding(urgent)
     budget.reserved = settings.seconds_to_finish + UNDOING_SHARE * (budget.seconds or 0.0)
-    ready_annealer(lambda: HallAnnealer(encoding), "the search for halls", budget)
+    ready_annealer(lambda: Annealer(encoding), "the search", budget)
     rearranger = Rearranger(encoding)
     budget.restart_after(0.0)  # however slow the start, the order is not just left at the end
     anchor = with_orders_placed(rearranger, rearranger.starting_from(old, True), [name], lambda: not budget.out_of_time)
@@ -112,7 +110,6 @@ def _annealed(rearranger: Rearranger, best: Individual, settings: Settings) -> I
         genes, began = best.genes, time.monotonic()
         for cost, hottest, share, end in ((price, heat, 0.8, 0.8), (FORBIDDEN, heat / 8, 0.2, 1.0)):
             bench.tables.orders["late_cost"] = np.minimum(strict, cost)
-            bench.workspace.move["sift_margin"] = typical * TUNING.sift_margin * min(cost, 10.0)
             heats = (typical * hottest, typical * hottest / 50)
             goal = Goal(
                 0.0,
@@ -136,7 +133,7 @@ def _annealed(rearranger: Rearranger, best: Individual, settings: Settings) -> I
             (
                 goals.between(*TRESPASS_PRICE),
                 goals.between(*HEAT),
-                goals.thorough_work / 4,
+                goals.thorough_work(is_timed=False) / 4,
                 seconds,
                 int(rng.integers(2**63)),
             )

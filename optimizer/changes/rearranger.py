@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.kernel.hall.annealing import Genes
+from optimizer.kernel.annealing import Genes
 from optimizer.kernel.tuning import TUNING
-from optimizer.local.annealer import ready_annealer
+from optimizer.local.annealer import Annealer, ready_annealer
 from optimizer.local.chromosome import Decisions, Individual
 from optimizer.local.encoding import Encoding
-from optimizer.local.hall_annealer import HallAnnealer
+from optimizer.local.holding import with_best_holds, with_only_needed_holds
 from twin.compiled.tables import NONE
 from twin.plans.plan import Plan
 from twin.plant.hall import Hall
@@ -19,9 +19,7 @@ from twin.runtime.budget import Budget
 SECONDS_FOR_HOLDS = 0.5
 
 
-class Rearranger(HallAnnealer):
-    """It serves lines too, as a line is a hall."""
-
+class Rearranger(Annealer):
     def __init__(self, encoding: Encoding) -> None:
         super().__init__(encoding)
         self.order_of_sublot = encoding.order_of_sublot
@@ -36,8 +34,8 @@ class Rearranger(HallAnnealer):
 
     def plan_of(self, individual: Individual) -> Plan:
         if individual.may_hold_better:
-            individual = self.with_best_holds(self.completed(individual.genes), SECONDS_FOR_HOLDS)
-        return self.encoding.decode(individual)
+            individual = with_best_holds(self, individual, SECONDS_FOR_HOLDS)
+        return self.encoding.decode(with_only_needed_holds(self, individual))
 
     def machines_of(self, genes: Genes) -> NDArray[np.int32]:
         """For each operation."""

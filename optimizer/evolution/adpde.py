@@ -15,6 +15,7 @@ from optimizer.local.annealer import Annealer
 from optimizer.local.chromosome import Individual
 from optimizer.local.encoding import Encoding
 from optimizer.local.goals import Goals, affordable_range
+from optimizer.local.inheritance import inherited
 from optimizer.local.settings import Settings
 from optimizer.pareto.dominance import non_dominated, thinned
 from twin.plans.due_date_rule import due_date_plan
@@ -46,9 +47,9 @@ class Adpde:
         self.most_plans = max(
             3, min(TUNING.most_plans, TUNING.most_operations_in_front // encoding.hall.operation_count)
         )
-        self.given = [annealer.starting_from(plan, as_it_is=True) for plan in settings.start_from]
         fresh = settings.start_from[0] if encoding.hall.frozen else due_date_plan(encoding.hall)
-        self.given.append(annealer.starting_from(fresh, as_it_is=False))
+        self.given = [annealer.parent_from(plan, as_it_is=True) for plan in settings.start_from]
+        self.given.append(annealer.parent_from(fresh, as_it_is=False))
         self.generation = 0
         self._thorough_count, self._quick_work_owed = 0, 0.0
 
@@ -74,7 +75,9 @@ class Adpde:
             if self.budget.out_of_time:
                 return [], []
             champion, finds = annealer.improve(trial.genes, trial.goal, trial.seed, known, self.threads.clock)
-            done = [annealer.completed(genes) for genes in (champion, *([trial.find.genes] if trial.find else []))]
+            done = [
+                annealer.finished(genes, known) for genes in (champion, *([trial.find.genes] if trial.find else []))
+            ]
             return [
                 self.replays.ranked(each) for each in done if each.point not in held and not self.budget.out_of_time
             ], finds
@@ -86,9 +89,7 @@ class Adpde:
 
     def _plan_trials(self, front: list[Point]) -> list[Trial]:
         """A few long, hot anneals look for new kinds of plan. Between them, many quick ones fill in the front."""
-        least_work = (
-            TUNING.quick_work_per_operation * (self.encoding.hall.operation_count + 60) * self.annealer.work_factor
-        )
+        least_work = TUNING.quick_work_per_operation * (self.encoding.hall.operation_count + 60)
         if self._quick_work_owed > 0:
             work = least_work * 2 ** self.rng.random()
             self._quick_work_owed -= TUNING.quick_trials * work
@@ -96,18 +97,11 @@ class Adpde:
 
         is_timed = self.budget.generations is None
         count, seconds = (max(2, self.settings.workers), self.budget.seconds_left) if is_timed else (2, math.inf)
-        opening_share = TUNING.hall_opening_time_share if self.annealer.is_for_halls else TUNING.opening_time_share
-        seconds *= (TUNING.thorough_time_share if self.generation else opening_share) / math.ceil(
-            count / self.settings.workers
-        )
-        work = self.goals.thorough_work * math.sqrt(1 + self._thorough_count / TUNING.generations_to_lengthen)
-        work *= self.annealer.thorough_factor if is_timed else 1.0
+        seconds *= TUNING.thorough_time_share / math.ceil(count / self.settings.workers)
+        work = self.goals.thorough_work(is_timed) * math.sqrt(1 + self._thorough_count / TUNING.generations_to_lengthen)
         work = max(least_work, min(work, seconds * TUNING.work_per_second if is_timed else TUNING.longest_untimed_work))
         self._thorough_count += 1
-        quick_share = (
-            TUNING.hall_quick_per_thorough_work if self.annealer.is_for_halls else TUNING.quick_per_thorough_work
-        )
-        self._quick_work_owed += quick_share * count * work
+        self._quick_work_owed += TUNING.quick_per_thorough_work * count * work
         trials = [self._trial(front, work, thorough=True, turn=turn) for turn in range(count)]
         now = time.monotonic()
         deadlines = (now + seconds * (1 + index // self.settings.workers) for index in range(count))
@@ -118,7 +112,8 @@ class Adpde:
     def _trial(self, front: list[Point], work: float, thorough: bool, turn: int = 0) -> Trial:
         populations, seed = self.populations, int(self.rng.integers(2**63))
         if self.generation == 0:
-            return Trial(populations.best[0].genes, self.goals.opening(work, turn, front[0][0]), seed)
+            goal = self.goals.opening(work, self.given[-1].point if turn % 2 else None)
+            return Trial(populations.best[0].genes, goal, seed)
         pool = sorted(dict.fromkeys(populations.best + populations.feasible), key=lambda each: each.point[0])
         x1 = self.goals.pick_parent(pool if self.rng.random() < TUNING.dominated_parent else populations.best)
         window = self.goals.pick_window()
@@ -135,7 +130,7 @@ class Adpde:
         guides = {1: pool + populations.infeasible, 2: populations.infeasible or populations.best, 3: populations.best}
         g = guides[stage][rng.integers(len(guides[stage]))]
         x2 = x1 if rng.random() < 0.5 else pool[rng.integers(len(pool))]
-        return self.annealer.mutated(x1.genes, g.genes, x2.genes, window, rng)
+        return inherited(self.annealer.tables, self.annealer.workspace.leads, x1.genes, g.genes, x2.genes, window, rng)
 
     def _least_infeasible(self, trials: list[Trial]) -> list[Individual]:
         """The trial that came nearest to being valid before its anneal mended it. It may enter Pc."""

@@ -35,10 +35,13 @@ def price_of(goal: Goal, waste: float) -> float:
 
 
 @inlined
-def temperature_at(goal: Goal, work: float, began: float, now: float) -> float:
-    """Negative once the anneal is over."""
+def progress_of(goal: Goal, work: float, began: float, now: float) -> float:
+    """1 once the anneal is over."""
     progress = max((now - began) / max(1e-9, goal.deadline - began), work / goal.work)
-    if not progress < 1 or now == np.inf:
-        return -1.0
+    return progress if progress < 1 and now < np.inf else 1.0
+
+
+@inlined
+def temperature_at(goal: Goal, progress: float) -> float:
     cooled = goal.hottest * (goal.coldest / goal.hottest) ** progress
     return cooled * min(1.0, (1 - progress) * 5) ** 2  # the last stretch is a plain descent

@@ -1,23 +1,25 @@
-"""Python's side of the kernel: what the evolution asks of an anneal, on a line or in a hall."""
+"""Python's side of the kernel: set an anneal up, and collect what it finds."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.kernel.archive import Archive, archive_of
+from optimizer.kernel.annealing import Genes, anneal
+from optimizer.kernel.archive import CHAMPION, Archive, archive_of
 from optimizer.kernel.goal import Goal
-from optimizer.local.chromosome import Chromosome, Individual
+from optimizer.kernel.tuning import TUNING
+from optimizer.local import structure
+from optimizer.local.chromosome import Individual
+from optimizer.local.decoder import Decoder
 from optimizer.local.encoding import Encoding
-from optimizer.pareto.dominance import rounded
-from twin.checks.causes.holds import best_last_runs
-from twin.checks.causes.needs import Needs
+from optimizer.local.holding import with_only_needed_holds
+from optimizer.local.tidying import tidied
+from optimizer.pareto.dominance import dominates, rounded
+from twin.compiled.ageing import PLAN_AHEAD
 from twin.compiled.jit import announcing_compilation
-from twin.compiled.tables import NONE, Tables
-from twin.floor.model import replay
-from twin.plans.activity import Activity
+from twin.compiled.tables import NONE
 from twin.plans.front import Point
 from twin.plans.plan import Plan
 from twin.runtime.budget import Budget
@@ -25,98 +27,121 @@ from twin.runtime.budget import Budget
 MOST_ARCHIVED_GENES = 2_000_000
 NO_FINDS = [(-np.inf, 1.0)]
 """A front that nothing can beat."""
-IDLE_GOAL = Goal(0.0, 0.0, 0.0, 1.0, 1.0, 0, 1, 0.0, 0.0, 0.0, 0.0, True)
+IDLE_GOAL = Goal(0.0, 0.0, 0.0, 1.0, 1.0, 0, 1, 0.0, 0.0, 1.0, 0.0, True)
 
 
 class AnnealResult(NamedTuple):
-    champion: Any
+    champion: Genes | Individual
     finds: list[Individual]
     """Priced roughly. They must be `completed` before they are plans."""
 
 
-class Annealer(ABC):
-    """The kernel's tables for one shop. Each thread needs its own."""
-
-    is_for_halls = False
-    thorough_factor = 1.0
-    """How much longer than usual a thorough anneal should be, if a time limit allows."""
-    work_factor = 1.0
-    """How much dearer than on an undisturbed line a move is to price."""
-
+class Annealer(Decoder):
     def __init__(self, encoding: Encoding) -> None:
-        self.encoding, self.hall = encoding, (hall := encoding.hall)
-        self.tables = t = encoding.blank_tables.copy()
-        self.may_hold = hall.shop.waiting and any(order.early_cost > 0 for order in hall.shop.orders)
-        ops = t.ops[: hall.operation_count]
-        limits = (
-            np.append(t.moulds["limit"], np.inf)[ops["mould"]],
-            np.where(t.machines["limit"] > 0, t.machines["limit"], np.inf),
-        )
-        self.life_used = float(np.sum(ops["wear"] / limits[0]) + np.sum(ops["run"] / limits[1][ops["machine"]]))
-        self.typical_cost = _typical_cost(t)
+        super().__init__(encoding)
+        hall, t, w = self.hall, self.tables, self.workspace
+        self.life_used, self.typical_cost = structure.usual_life(t), structure.typical_cost(t)
+        self.setup_cost, w.move["life_used"] = structure.setup_cost(t, w.leads), self.life_used
+        self._can_sketch = structure.can_be_sketched(t, w, self.may_be_free)
+        self.is_exact = self._can_sketch and structure.is_sketched_exactly(hall, t, w, self._groups)
+        """Whether the sketch alone prices a move."""
+        sets_up = t.options["setup"].any() or t.options["mounting"].any() or t.options["changeover_kinds"].any()
+        self._may_dispatch_lead = self.may_be_free[self._is_lead].any() and not sets_up and not self.is_exact
 
-    @abstractmethod
-    def another(self) -> "Annealer": ...
+    def another(self) -> "Annealer":
+        return Annealer(self.encoding)
 
-    @abstractmethod
     def warm_up(self) -> None:
         """Call each part of the kernel once, which loads or compiles it."""
+        genes = self._genes()
+        self.completed(genes)
+        self.improve(genes, IDLE_GOAL, 0, [], np.zeros(1))
 
-    @abstractmethod
-    def starting_from(self, plan: Plan, as_it_is: bool) -> Individual:
-        """Completed. Unless `as_it_is`, whatever can be dispatched is."""
-
-    @abstractmethod
     def improve(
-        self, genes: Any, goal: Goal, seed: int, known: Sequence[Point], clock: NDArray[np.float64]
+        self, genes: Genes, goal: Goal, seed: int, known: Sequence[Point], clock: NDArray[np.float64]
     ) -> AnnealResult:
         """Anneal from some genes. The finds are the plans met on the way that nothing `known` dominates."""
+        w, archive = self.workspace, self._archive(known)
+        self._load(genes._replace(sequence=genes.sequence[np.argsort(self._groups[genes.sequence], kind="stable")]))
+        w.stream[0], w.move["dispatches_machines"] = seed, False
+        if self._may_dispatch_lead:  # with no setups, it is often best to search only the order
+            w.move["dispatches_machines"] = is_free = np.random.default_rng(seed).random() < TUNING.dispatching_anneals
+            self._price(PLAN_AHEAD)
+            self._slots["is_free"][self._is_lead] = self.may_be_free[self._is_lead] & is_free
+        kept = Genes._make(np.empty((len(archive.is_taken), len(each)), each.dtype) for each in genes)
+        if goal.is_thorough and not self.is_exact:
+            goal = self._lead_first(kept, goal, clock)
+        self._anneal(archive, kept, goal, clock, prices=not self.is_exact, refines=True)
 
-    @abstractmethod
-    def completed(self, genes: Any) -> Individual:
-        """With the services that make it valid, and with holds."""
+        def genes_in(slot: int) -> Genes:
+            return Genes._make(rows[slot].copy() for rows in kept)
 
-    @abstractmethod
-    def unrepaired(self, genes: Any) -> Individual:
-        """As it stands, with no holds."""
+        stairs = archive.stairs[: archive.stair_count[0]]
+        finds = [
+            Individual(genes_in(slot), rounded(penalty, self._utilisation_at(waste)))
+            for waste, penalty, slot in stairs[stairs["slot"] != NONE].tolist()
+        ]
+        return AnnealResult(genes_in(CHAMPION), finds)
 
-    @abstractmethod
-    def as_in_the_paper(self, chromosomes: Sequence[Chromosome]) -> list[Individual]: ...
+    def parent_from(self, plan: Plan, as_it_is: bool) -> Individual:
+        """Fit to be ranked and reported."""
+        return with_only_needed_holds(self, self.starting_from(plan, as_it_is))
 
-    @abstractmethod
-    def mutated(self, x1: Any, g: Any, x2: Any, window: tuple[int, int], rng: np.random.Generator) -> Any:
-        """X1, moved by a part of the difference g - X2."""
-
-    @abstractmethod
-    def with_best_holds(self, individual: Individual, seconds: float) -> Individual:
-        """For one that `may_hold_better`. They are kept only if the replay shows that they pay."""
-
-    def _best_last_runs(self, individual: Individual, seconds: float) -> list[Activity] | None:
-        return best_last_runs(Needs(self.hall, replay(self.hall, self.encoding.decode(individual))), seconds)
+    def finished(self, genes: Genes | Individual, known: Sequence[Point] = ()) -> Individual:
+        """Completed, and tidied unless a `known` point shows that it will never be reported."""
+        if isinstance(genes, Individual):
+            return genes
+        done = self.completed(genes)
+        return done if any(dominates(point, done.point) for point in known) else tidied(self, done)
 
     def waste_of(self, point: Point) -> float:
         """Of a plan that uses the usual life. It says the same as utilisation, and it adds up by mould."""
-        return self.life_used * (1 / point[1] - 1) if point[1] else 1.0
+        return self.life_used * (1 / max(point[1], 1e-9) - 1)
+
+    def _utilisation_at(self, waste: float) -> float:
+        return self.life_used / (self.life_used + waste) if waste > 1e-9 else 1.0
 
     def _archive(self, known: Sequence[Point]) -> Archive:
         slots = max(4, min(200, MOST_ARCHIVED_GENES // len(self.tables.bits)))
         return archive_of([(self.waste_of(point), point[0]) for point in known], slots + 1)
 
-    def _found(self, archive: Archive) -> Iterator[tuple[int, Point]]:
-        stairs = archive.stairs[: archive.stair_count[0]]
-        for waste, penalty, slot in stairs[stairs["slot"] != NONE].tolist():
-            yield slot, rounded(penalty, self.life_used / (self.life_used + waste) if waste > 1e-9 else 1.0)
+    def _anneal(
+        self, archive: Archive, kept: Genes, goal: Goal, clock: NDArray[np.float64], prices: bool, refines: bool
+    ) -> None:
+        w, move = self.workspace, self.workspace.move
+        move["sketches"] = self._can_sketch & ~move["dispatches_machines"]
+        move["prices"], move["refines"], move["is_exact"] = prices | ~move["sketches"], refines, self.is_exact
+        for marks in (w.now["mark"], w.now["flag"], w.now["timed"], w.lanes["mark"], w.lanes["listed"], w.mould_marks):
+            marks[:] = 0
+        w.outcomes[:], move["mark"], move["earliness"], move["sets_holds"] = 0, 0, 0.0, False
+        as_compiled = Goal._make(kind(each) for kind, each in zip(Goal.__annotations__.values(), goal, strict=True))
+        anneal(self.tables, w, archive, kept, as_compiled, clock)
+
+    def _lead_first(self, kept: Genes, goal: Goal, clock: NDArray[np.float64]) -> Goal:
+        """Do the hot part of an anneal with the later stages left to the dispatch. Return the goal for the rest.
+
+        Where their queues matter little, the sketch does it alone.
+        """
+        share = TUNING.sketched_work
+        first = goal._replace(work=share * goal.work, deadline=(1 - share) * clock[0] + share * goal.deadline)
+        self._dispatch_afresh()
+        self._price(PLAN_AHEAD)
+        prices = not structure.has_short_queues(self.hall, self.tables, self.workspace, TUNING.short_queues)
+        self._anneal(self._archive(NO_FINDS), kept, first, clock, prices, refines=False)
+        self._load(Genes._make(rows[CHAMPION] for rows in kept))
+        return goal._replace(work=(1 - share) * goal.work, hottest=goal.coldest / 2, coldest=goal.coldest / 8)
+
+    def _dispatch_afresh(self) -> None:
+        """Forget how the later stages were refined, and take the patience that does best."""
+        w, later, penalties = self.workspace, ~self._is_lead, {}
+        self._slots["bias"][later], self._slots["is_free"][later] = 0.0, self.may_be_free[later]
+        for patience in TUNING.patiences:
+            w.policies["patience"] = patience
+            penalties[patience] = self._price(PLAN_AHEAD)[0]
+        w.policies["patience"] = min(penalties, key=penalties.__getitem__)
 
 
 AnyAnnealer = TypeVar("AnyAnnealer", bound=Annealer)
-
-
-def take_holds(t: Tables) -> tuple[tuple[int, float], ...]:
-    """Read the holds, and clear them from the tables."""
-    held = np.flatnonzero(t.ops["hold"] > 0)
-    holds = tuple(zip(held.tolist(), t.ops["hold"][held].tolist(), strict=True))
-    t.ops["hold"][held] = 0.0
-    return holds
 
 
 def ready_annealer(make: Callable[[], AnyAnnealer], part: str, budget: Budget) -> AnyAnnealer:
@@ -128,7 +153,5 @@ def ready_annealer(make: Callable[[], AnyAnnealer], part: str, budget: Budget) -
     return annealer
 
 
-def _typical_cost(t: Tables) -> float:
-    """Of one order being one run late. Temperatures and prices are multiples of it, so units do not matter."""
-    cost, runs = np.maximum(t.orders["late_cost"], t.orders["early_cost"] / 2).mean(), t.ops[: len(t.lists)]
-    return float(cost * (runs["run"].mean() or runs["setup"].mean())) or 1.0
+def annealer_for(encoding: Encoding, budget: Budget) -> Annealer:
+    return ready_annealer(lambda: Annealer(encoding), "the search", budget)

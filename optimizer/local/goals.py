@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from optimizer.kernel.annealing import WORK_PER_MOVE
 from optimizer.kernel.goal import Goal
-from optimizer.kernel.line.annealing import WORK_PER_MOVE
 from optimizer.kernel.tuning import TUNING
 from optimizer.local.annealer import Annealer
 from optimizer.local.chromosome import Individual
@@ -20,16 +20,13 @@ class Goals:
         self.places, self.operations = len(t.sublots), int(t.sublots["stop_op"][-1])
         self.typical_cost = annealer.typical_cost
         self.service_share = TUNING.service_moves if annealer.life_used else 0.0
+        self._in_sequence = annealer.hall.is_planned_by_sequence
 
-    @property
-    def thorough_work(self) -> float:
+    def thorough_work(self, is_timed: bool) -> float:
         """Enough for an anneal to settle from any start."""
-        return (
-            TUNING.thorough_moves_per_sublot
-            * self.annealer.work_factor
-            * self.places
-            * (WORK_PER_MOVE + 0.7 * self.operations)
-        )
+        is_patient = is_timed and not (self._in_sequence and self.service_share)
+        moves = TUNING.thorough_moves_per_sublot * self.places * (TUNING.patient_factor if is_patient else 1.0)
+        return moves * (WORK_PER_MOVE + 0.7 * self.operations)
 
     def pick_parent(self, pool: Sequence[Individual]) -> Individual:
         """Planners look at the cheap end first, so it gets the most work. `pool` is in order of penalty."""
@@ -53,36 +50,35 @@ class Goals:
         return first, first + length
 
     def quick(self, point: Point, front: Sequence[Point], window: tuple[int, int], work: float) -> Goal:
-        hottest = self._heat_scale(front[0][0], work) * self.between(*TUNING.quick_heat)
+        hottest = self._heat_scale(front[0][0]) * self.between(*TUNING.quick_heat)
         return self._goal(point, front, hottest, window, work)
 
     def thorough(self, point: Point, front: Sequence[Point], work: float) -> Goal:
-        hottest = self._heat_scale(front[0][0], work) * self.between(*TUNING.thorough_heat)
+        hottest = self._heat_scale(front[0][0]) * self.between(*TUNING.thorough_heat)
         return self._goal(point, front, hottest, (0, self.places), work)._replace(is_thorough=True)
 
-    def opening(self, work: float, turn: int = 0, start_penalty: float = 0.0) -> Goal:
-        """Due dates first. On a line, waste is nearly free, and the heat is enough to rearrange whole orders."""
-        if self.annealer.is_for_halls:
-            prices, split_share = TUNING.hall_opening_prices[turn % len(TUNING.hall_opening_prices)], 1.0
-            hottest, coldest = TUNING.hall_opening_heat
-            hottest = min(8.0, max(4 * coldest, hottest * self._heat_scale(start_penalty, work) / self.typical_cost))
-        else:
-            prices, split_share, coldest = TUNING.opening_price, TUNING.opening_split_share, 0.1
-            hottest = max(2.0, math.sqrt(len(self.annealer.tables.orders)) * TUNING.opening_heat_per_root_order)
-        price, heat = (
-            self.typical_cost * self.between(*prices),
-            (self.typical_cost * hottest, self.typical_cost * coldest),
-        )
-        return Goal(0.0, price, price, *heat, 0, self.places, self.service_share / 2, split_share, work, np.inf, True)
+    def opening(self, work: float, thriftier_than: Point | None = None) -> Goal:
+        """From the due-date plan. In a hall that is a fair start, but a sequence must be melted."""
+        target, below = 0.0, self.typical_cost * self.between(*TUNING.opening_price)
+        above = below
+        if thriftier_than:
+            target = TUNING.thrifty_waste * self.annealer.waste_of(thriftier_than)
+            below, above = (self.typical_cost * each for each in TUNING.thrifty_prices)
+        hottest, cooling, split_share = self._heat_scale(np.inf), TUNING.cooling[0], 1.0
+        if self._in_sequence:
+            hottest *= max(2.0, math.sqrt(len(self.annealer.tables.orders)) * TUNING.opening_heat_per_root_order)
+            cooling, split_share = TUNING.cooling[1], TUNING.opening_split_share
+        heats, places = (hottest, hottest / cooling), (0, self.places)
+        return Goal(target, below, above, *heats, *places, self.service_share / 2, split_share, work, np.inf, True)
 
-    def _heat_scale(self, cheapest: float, work: float) -> float:
-        """A tight hall needs more heat to leave a basin. Where little is late, the typical cost would melt all."""
-        if self.service_share and self.annealer.is_for_halls:
-            settles = min(1.0, work / self.thorough_work)  # melt no more than there is time to settle
-            return max(self.typical_cost / 10, settles * cheapest / len(self.annealer.tables.orders))
-        if self.service_share:
-            return self.typical_cost
-        return min(self.typical_cost, max(cheapest, self.typical_cost / 10) * self.between(*TUNING.heat_per_penalty))
+    def _heat_scale(self, cheapest: float) -> float:
+        """The typical cost would melt all of a plan whose costs are mostly small ones."""
+        scale = self.typical_cost
+        if self.annealer.setup_cost and not self._in_sequence:
+            scale = min(scale, max(scale / 10, TUNING.heat_per_setup_cost * self.annealer.setup_cost))
+        if not self.service_share:
+            scale = min(scale, max(cheapest, scale / 10) * self.between(*TUNING.heat_per_penalty))
+        return scale
 
     def _goal(self, point: Point, front: Sequence[Point], hottest: float, window: tuple[int, int], work: float) -> Goal:
         waste, price = (
@@ -91,7 +87,7 @@ class Goals:
         )
         hollow = 1.0 if self.rng.random() < 0.5 else self.between(*TUNING.hollow)
         hottest = max(hottest, price * 0.01) if self.service_share else hottest
-        coldest = min(hottest / 8, max(self.typical_cost, price * 0.1) * self.between(*TUNING.final_heat))
+        coldest = hottest / self.between(*TUNING.cooling)
         target = waste * (1 - 0.1 * self.rng.random())
         return Goal(
             target, price / hollow, price * hollow, hottest, coldest, *window, self.service_share, 1.0, work, np.inf

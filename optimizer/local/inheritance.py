@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.kernel.hall.annealing import Genes
+from optimizer.kernel.annealing import Genes
 from twin.compiled.tables import NONE, Tables
 
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.kernel.tuning import TUNING
-from optimizer.local.annealer import take_holds
 from optimizer.local.chromosome import Individual
+from optimizer.local.decoder import take_holds
 from optimizer.local.encoding import Encoding, horizon_of
 from optimizer.local.settings import Evaluator
 from optimizer.pareto.dominance import rounded

@@ -1,107 +1,71 @@
-"""The kernel's screen for a scenario: it prices plans on a sample of days."""
+"""The anneal under a scenario: on a steady copy of the shop with margins, and then in rehearsal."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+from optimizer.kernel.annealing import Genes
 from optimizer.kernel.goal import Goal
-from optimizer.kernel.line.sampling import OUTAGE, Sampled
 from optimizer.kernel.tuning import TUNING
 from optimizer.local.annealer import NO_FINDS, Annealer, AnnealResult
 from optimizer.local.chromosome import Chromosome, Individual
 from optimizer.local.encoding import Encoding
-from optimizer.local.line_annealer import LineAnnealer
 from optimizer.local.rehearsal import Rehearsal
 from optimizer.local.settings import Evaluator
-from twin.compiled.tables import NONE, private
 from twin.plans.front import Point
+from twin.plans.plan import Plan
 
 
-class ScenarioAnnealer(LineAnnealer):
-    """Its points are mean figures."""
-
-    work_factor = 5.0
+class ScenarioAnnealer(Annealer):
+    """Its points are mean figures. A plan that is valid at a slower pace is valid at the planned one."""
 
     def __init__(self, encoding: Encoding, evaluator: Evaluator, draws: NDArray[np.float64]) -> None:
         super().__init__(encoding)
-        self._evaluator, self.rehearsal, t = evaluator, Rehearsal(encoding, evaluator, draws), self.tables
-        day = t._replace(ops=private(t.ops), moulds=private(t.moulds), bits=private(t.bits))
-        outages = np.array([(start, end, machine) for machine, start, end in evaluator.outages], OUTAGE)
-        costs = np.zeros((2, min(TUNING.days_per_anneal, draws.shape[1])))
-        self._sample = Sampled(day, draws[0], outages, evaluator.at_limit, costs, 0, self.typical_cost)
-        self._due, self._limits = t.orders["due"].copy(), t.moulds["highest"].copy()
-        self._largest_wear = np.zeros(len(t.moulds))
-        np.maximum.at(self._largest_wear, t.ops["mould"][t.ops["mould"] != NONE], t.ops["wear"][t.ops["mould"] != NONE])
+        self._evaluator, self.rehearsal = evaluator, Rehearsal(encoding, evaluator, draws)
+        t, stages = self.tables, self._slots["stage"]
+        planned, slowed = (
+            np.bincount(stages, runs) for runs in (t.ops["run"][: len(stages)], self.rehearsal.mean_runs)
+        )
+        self._pace = np.maximum(1.0, slowed / np.maximum(planned, 1e-300))[stages]
+        self._due = t.orders["due"].copy()
+        self._set_margins(0.0, 0.0)
 
     def another(self) -> Annealer:
         return ScenarioAnnealer(self.encoding, self._evaluator, self.rehearsal.draws)
 
     def improve(
-        self, genes: Chromosome, goal: Goal, seed: int, known: Sequence[Point], clock: NDArray[np.float64]
+        self, genes: Genes, goal: Goal, seed: int, known: Sequence[Point], clock: NDArray[np.float64]
     ) -> AnnealResult:
-        """Forced services come at a random margin below the limit.
+        """Each anneal draws its own margins, so the ranking finds out which suit the scenario."""
+        rng, share = np.random.default_rng(seed), 1 - TUNING.polish_share
+        self._set_margins(rng.uniform(0, TUNING.pace_margin), rng.uniform(0, TUNING.due_margin))
+        first = goal._replace(work=share * goal.work, deadline=(1 - share) * clock[0] + share * goal.deadline)
+        champion = self.finished(super().improve(genes, first, seed, NO_FINDS, clock).champion)
+        self._set_margins(0.0, 0.0)
+        price, work = (goal.price_above * goal.price_below) ** 0.5, (1 - share) * goal.work
+        return AnnealResult(self.rehearsal.polished(champion, price, work, seed, goal.deadline, clock), [])
 
-        A thorough anneal starts on a slowed, steady shop.
-        """
-        t, rng = self.tables, np.random.default_rng(seed)
-        if goal.is_thorough:
-            genes = self._best_steady_start(genes, goal, rng, clock)
-            goal = goal._replace(work=(1 - TUNING.steady_share) * goal.work)
-        elif rng.random() < TUNING.quick_limit_margins:
-            t.moulds["highest"] = self._limits_with_margin(rng)
-        hottest = min(goal.hottest / 4, self._sample.typical_cost / 6)
-        price = (goal.price_above * goal.price_below) ** 0.5
-        # No plan wastes as much as the target, so the price counts only where it is put on each day's waste.
-        goal = goal._replace(
-            target_waste=1e18, price_below=0.0, price_above=price, hottest=hottest, coldest=hottest / 8
-        )
-        sample = self._sample._replace(first_day=int(rng.integers(len(self._sample.draws))))
-        share = 1 - TUNING.line_polish_share
-        second = goal._replace(work=share * goal.work, deadline=(1 - share) * clock[0] + share * goal.deadline)
-        champion = self.completed(self._anneal(genes, second, seed, NO_FINDS, clock, sample).champion)
-        t.moulds["highest"] = self._limits
-        return AnnealResult(
-            self.rehearsal.polished(champion, price, (1 - share) * goal.work, seed, goal.deadline, clock), []
-        )
+    def parent_from(self, plan: Plan, as_it_is: bool) -> Individual:
+        return self.rehearsal.fitted(super().parent_from(plan, as_it_is))
 
-    def completed(self, genes: Chromosome | Individual, targets: NDArray[np.float64] | None = None) -> Individual:
-        """A champion is complete already."""
-        return genes if isinstance(genes, Individual) else self.rehearsal.fitted(super().completed(genes))
+    def finished(self, genes: Genes | Individual, known: Sequence[Point] = ()) -> Individual:
+        """A champion is finished already: its polish is not in its genes."""
+        return genes if isinstance(genes, Individual) else self.rehearsal.fitted(super().finished(genes))
+
+    def unrepaired(self, genes: Genes) -> Individual:
+        self._slots["pace"] = 1.0
+        individual = super().unrepaired(genes)
+        self._set_margins(0.0, 0.0)
+        return individual
 
     def as_in_the_paper(self, chromosomes: Sequence[Chromosome]) -> list[Individual]:
+        self._slots["pace"] = 1.0
         return [
             each if each.violation else self.rehearsal.priced(each) for each in super().as_in_the_paper(chromosomes)
         ]
 
-    def unrepaired(self, genes: Chromosome) -> Individual:
-        return super().as_in_the_paper([genes])[0]
-
-    def _best_steady_start(
-        self, genes: Chromosome, goal: Goal, rng: np.random.Generator, clock: NDArray[np.float64]
-    ) -> Chromosome:
-        """Anneals of a steady shop are cheap, and end far apart. The best in rehearsal goes on."""
-        t, count, began = self.tables, TUNING.steady_starts, clock[0]
-        starts: list[tuple[Individual, NDArray[np.float64]]] = []
-        share = TUNING.steady_share / count
-        for index in range(count):
-            t.moulds["highest"] = self._limits_with_margin(rng)
-            t.ops["run"][: len(t.lists)] = self.rehearsal.mean_runs * (1 + rng.uniform(0, TUNING.pace_margin))
-            t.orders["due"] = self._due - rng.uniform(0, TUNING.due_margin) * self.rehearsal.spreads
-            deadline = (1 - share * (index + 1)) * began + share * (index + 1) * goal.deadline
-            steady = goal._replace(work=share * goal.work, deadline=deadline)
-            champion = self._anneal(genes, steady, int(rng.integers(2**63)), NO_FINDS, clock, None).champion
-            t.ops["run"], t.orders["due"] = t.ops["planned_run"], self._due
-            starts.append((self.completed(champion), t.moulds["highest"].copy()))
-            if clock[0] >= goal.deadline:
-                break
-        price = (goal.price_above * goal.price_below) ** 0.5
-        best, t.moulds["highest"] = min(
-            starts, key=lambda each: each[0].point[0] + price * self.waste_of(each[0].point)
-        )
-        found: Chromosome = best.genes
-        return found
-
-    def _limits_with_margin(self, rng: np.random.Generator) -> NDArray[np.float64]:
-        shares = np.where(self.tables.moulds["ages_in_time"], min(1.0, rng.uniform(*TUNING.limit_share)), 1.0)
-        return np.asarray(np.maximum(self._limits * shares, self._largest_wear))
+    def _set_margins(self, pace: float, due: float) -> None:
+        """A slower pace also keeps whatever ages in time clear of its limit."""
+        self._slots["pace"] = self._pace * (1 + pace)
+        self.tables.orders["due"] = self._due - due * self.rehearsal.spreads

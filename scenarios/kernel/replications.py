@@ -8,6 +8,7 @@ from twin.compiled.ageing import CARRY_ON, age_mould, age_moulds
 from twin.compiled.costs import objectives
 from twin.compiled.disturbing import MACHINE_SERVICE, RUN, SERVICE, SETUP, stretch_run
 from twin.compiled.jit import entry_point, inlined
+from twin.compiled.references import by_reference
 from twin.compiled.tables import NONE, Records, Tables
 from twin.compiled.timing import time_as_asked, time_in_turn
 
@@ -17,6 +18,7 @@ FIGURE_COUNT = 7
 @entry_point
 def replicate(t: Tables, d: Draws, at_limit: int, salts: NDArray[np.uint64], rows: NDArray[np.float64]) -> None:
     """Fill a row for each salt: the `scenarios.samples.COLUMNS`, then each order's completion."""
+    t, d = by_reference(t), by_reference(d)
     _follow_the_plan(t)
     for row in range(len(salts)):
         _draw(t, d, at_limit, salts[row])

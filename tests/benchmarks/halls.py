@@ -13,7 +13,7 @@ from tests.benchmarks.instances import best_known
 from tests.benchmarks.large import against_the_due_date_rule
 from tests.benchmarks.options import Options, parser_for, print_heading, print_row
 
-SECONDS = {"hall-12": 5, "hall-150": 60}
+SECONDS = {"hall-12": 5, "hall-150": 60, "moulding-hall": 10}
 PARTS = ("best-known", "cp-sat", "large")
 
 
@@ -34,12 +34,12 @@ def against_the_best_known(options):
     solvers = {peers.adpde: options.seeds}
     if options.peers:
         solvers |= dict.fromkeys([peers.without_mutation, peers.restarts], options.peers)
-    print_heading("Hall", "Seconds", *(f"{solver.__name__}: cheapest, thrifty" for solver in solvers))
+    print_heading("Hall", "Seconds", *(f"{solver.__name__}: cheapest, thrifty (worst)" for solver in solvers))
     for name, shop, seconds in halls(options):
         known, cells = best_known("halls")[name], []
         for solver, seeds in solvers.items():
             runs = [ratios(solver(shop, seconds, seed), known) for seed in range(seeds)]
-            cells.append(", ".join(f"{median(column):.3f}" for column in zip(*runs, strict=True)))
+            cells.append(", ".join(f"{median(each):.3f} ({max(each):.3f})" for each in zip(*runs, strict=True)))
         print_row(name, f"{seconds:g}", *cells)
 
 
@@ -47,19 +47,20 @@ def against_cp_sat(options):
     """Whole orders make a far smaller model, which suits CP-SAT, so both ways are tried."""
     from tests.benchmarks import job_shop
 
-    print_heading("Hall, simplified", "Runs", "Seconds", "adpde", "CP-SAT", "Ratio")
+    print_heading("Hall, simplified", "Runs", "Seconds", "adpde", "CP-SAT", "Ratio", "CP-SAT's lower bound")
     for name, shop, seconds in halls(options):
         if name.endswith(("-lots", "-wear")):  # simplified, these are hall-40
             continue
         for runs in ("whole orders", "sublots"):
             simple, seeds = job_shop.expressible(shop, whole_orders=runs != "sublots"), range(options.peers)
             if job_shop.is_too_large(simple):
-                print_row(name, runs, f"{seconds:g}", "", "too large to build", "")
+                print_row(name, runs, f"{seconds:g}", "", "too large to build", "", "")
                 continue
             ours = median(peers.adpde(simple, seconds, seed)[0][0] for seed in seeds)
-            theirs = median(job_shop.cp_sat_penalty(simple, seconds, seed) for seed in seeds)
+            found = [job_shop.cp_sat_penalty(simple, seconds, seed) for seed in seeds]
+            theirs, bound = map(median, zip(*found, strict=True))
             cells = (f"{theirs:,.1f}", f"{ours / theirs:.3f}") if theirs < math.inf else ("no plan", "")
-            print_row(name, runs, f"{seconds:g}", f"{ours:,.1f}", *cells)
+            print_row(name, runs, f"{seconds:g}", f"{ours:,.1f}", *cells, f"{bound:,.1f}")
 
 
 def main():

@@ -8,6 +8,8 @@ from itertools import groupby, permutations
 import pyjobshop
 
 import mouldtwin
+from twin.plans.due_date_rule import due_date_plan
+from twin.plans.runs import operations_of
 from twin.plant.hall import Hall
 from twin.plant.tooling import Tooling
 from twin.runtime.workers import core_count
@@ -64,18 +66,22 @@ def is_too_large(shop):
 
 
 def cp_sat_penalty(shop, seconds, seed):
-    """As `validate` prices its schedule, or infinity if it finds none. Building the model is not charged to it."""
-    model = _Model(Hall(shop))
+    """As `validate` prices its schedule, or infinity if it finds none, and its lower bound.
+
+    It starts from the due-date plan, as we do. Building the model is not charged to it.
+    """
+    model, workers = _Model(Hall(shop)), max(LEAST_WORKERS, core_count())
     result = model.model.solve(
-        time_limit=seconds, display=False, num_workers=max(LEAST_WORKERS, core_count()), random_seed=seed
+        time_limit=seconds, display=False, num_workers=workers, initial_solution=model.hint(), random_seed=seed
     )
+    bound = max(0.0, result.lower_bound / TICKS / COST_UNITS)
     if not result.best.tasks:
-        return math.inf
+        return math.inf, bound
     verdict = mouldtwin.validate(shop, model.plan(result.best))
     claimed = result.objective / TICKS / COST_UNITS
     rounding = 2 * sum(order.early_cost + order.late_cost for order in shop.orders) / TICKS
     assert verdict.valid and verdict.penalty <= claimed + rounding, (verdict.penalty, claimed)
-    return verdict.penalty
+    return verdict.penalty, bound
 
 
 def _options(hall, run):
@@ -149,6 +155,25 @@ class _Model:
         for (before, last), (task, option) in permutations(candidates, 2):
             if time := setup(last, option):
                 self.model.add_setup_time(resource, before, task, time)
+
+    def hint(self):
+        """The due-date plan in ticks, and then the tasks that `add_lateness` and `add_setups` have made."""
+        data, tooling, tasks = self.model.data(), Tooling(self.hall), {}
+        free = {name: _ticks(machine.available) for name, machine in self.hall.machines.items()}
+        for run in operations_of(self.hall, due_date_plan(self.hall)):
+            name, mode = run.option.machine, data.task2modes(run.number)[_options(self.hall, run).index(run.option)]
+            arrives = tasks[run.number - 1].end if run.visit else _ticks(run.order.release)
+            start = max(arrives, free[name] + _ticks(tooling.setup_time(run.option)))
+            tooling.set_up(run.option)
+            free[name] = start + data.modes[mode].duration
+            tasks[run.number] = pyjobshop.ScheduledTask(mode, data.modes[mode].resources, start, free[name])
+        orders = data.jobs[: len(self.hall.orders)]
+        starts = [max(job.due_date, *(tasks[index].end for index in job.tasks)) for job in orders] + [0] * len(free)
+        for index, start in enumerate(starts, len(tasks)):
+            (mode,) = data.task2modes(index)
+            end = start + data.modes[mode].duration
+            tasks[index] = pyjobshop.ScheduledTask(mode, data.modes[mode].resources, start, end)
+        return pyjobshop.Solution(data, [tasks[index] for index in sorted(tasks)])
 
     def plan(self, solution):
         runs, holds = [], []

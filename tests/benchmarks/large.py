@@ -8,8 +8,8 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import mouldtwin
+from optimizer.local.annealer import Annealer
 from optimizer.local.encoding import Encoding, is_plain_line
-from optimizer.local.hall_annealer import HallAnnealer
 from tests.benchmarks.options import print_heading, print_row
 from twin.plans.due_date_rule import due_date_plan
 from twin.plant.hall import Hall
@@ -44,5 +44,5 @@ def _penalty_of_the_rule(hall):
     plan = due_date_plan(hall)
     if not is_plain_line(hall):
         encoding = Encoding(hall)
-        plan = encoding.decode(HallAnnealer(encoding).starting_from(plan, False))
+        plan = encoding.decode(Annealer(encoding).starting_from(plan, False))
     return mouldtwin.validate(hall.shop, plan).penalty

@@ -5,10 +5,11 @@ from unittest import mock
 import mouldtwin
 from optimizer.evolution import nsga2
 from optimizer.evolution.adpde import Adpde, Trial
-from optimizer.local.annealers import annealer_for
-from optimizer.local.chromosome import Chromosome
+from optimizer.local.annealer import annealer_for
+from optimizer.local.chromosome import Chromosome, ranked
 from optimizer.local.encoding import Encoding
 from optimizer.local.settings import Settings
+from twin.compiled.tables import NONE
 from twin.plans.due_date_rule import due_date_plan
 from twin.plant.hall import Hall
 from twin.runtime.budget import Budget
@@ -54,15 +55,15 @@ def _one_nsga2(shop, task):
     hall = Hall(shop)
     encoding = Encoding(hall)
     annealer = annealer_for(encoding, Budget())
-    settings = Settings(Budget(task[0]), seed=task[1])
+    settings, start = Settings(Budget(task[0]), seed=task[1]), annealer.starting_from(due_date_plan(hall), False).genes
 
     def first_population(_encoding, _settings, rng):
-        sparse = [
-            Chromosome(encoding.random(rng).ranks, rng.random(len(annealer.tables.bits)) < 0.05) for _ in range(99)
-        ]
+        sparse = [Chromosome(encoding.random(rng).ranks, rng.random(len(start.bits)) < 0.05) for _ in range(99)]
         return [encoding.encode(due_date_plan(hall), with_start_services=True), *sparse]
 
+    def repaired(genes):
+        bits = genes.bits & (annealer.tables.ops["mould"][:-1] != NONE)
+        return annealer.completed(start._replace(sequence=ranked(encoding.sequence(genes)), bits=bits))
+
     with mock.patch.object(nsga2, "first_population", first_population):
-        return [
-            each.point for each in nsga2.evolve(encoding, lambda genes: list(map(annealer.completed, genes)), settings)
-        ]
+        return [each.point for each in nsga2.evolve(encoding, lambda genes: list(map(repaired, genes)), settings)]

@@ -7,6 +7,7 @@ import csv
 import math
 import re
 from collections.abc import Iterator
+from itertools import permutations
 from typing import NamedTuple
 
 from twin.plant.shop import Shop
@@ -111,6 +112,26 @@ def hybrid_flow(folder) -> Iterator[Case]:
         yield Case(row["instance"], shop, 0.0, 30)
 
 
+def landings(folder) -> Iterator[Case]:
+    """A landing takes the least separation, and the rest is a changeover. The latest times are left out."""
+    for row in _rows(folder):
+        count, _, *data = map(float, (folder / row["file"]).read_text(encoding="utf-8").split())
+        n, m = int(count), int(row["machines"])
+        jobs = [data[job * (n + 6) :][: n + 6] for job in range(n)]
+        _, releases, targets, _, early, late = zip(*(job[:6] for job in jobs), strict=True)
+        gaps = {(one, other): jobs[one][6 + other] for one, other in permutations(range(n), 2)}
+        least = min(gaps.values())
+        shop = flow_shop([[least]] * n, [each + least for each in targets], early, late, [m]).to_dict()
+        for order, release in zip(shop["orders"], releases, strict=True):
+            order["release"] = release
+        shop["changeovers"] = [
+            {"machine": "M0", "from": f"J{one}", "to": f"J{other}", "time": gap - least}
+            for (one, other), gap in gaps.items()
+            if gap > least
+        ]
+        yield Case(f"{row['file'].removesuffix('.txt')}-{m}", Shop(**shop), float(row["best_known"]), 10)
+
+
 SETS = {
     "common-due-date": common_due_date,
     "weighted-tardiness": weighted_tardiness,
@@ -118,5 +139,6 @@ SETS = {
     "vallada": vallada,
     "setup-tardiness": setup_tardiness,
     "parallel-tardiness": parallel_tardiness,
+    "landings": landings,
     "hybrid-flow": hybrid_flow,
 }

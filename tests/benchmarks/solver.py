@@ -8,7 +8,7 @@ from statistics import fmean, median
 import mouldtwin
 from optimizer.pareto.indicators import hypervolume
 from tests.benchmarks import peers
-from tests.benchmarks.generated import hall, plant
+from tests.benchmarks.generated import plant
 from tests.benchmarks.instances import best_known
 from tests.benchmarks.large import against_the_due_date_rule
 from tests.benchmarks.options import Options, parser_for, print_heading, print_row
@@ -60,8 +60,7 @@ def main():
         "--every", type=int, default=1, metavar="N", help="take every N-th case of the long public sets"
     )
     options = parser.parse_args(namespace=Options())
-    for shop in (plant(2, 1), hall(2, 4)):  # load the kernels
-        mouldtwin.solve(shop, generations=1)
+    mouldtwin.solve(plant(2, 1), generations=1)  # load the kernel
     reference_shops(options)
     if options.public:
         public_sets(options)

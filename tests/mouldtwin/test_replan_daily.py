@@ -96,7 +96,7 @@ def test_work_under_way_stays_in_sight_and_in_every_form(shop):
     assert "1 of 2 orders is late" in (out / "report.html").read_text()
     book = openpyxl.load_workbook(mouldtwin.log(out / "shop.json", out / "plans.json", out=out / "floor.xlsx"))
     assert list(book["printer"].values)[1][:6] == (80, 110, "run", "A", 1, 60)
-    assert list(book["Orders"].values)[-1] == ("B", "cup", 20, 10, 30, 20, 20, "Already done.")
+    assert list(book["Orders"].values)[-1] == ("B", "cup", 20, 10, 30, 20, 20, "Already done.", 20, 0, 0)
     assert mouldtwin.validate(out / "shop.json", out / "floor.xlsx").valid
     (log := shop.parent / "log.csv").write_text("\n".join([HEADER, *MONDAY[:2], "A,1,press,20,80", "A,2,press,80,150"]))
     page = mouldtwin.report(out / "shop.json", out / "plans.json", actual=log, out=out / "actual.html")

@@ -6,9 +6,9 @@ import pytest
 import mouldtwin
 from optimizer.evolution import replays
 from optimizer.evolution.populations import Populations
+from optimizer.local.annealer import Annealer
 from optimizer.local.encoding import Encoding
 from optimizer.local.goals import Goals
-from optimizer.local.line_annealer import LineAnnealer
 from tests.benchmarks.generated import plant
 from tests.optimizer.test_paper import TINY
 from tests.shops import DATA, every_plan, front_of, random_plan, random_shop
@@ -30,10 +30,10 @@ def test_it_finds_every_point_of_a_front_that_cp_sat_proved(name):
 
 
 def test_what_the_incremental_search_sees_is_what_a_full_replay_gives():
-    for seed in range(80):
+    for seed in range(200):
         hall = Hall(random_shop(seed, most_orders=8, waiting=seed % 2 == 0))
-        annealer, encoding = LineAnnealer(Encoding(hall)), Encoding(hall)
-        genes = encoding.encode(random_plan(hall, seed), with_start_services=True)
+        annealer, encoding = Annealer(Encoding(hall)), Encoding(hall)
+        genes = annealer.starting_from(random_plan(hall, seed), as_it_is=True).genes
         goal = Goals(annealer, np.random.default_rng(seed)).opening(work=3e5)._replace(split_share=1.0)
         finds = annealer.improve(genes, goal, seed, [], np.zeros(1)).finds
         assert finds

@@ -6,8 +6,9 @@ from dataclasses import replace
 import pytest
 
 import mouldtwin
+from optimizer.local.annealer import Annealer
 from optimizer.local.encoding import Encoding
-from optimizer.local.hall_annealer import HallAnnealer
+from optimizer.local.holding import with_best_holds
 from tests.shops import random_hall, random_plan
 from twin.checks.plan_rules import judge_plan
 from twin.plant.hall import Hall
@@ -38,9 +39,9 @@ def test_no_shift_of_any_orders_beats_the_holds():
     gains = 0
     for seed in range(60):
         hall = eager_hall(seed)
-        annealer = HallAnnealer(encoding := Encoding(hall))
+        annealer = Annealer(encoding := Encoding(hall))
         rough = annealer.starting_from(random_plan(hall, seed), as_it_is=True)
-        best = annealer.with_best_holds(rough, 10) if rough.may_hold_better else rough
+        best = with_best_holds(annealer, rough, 10) if rough.may_hold_better else rough
         verdict = judge_plan(hall, plan := encoding.decode(best))
         assert verdict.valid and verdict.penalty == pytest.approx(best.point[0], abs=1e-6), seed
         assert min(judge_plan(hall, each).penalty for each in shifted_plans(hall, plan)) > verdict.penalty - 1e-6, seed
@@ -51,10 +52,10 @@ def test_no_shift_of_any_orders_beats_the_holds():
 def test_with_sublots_and_several_setters_they_are_valid_and_never_dearer():
     for seed in range(60):
         hall = Hall(random_hall(seed, most_orders=7, waiting=True, downtime=[]))
-        annealer = HallAnnealer(encoding := Encoding(hall))
+        annealer = Annealer(encoding := Encoding(hall))
         rough = annealer.starting_from(random_plan(hall, seed), as_it_is=True)
         if annealer.may_hold:
-            best = annealer.with_best_holds(replace(rough, may_hold_better=True), 10)
+            best = with_best_holds(annealer, replace(rough, may_hold_better=True), 10)
             verdict = judge_plan(hall, encoding.decode(best))
             assert verdict.valid and (verdict.penalty, verdict.utilisation) == pytest.approx(best.point, abs=1e-6), seed
             assert best.point[0] <= rough.point[0] and best.point[1] == rough.point[1]

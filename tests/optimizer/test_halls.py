@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import mouldtwin
+from optimizer.local.annealer import Annealer
 from optimizer.local.encoding import Encoding
 from optimizer.local.goals import Goals
-from optimizer.local.hall_annealer import HallAnnealer
 from tests.shops import WORKED_HALL, front_of, random_hall, random_plan, random_shop, subsets
 from twin.checks.plan_rules import judge_plan
 from twin.plans.runs import plan_from
@@ -20,7 +20,7 @@ def test_what_the_anneal_sees_is_what_simpy_gives_and_holds_never_cost_more():
     for seed in range(150):
         make = random_hall if seed % 5 else random_shop
         hall = Hall(make(seed, most_orders=7, waiting=seed % 3 > 0))
-        annealer = HallAnnealer(encoding := Encoding(hall))
+        annealer = Annealer(encoding := Encoding(hall))
         genes = annealer.starting_from(random_plan(hall, seed), as_it_is=seed % 2 == 0).genes
         goal = Goals(annealer, np.random.default_rng(seed)).opening(work=3e5)._replace(split_share=1.0)
         for find in annealer.improve(genes, goal, seed, [], np.zeros(1)).finds:

@@ -5,8 +5,8 @@ import pytest
 from scipy.optimize import linprog
 
 import mouldtwin
+from optimizer.local.annealer import Annealer
 from optimizer.local.encoding import Encoding
-from optimizer.local.line_annealer import LineAnnealer
 from tests.benchmarks.generated import plant
 from tests.shops import random_plan, random_shop
 from twin.checks.plan_rules import judge_plan
@@ -64,9 +64,7 @@ def test_the_kernel_claims_optimal_holds_only_when_they_are():
     for seed in range(60):
         hall = Hall(plant(8, 3, seed)) if seed % 2 else Hall(random_shop(seed, most_orders=8))
         encoding = Encoding(hall)
-        done = LineAnnealer(Encoding(hall)).completed(
-            encoding.encode(random_plan(hall, seed), with_start_services=True)
-        )
+        done = Annealer(encoding).starting_from(random_plan(hall, seed), as_it_is=True)
         best = lowest_penalty(hall, encoding.decode(done))
         assert done.point[0] >= best - 1e-6
         if not done.may_hold_better:

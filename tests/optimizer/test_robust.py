@@ -2,8 +2,8 @@ import pytest
 
 import mouldtwin
 from mouldtwin import Scenario, Shop
+from optimizer.local.annealer import Annealer
 from optimizer.local.encoding import Encoding
-from optimizer.local.hall_annealer import HallAnnealer
 from optimizer.local.rehearsal import Rehearsal
 from scenarios.evaluator import SEARCH_DRAWS, ScenarioEvaluator
 from scenarios.samples import Case, Study
@@ -60,7 +60,7 @@ def test_a_rehearsal_agrees_with_simpy(trouble):
         "one crew": Scenario(variation=[varied, {"on": "service", "scale": 4}], crews=1),
     }[trouble]
     encoding, evaluator = Encoding(hall), ScenarioEvaluator(hall, scenario, 0, 1)
-    individual = HallAnnealer(encoding).starting_from(due_date_plan(hall), as_it_is=False)
+    individual = Annealer(encoding).starting_from(due_date_plan(hall), as_it_is=False)
     study = Study(hall, [encoding.decode(individual)], 0)
     in_simpy = study.in_simpy(Case(0, scenario), range(SEARCH_DRAWS, SEARCH_DRAWS + 20))[:, 0].mean()
     rehearsed = Rehearsal(encoding, evaluator, evaluator.draws(20)).priced(individual)

@@ -38,12 +38,12 @@ def age_stage(t: Tables, stage: int, at_limit: int) -> None:
 
 
 @inlined
-def age_mould(t: Tables, index: int, at_limit: int) -> int:
-    """Follow one mould through its runs. Return the first place of the `sequence` whose timing that changes."""
+def age_mould(t: Tables, index: int, at_limit: int) -> None:
+    """Follow one mould through its runs."""
     mould = t.moulds[index]
     mould.used = mould.wasted = mould.excess = 0.0
     mould.services = mould.unplanned_services = mould.overruns = 0
-    age, skips_next_service, changed = mould.age, False, len(t.sequence)
+    age, skips_next_service = mould.age, False
     for use in range(mould.first_use, mould.stop_use):
         number = t.uses[unsigned(use)]
         last, has_next = t.ops[unsigned(number)], use + 1 < mould.stop_use
@@ -54,13 +54,9 @@ def age_mould(t: Tables, index: int, at_limit: int) -> int:
             serviced = False
         if serviced and skips_next_service:
             serviced = skips_next_service = False
-        service = 0.0
+        last.service, last.serviced = 0.0, serviced
         if serviced:
-            service, age = count_service(mould, age), 0.0
-        if service != last.service or serviced != last.serviced:
-            last.service, last.serviced = service, serviced
-            if last.in_machine or has_next:
-                changed = min(changed, t.sublots[last.sublot if last.in_machine else run.sublot].place)
+            last.service, age = count_service(mould, age), 0.0
         if not has_next:
             break
 
@@ -71,7 +67,6 @@ def age_mould(t: Tables, index: int, at_limit: int) -> int:
             serviced = skips_next_service = run.is_brought_forward = True
         run.remounts = serviced and mould.in_toolroom
         run.age = age = add_wear(mould, age, run.wear, run.in_progress)
-    return changed
 
 
 @inlined

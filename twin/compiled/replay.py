@@ -3,6 +3,7 @@
 from twin.compiled.ageing import age_moulds
 from twin.compiled.costs import objectives
 from twin.compiled.jit import entry_point
+from twin.compiled.references import by_reference
 from twin.compiled.tables import Tables
 from twin.compiled.timing import time_in_turn
 
@@ -10,6 +11,7 @@ from twin.compiled.timing import time_in_turn
 @entry_point
 def replay_tables(t: Tables, moulds_at_limit: int, machines_at_limit: int) -> tuple[float, float]:
     """The penalty and the utilisation. The times and ages stay in the tables."""
+    t = by_reference(t)
     age_moulds(t, moulds_at_limit)
     for stage in range(len(t.stages)):
         time_in_turn(t, stage, machines_at_limit)

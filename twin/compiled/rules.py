@@ -1,20 +1,14 @@
-"""What happens to one operation: it gets ready, is set up, and runs. Every compiled timing is made of these steps.
-
-`is_plain` promises a line with no downtime, setters, setup costs, machine wear or begun sublots.
-The compiler then drops those parts.
-"""
+"""What happens to one operation: it gets ready, is set up, and runs. Every compiled timing is made of these steps."""
 
 import numpy as np
 from numpy import uint32 as unsigned  # an unsigned index spares numba's check for a negative one
 
 from twin.compiled.ageing import CARRY_ON, PLAN_AHEAD, add_wear, count_service
-from twin.compiled.jit import constant, inlined, wide
+from twin.compiled.jit import inlined, wide
 from twin.compiled.pauses import stretch
 from twin.compiled.pools import first_free
 from twin.compiled.setups import setup_time
 from twin.compiled.tables import NONE, TOOLROOM, Records, Tables
-
-PLAIN, IN_FULL = constant(True), constant(False)
 
 
 @inlined
@@ -56,9 +50,9 @@ def as_at_the_start(machine: Records) -> None:
 
 
 @inlined
-def mould_back(t: Tables, last_use: Records, is_plain: bool) -> float:
+def mould_back(t: Tables, last_use: Records) -> float:
     """When a mould has ended a run, and any service after it."""
-    if is_plain or not last_use.serviced:
+    if not last_use.serviced:
         return last_use.end + last_use.service
     return stretch(t, service_timetable(t, last_use), last_use.end, last_use.service)[1]
 
@@ -70,18 +64,16 @@ def service_timetable(t: Tables, op: Records) -> int:
 
 
 @inlined
-def get_ready(t: Tables, number: int, at_limit: int, is_plain: bool) -> tuple[float, bool]:
+def get_ready(t: Tables, number: int, at_limit: int) -> tuple[float, bool]:
     """When the machine and the mould are free and fit for the run, and whether it needs a setup."""
     op = t.ops[unsigned(number)]
     machine, last_use = t.machines[unsigned(op.machine)], t.ops[unsigned(op.after)]
-    planned = setup_time(t, op, machine, op.remounts or (not is_plain and last_use.machine != op.machine))
-    ready = max(machine.free, mould_back(t, last_use, is_plain))
-    if not is_plain and op.in_progress:
+    planned = setup_time(t, op, machine, op.remounts or last_use.machine != op.machine)
+    ready = max(machine.free, mould_back(t, last_use))
+    if op.in_progress:
         op.setup_taken = 0.0
         return ready, False
     op.setup_taken = planned * op.setup_factor
-    if is_plain:
-        return ready + op.unplanned, planned > 0
     if op.is_brought_forward:
         ready = stretch(t, service_timetable(t, op), ready, op.unplanned)[1]
     if machine.limit > 0 and at_limit != CARRY_ON and machine.age + op.planned_run > machine.highest:
@@ -89,7 +81,7 @@ def get_ready(t: Tables, number: int, at_limit: int, is_plain: bool) -> tuple[fl
             _service_machine(t, machine)
         else:
             duration = count_service(machine, machine.age) * t.slots[number].machine_factor
-            machine.free = stretch(t, machine.timetable, machine.free, duration)[1]
+            machine.free = stretch(t, wide(machine.timetable), machine.free, duration)[1]
             machine.age, machine.skips_next_service = 0.0, True
             machine.unplanned_services += 1
         ready = max(ready, machine.free)
@@ -118,7 +110,7 @@ def set_up(t: Tables, number: int, ready: float, is_needed: bool) -> float:
         if has_setters:
             slot.setter = first_free_setter(t, stage)
             ready = max(ready, next_setup_start(t, stage, wide(slot.setter)))
-        slot.setup_start, slot.setup_end = stretch(t, machine.setup_timetable, ready, op.setup_taken)
+        slot.setup_start, slot.setup_end = stretch(t, wide(machine.setup_timetable), ready, op.setup_taken)
         if has_setters:
             stage.last_setup_start, t.setters[slot.setter] = slot.setup_start, slot.setup_end
         machine.setup_time += op.setup_taken
@@ -136,18 +128,14 @@ def arrival(t: Tables, number: int) -> float:
 
 
 @inlined
-def run(t: Tables, number: int, is_set_up: float, arrives: float, is_plain: bool) -> float:
+def run(t: Tables, number: int, is_set_up: float, arrives: float) -> float:
     """The run, and the services that follow it. Return its end."""
     op = t.ops[unsigned(number)]
     machine, ready = t.machines[unsigned(op.machine)], max(max(is_set_up, op.hold), arrives)
     machine.product, machine.group, machine.mould = op.product, op.group, op.mould
-    if is_plain:
-        op.end = ready + op.run
-        machine.free = op.end + blocking(op)
-        return op.end
     slot = t.slots[unsigned(number)]
-    slot.start, op.end = stretch(t, machine.timetable, ready, op.run)
-    machine.free = mould_back(t, op, is_plain) if op.in_machine else op.end
+    slot.start, op.end = stretch(t, wide(machine.timetable), ready, op.run)
+    machine.free = mould_back(t, op) if op.in_machine else op.end
     if machine.limit > 0:
         machine.last, machine.last_end, t.machine_serviced[number] = number, op.end, False
         machine.age = add_wear(machine, machine.age, op.run, op.in_progress)
@@ -159,17 +147,11 @@ def run(t: Tables, number: int, is_set_up: float, arrives: float, is_plain: bool
 
 
 @inlined
-def blocking(op: Records) -> float:
-    """How long the mould's service keeps the machine busy after the run."""
-    return op.service if op.in_machine else 0.0
-
-
-@inlined
 def _service_machine(t: Tables, machine: Records) -> None:
     """After its last run, side by side with the mould's."""
     duration, is_first = count_service(machine, machine.age), machine.last >= len(t.lists)
     duration *= machine.first_factor if is_first else t.slots[machine.last].machine_factor
     if not is_first:
         t.slots[machine.last].machine_service = duration
-    machine.free = max(machine.free, stretch(t, machine.timetable, machine.last_end, duration)[1])
+    machine.free = max(machine.free, stretch(t, wide(machine.timetable), machine.last_end, duration)[1])
     machine.age, t.machine_serviced[machine.last] = 0.0, True

@@ -43,7 +43,7 @@ OPERATION = record(
     flags="remounts in_machine serviced needed is_brought_forward in_progress",
 )
 SLOT = record(
-    # The rest of an operation. It stands apart so that the search on a plain line, which needs none of it, stays quick.
+    # The rest of an operation. It stands apart so that the search's sketch, which needs none of it, stays quick.
     # `turn` is the setup that it must not start before, until `planned_setup`. `bias` is added to its time of asking.
     # `time_left` and `wear_left` are those of a run in progress.
     floats="ready setup_start setup_end start machine_service machine_factor planned_setup bias pace "
@@ -51,7 +51,7 @@ SLOT = record(
     integers="option first_option stop_option rank stage previous position next_on_machine next_use turn setter",
     flags="sets_up is_timed is_last always_sets_up is_free",
 )
-SUBLOT = record(floats="release cost_so_far size", integers="first_op stop_op order product place", flags="is_last")
+SUBLOT = record(floats="release size", integers="first_op stop_op order product place", flags="is_last")
 ORDER = record(
     floats="due early_cost late_cost completion quantity lot_size min_lot max_lot lot_step",
     integers="first_sublot first_unbegun stop_sublot last_op",

@@ -6,7 +6,6 @@ from numpy import uint32 as unsigned
 from twin.compiled.jit import inlined, shared, wide
 from twin.compiled.pauses import start_at
 from twin.compiled.rules import (
-    IN_FULL,
     arrival,
     begin_stage,
     first_free_setter,
@@ -20,9 +19,9 @@ from twin.compiled.tables import NONE, Records, Tables
 
 @inlined
 def time_run(t: Tables, number: int, at_limit: int) -> None:
-    ready, needs_setup = get_ready(t, number, at_limit, IN_FULL)
+    ready, needs_setup = get_ready(t, number, at_limit)
     t.slots[unsigned(number)].ready = ready
-    run(t, number, set_up(t, number, ready, needs_setup), arrival(t, number), IN_FULL)
+    run(t, number, set_up(t, number, ready, needs_setup), arrival(t, number))
 
 
 @shared
@@ -60,11 +59,11 @@ def time_as_asked(t: Tables, index: int, at_limit: int) -> None:
                 if not t.slots[unsigned(t.ops[unsigned(number)].after)].is_timed:
                     machine.awaits_mould = True
                     break
-                slot.ready, machine.awaits_setter = get_ready(t, number, at_limit, IN_FULL)
+                slot.ready, machine.awaits_setter = get_ready(t, number, at_limit)
                 if machine.awaits_setter:
                     break
                 asked = slot.ready
-            run(t, number, set_up(t, number, asked, number == chosen), arrival(t, number), IN_FULL)
+            run(t, number, set_up(t, number, asked, number == chosen), arrival(t, number))
             t.taken[unsigned(done)], slot.is_timed, machine.head = number, True, slot.next_on_machine
             done += 1
             other = t.ops[slot.next_use].machine
@@ -106,7 +105,7 @@ def _next_setup(t: Tables, stage: Records) -> tuple[int, float]:
         claim = asked + slot.bias
         if max(asked, claim) > best_start:
             continue
-        start = max(start_at(t, machine.setup_timetable, max(asked, free)), claim)
+        start = max(start_at(t, wide(machine.setup_timetable), max(asked, free)), claim)
         if start < best_start or (
             start == best_start
             and (claim < best_claim or (claim == best_claim and slot.position < t.slots[best].position))

@@ -10,6 +10,7 @@ from twin.compiled.ageing import PLAN_AHEAD, age_mould, age_moulds
 from twin.compiled.costs import objectives
 from twin.compiled.disturbing import DELAY, MACHINE_SERVICE, RUN, SERVICE, SETUP, stretch_run
 from twin.compiled.jit import entry_point, shared
+from twin.compiled.references import by_reference
 from twin.compiled.tables import NONE, Records, Tables
 from twin.compiled.timing import time_as_asked, time_in_turn
 
@@ -81,6 +82,7 @@ def replay_sample(t: Tables, d: Days, day: int) -> tuple[float, float]:
 @entry_point
 def mean_objectives(t: Tables, d: Days, binds: NDArray[np.bool_]) -> tuple[float, float]:
     """`binds` marks the runs that their hold ever delays."""
+    t, d = by_reference(t), by_reference(d)
     replay_nominal(t)
     days, penalty, utilisation = d.draws.shape[1], 0.0, 0.0
     for day in range(days):

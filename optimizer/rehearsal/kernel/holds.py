@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from optimizer.rehearsal.kernel.days import Days, replay_nominal, replay_sample
 from twin.compiled.jit import entry_point, inlined
+from twin.compiled.references import by_reference
 from twin.compiled.rules import arrival
 from twin.compiled.tables import NONE, Tables
 
@@ -19,6 +20,7 @@ def fit_holds(
     slopes: NDArray[np.float64],
 ) -> None:
     """`held` has the run at which each order may be held, or NONE. Each step has a day and a rate of its own."""
+    t, d = by_reference(t), by_reference(d)
     replay_nominal(t)
     for step in range(len(rates)):
         replay_sample(t, d, step % d.draws.shape[1])

@@ -10,6 +10,7 @@ from optimizer.rehearsal.kernel.days import Days, replay_nominal, replay_sample
 from twin.compiled.costs import lives
 from twin.compiled.jit import entry_point, inlined, shared
 from twin.compiled.randomness import Stream, below, uniform
+from twin.compiled.references import by_reference
 from twin.compiled.tables import NONE, Tables
 
 
@@ -42,6 +43,7 @@ class Best(NamedTuple):
 def polish(
     t: Tables, d: Days, p: Polish, best: Best, held: NDArray[np.int64], stream: Stream, clock: NDArray[np.float64]
 ) -> None:
+    t, d = by_reference(t), by_reference(d)
     days = d.draws.shape[1]
     replay_nominal(t)
     for day in range(days):

@@ -2,14 +2,15 @@
 
 import math
 
-from optimizer.kernel.hall.workspace import Workspace
 from optimizer.kernel.tuning import TUNING
+from optimizer.kernel.workspace import Workspace
 from twin.compiled.jit import inlined, shared, wide
+from twin.compiled.pauses import start_at
 from twin.compiled.randomness import below, uniform
-from twin.compiled.tables import NONE, Tables
+from twin.compiled.tables import NONE, Records, Tables
 
 
-@shared
+@inlined
 def choose_transfers(t: Tables, w: Workspace, number: int, split_share: float) -> int:
     """Fill one transfer, or two for an exchange, and return how many. 0 if the choice cannot be made."""
     stream, going, coming, source = w.stream, w.transfers[0], w.transfers[1], w.now[number].machine
@@ -30,6 +31,27 @@ def choose_transfers(t: Tables, w: Workspace, number: int, split_share: float) -
         return 0
     coming.machine, coming.before, going.before = source, w.block[0], w.block[coming.first]
     return 2 if _find_options(t, w, wide(1), wide(t.ops[going.before].mould)) else 0
+
+
+@inlined
+def ask_sooner(t: Tables, w: Workspace, number: int) -> int:
+    """A transfer that takes the last setup that waited, up to this run, forward to where its machine fell free."""
+    going, now = w.transfers[0], w.now[number]
+    while now.setter == NONE or now.begin == _could_begin(t, w, now):
+        if now.before == NONE:
+            return 0
+        number, now = wide(now.before), w.now[now.before]
+    going.first, going.stop, going.machine, going.before = 0, 1, now.machine, number
+    w.block[0], w.block_options[0], now.mark = number, t.slots[number].option, w.move[0].mark
+    return 1
+
+
+@inlined
+def _could_begin(t: Tables, w: Workspace, now: Records) -> float:
+    machine = t.machines[now.machine]
+    return start_at(
+        t, wide(machine.setup_timetable), machine.available if now.before == NONE else w.now[now.before].free
+    )
 
 
 @inlined
@@ -135,25 +157,22 @@ def _beside_kin(t: Tables, w: Workspace, number: int) -> tuple[int, int, int]:
     if kin == NONE:
         return NONE, NONE, NONE
     forwards = uniform(stream) < 0.5
-    edge = _edge(t, w, kin, uniform(stream) < 0.5, forwards)
+    edge = _edge(t, w, wide(kin), uniform(stream) < 0.5, forwards)
     return w.now[kin].machine, w.now[edge].after if forwards else edge, t.ops[kin].mould
 
 
 @inlined
 def _near_a_time(t: Tables, w: Workspace, number: int, may_split: bool) -> tuple[int, int]:
-    """Around where the block is now, or where it would end on time. Return the machine, and the run to precede."""
+    """Around where the block is now. Return the machine, and the run to precede."""
     stream, slot, first, last = w.stream, t.slots[number], w.now[w.block[0]], w.now[w.block[w.transfers[0].stop - 1]]
     machine, time = first.machine, first.begin
     if uniform(stream) >= TUNING.same_machine:
         machine = t.options[slot.first_option + below(stream, slot.stop_option - slot.first_option)].machine
-    lane, typical, choice = w.lanes[machine], w.policies[slot.stage].typical_run, uniform(stream)
+    lane, typical = w.lanes[machine], w.policies[slot.stage].typical_run
     if lane.head == NONE:
         return machine, NONE
     reach = typical * math.exp(uniform(stream) * math.log(2 + w.now[lane.tail].end / (typical + 1e-12))) - typical
-    if choice < TUNING.moves_to_due_date:
-        due = t.orders[t.sublots[t.ops[number].sublot].order].due
-        time = due - last.lag - abs(last.end - first.begin) - reach * uniform(stream) ** 2
-    elif uniform(stream) < 0.5:
+    if uniform(stream) < 0.5:
         time -= reach + 1e-9
     else:
         time = (last.end if machine == first.machine else time) + reach

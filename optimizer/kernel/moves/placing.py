@@ -1,30 +1,34 @@
 """Carry transfers out in the sequence."""
 
-import math
-
-from optimizer.kernel.hall.current import begin_of
-from optimizer.kernel.hall.undo import OPERATION, remember
-from optimizer.kernel.hall.workspace import Workspace
+from optimizer.kernel.current import begin_of
+from optimizer.kernel.moves.sequence import note_moved
 from optimizer.kernel.tuning import TUNING
-from twin.compiled.jit import inlined, shared, wide
+from optimizer.kernel.undo import OPERATION, remember, switch_option, touch
+from optimizer.kernel.workspace import Workspace
+from twin.compiled.jit import inlined, wide
 from twin.compiled.randomness import below, uniform
-from twin.compiled.rules import take_option
 from twin.compiled.tables import NONE, Tables
 
 
-@shared
-def change_machines(t: Tables, w: Workspace, transfers: int) -> None:
-    keeps_services = uniform(w.stream) < 0.5
+@inlined
+def carry_out(t: Tables, w: Workspace, transfers: int) -> None:
+    keeps_services = uniform(w.stream) < 0.5 or w.transfers[0].before == w.block[0]
     for side in range(transfers):
         transfer = w.transfers[side]
         transfer.place = _place_for(t, w, side)
+        w.move[0].setups_at_stake += w.now[transfer.before].setup * t.machines[transfer.machine].setup_cost
         for item in range(transfer.first, transfer.stop):
-            number = wide(w.block[item])
+            number, option = wide(w.block[item]), wide(w.block_options[item])
+            touch(t, w, wide(t.ops[number].mould))
+            touch(t, w, wide(t.options[option].mould))
             remember(t, w, OPERATION, number, wide(t.slots[number].stage))
-            take_option(t, number, wide(w.block_options[item]))
+            switch_option(t, number, option)
             t.slots[number].bias, t.slots[number].is_free = 0.0, False
             t.bits[number] &= keeps_services
             t.machine_bits[number] &= keeps_services and transfer.machine == w.now[number].machine
+    _change_places(t, w, transfers)
+    for item in range(0 if w.move[0].may_sort else w.transfers[transfers - 1].stop):
+        note_moved(t, w, wide(t.ops[w.block[item]].sublot))
 
 
 @inlined
@@ -42,39 +46,8 @@ def _place_for(t: Tables, w: Workspace, side: int) -> int:
     return low
 
 
-@shared
-def choose_places(t: Tables, w: Workspace, place: int) -> int:
-    """A move in the sequence alone: a few neighbours go elsewhere, or change places with a few others."""
-    stream, count = w.stream, len(t.sequence)
-    distance = int(math.exp(uniform(stream) * math.log(count + 1)))
-    target = place + (distance if uniform(stream) < 0.5 else -distance)
-    target = target if 0 <= target < count else below(stream, count)
-    transfers, filled = 1 if uniform(stream) < TUNING.insertions else 2, 0
-    for side in range(transfers):
-        transfer, at, by_batches = w.transfers[side], target if side else place, uniform(stream) < 0.7
-        transfer.first, transfer.place = filled, place if side else target + (target > place and transfers == 1)
-        while by_batches and at > 0 and _is_one_batch(t, w, at - 1, at):
-            at -= 1
-        while at < count and w.leads[t.sequence[at]] != NONE and w.now[w.leads[t.sequence[at]]].mark != w.move[0].mark:
-            w.block[filled], w.now[w.leads[t.sequence[at]]].mark = w.leads[t.sequence[at]], w.move[0].mark
-            filled, at = filled + 1, at + 1
-            chance = TUNING.strings if filled == transfer.first + 1 else TUNING.longer_strings
-            if at < count and not (by_batches and _is_one_batch(t, w, at - 1, at)) and uniform(stream) >= chance:
-                break
-        transfer.stop = filled
-    return transfers if filled else 0
-
-
 @inlined
-def _is_one_batch(t: Tables, w: Workspace, place: int, other: int) -> bool:
-    lead = w.leads[t.sequence[place]]
-    is_untouched = lead != NONE and w.now[lead].mark != w.move[0].mark
-    return is_untouched and t.sublots[t.sequence[place]].order == t.sublots[t.sequence[other]].order
-
-
-@shared
-def change_places(t: Tables, w: Workspace, transfers: int) -> bool:
-    """Return whether the result may stand: a plan that is a sequence keeps each order's sublots in their own order."""
+def _change_places(t: Tables, w: Workspace, transfers: int) -> None:
     move, low, high = w.move[0], len(t.sequence), 0
     for side in range(transfers):
         transfer = w.transfers[side]
@@ -96,8 +69,3 @@ def change_places(t: Tables, w: Workspace, transfers: int) -> bool:
             t.sequence[filled], filled = w.old_sequence[place], filled + 1
     for place in range(low, high):
         t.sublots[t.sequence[place]].place = place
-    for place in range(low, high if move.in_sequence else 0):
-        sublot = t.sublots[t.sequence[place]]
-        if not sublot.is_last and t.sublots[t.sequence[place] + 1].place < place:
-            return False
-    return True

@@ -1,13 +1,11 @@
-"""Small moves in a hall: who gives way, which machine a dispatched run takes, services, and lot sizes."""
+"""Small moves: who gives way, which machine a dispatched run takes, and lot sizes."""
 
 import math
 
-from optimizer.kernel.hall.undo import MACHINE_BIT, MOULD_BIT, OPERATION, PATIENCE, SIZE, remember, resize
-from optimizer.kernel.hall.workspace import Workspace
-from optimizer.kernel.tuning import TUNING
+from optimizer.kernel.undo import OPERATION, SIZE, remember, resize, switch_option, touch
+from optimizer.kernel.workspace import Workspace
 from twin.compiled.jit import inlined, shared, wide
 from twin.compiled.randomness import Stream, below, uniform
-from twin.compiled.rules import take_option
 from twin.compiled.tables import NONE, Tables
 
 
@@ -20,13 +18,9 @@ def _signed(stream: Stream, low: float, high: float) -> float:
 def change_dispatch(t: Tables, w: Workspace, number: int) -> None:
     stream, stage = w.stream, wide(t.slots[number].stage)
     policy, kind, sublot = w.policies[stage], uniform(stream), wide(t.ops[number].sublot)
-    if not policy.is_led and (kind < TUNING.patience_moves or not w.move[0].refines):
-        remember(t, w, PATIENCE, stage, stage)
-        policy.patience = min(1.0, max(0.0, policy.patience + _signed(stream, 0.01, 0.5)))
-        return
     is_lead, is_reset = w.leads[sublot] == number, uniform(stream) < 0.2
     is_choice = not is_lead and (kind > 0.7 or (policy.is_led and not policy.has_setters))
-    while is_lead and not w.now[number].sets_up and w.now[number].before != NONE:  # the setter is asked for there
+    while is_lead and w.now[number].setup == 0 and w.now[number].before != NONE:  # the setter is asked for there
         number = wide(w.now[number].before)
     slot, order = t.slots[number], t.orders[t.sublots[sublot].order]
     option = wide(slot.first_option + below(stream, slot.stop_option - slot.first_option))
@@ -41,38 +35,12 @@ def change_dispatch(t: Tables, w: Workspace, number: int) -> None:
         elif (
             t.slots[each].first_option <= option < t.slots[each].stop_option
             and t.options[option].room >= t.sublots[index].size
+            and not t.ops[each].in_progress
         ):
-            take_option(t, each, option)
-            t.slots[each].is_free = kind > 0.85
-
-
-@shared
-def change_services(t: Tables, w: Workspace, number: int) -> None:
-    """Those that the limits force are added afterwards, so any change is valid."""
-    stream, stage = w.stream, wide(t.slots[number].stage)
-    if w.policies[stage].is_led and uniform(stream) < 0.6:  # a setup hides a service best
-        while w.now[number].after != NONE and not w.now[w.now[number].after].sets_up:
-            number = wide(w.now[number].after)
-    op, kind, at_start = t.ops[number], uniform(stream), uniform(stream) < 0.15
-    if t.machines[op.machine].limit > 0 and (op.mould == NONE or uniform(stream) < 0.4):
-        here = len(t.lists) + op.machine if at_start else number
-        for position in range(t.stages[stage].first, t.stages[stage].stop if kind > 0.5 else 0):
-            other = wide(t.lists[position])
-            if t.machine_bits[other] and t.ops[other].machine == op.machine and uniform(stream) < 0.5:
-                remember(t, w, MACHINE_BIT, other, stage)
-                t.machine_bits[other] = False
-        remember(t, w, MACHINE_BIT, here, stage)
-        t.machine_bits[here] = not t.machine_bits[here] and kind < 0.8
-    elif op.mould != NONE:
-        here = len(t.lists) + op.mould if at_start else number
-        for use in range(t.moulds[op.mould].first_use, t.moulds[op.mould].stop_use if kind > 0.5 else 0):
-            other = wide(t.uses[use])
-            if t.bits[other] and uniform(stream) < 0.6:
-                remember(t, w, MOULD_BIT, other, stage)
-                t.bits[other] = False
-        if t.bits[here] or kind < 0.8:
-            remember(t, w, MOULD_BIT, here, stage)
-            t.bits[here] = not t.bits[here]
+            touch(t, w, wide(t.ops[each].mould))
+            touch(t, w, wide(t.options[option].mould))
+            switch_option(t, each, option)
+            t.slots[each].is_free = kind > 0.85 and not policy.has_setters
 
 
 @shared
@@ -86,7 +54,7 @@ def change_lots(t: Tables, w: Workspace, index: int) -> bool:
     is_reset = kind < 0.03
     if is_reset or not _are_allowed(t, index):  # the equal sizes may lie outside the bounds
         each = order.lot_size if is_reset else max(1, round(order.quantity / count / step)) * step
-        for other in range(order.first_unbegun, order.stop_sublot):
+        for other in range(wide(order.first_unbegun), order.stop_sublot):
             remember(t, w, SIZE, other, stage)
             resize(t, other, order.quantity - (count - 1) * each if t.sublots[other].is_last else each)
     if not is_reset:
@@ -103,6 +71,7 @@ def change_lots(t: Tables, w: Workspace, index: int) -> bool:
             remember(t, w, SIZE, other, stage)
             resize(t, other, t.sublots[other].size + (-pieces if side else pieces))
     for number in range(t.sublots[order.first_unbegun].first_op, order.last_op + 1):
+        touch(t, w, wide(t.ops[number].mould))
         if t.options[t.slots[number].option].room < t.sublots[t.ops[number].sublot].size:
             return False
     return is_reset or _are_allowed(t, index)

@@ -1,0 +1,1 @@
+"""Random changes to the genes. Each notes what it changes in `undo`."""

@@ -1,0 +1,231 @@
+"""What an anneal keeps beside the tables.
+
+The genes themselves are in the tables: the `sequence` of sublots and their sizes, each operation's option, `is_free`
+and `bias`, and the service bits. A *led* stage takes its runs in the order of the sequence. The others are dispatched.
+In a shop that is planned by a sequence, every stage is led.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twin.compiled.randomness import Stream
+from twin.compiled.tables import NONE, UNRANKED, Records, Tables, private, record
+
+POLICY = record(floats="patience typical_run", flags="is_led has_setters has_ranks has_own_downtime may_be_held")
+"""For a stage. `patience`, a gene, is the share of its slack by which a dispatched run falls back in the list."""
+HINT = record(floats="remaining", flags="is_held")
+"""For an operation: the least time from its start to its sublot's end, and whether its order's hold belongs here."""
+NOW = record(
+    floats="begin is_set_up end free back setup machine_age machine_waste service",
+    integers="before flag timed setter after machine mark last_use next_use",
+    flags="has_been_away old_bit",
+)
+"""For a led operation, in the sketch: when its machine is `free` and its mould is `back`, and its neighbours there.
+
+`flag`, `timed` and `mark` are the numbers of the last moves that changed it, timed it and carried it.
+"""
+OLD_TIMES = record(
+    floats="begin is_set_up end free back setup machine_age machine_waste", integers="before setter number"
+)
+LANE = record(
+    floats="lateness earliness new_earliness latest first_key next_key clock delay",
+    integers="head tail last mark listed rank bottom top links",
+    flags="gains is_open",
+)
+"""For a machine. Its `mark` is the move's while the sketch's times are changing on it."""
+ROUTE = record(floats="rest deadline", integers="first first_held stop")
+"""For a sublot: its led operations, the first that a hold could delay, and the time that the others take.
+
+If the led ones end by the `deadline`, it is on time.
+"""
+OUTCOME = record(floats="cost offset deadline end", integers="last lane mark op", flags="was_squeezed")
+"""For an order: its cost and its `last` sublot in the sketch, and the `op` that is held until it can `end` well."""
+OLD_OUTCOME = record(floats="cost", integers="last lane order")
+TOUR = record(floats="end setup lateness rate late_rates", integers="product")
+"""For a place, where there are changeovers. `late_rates` adds up the `rate` of the late orders so far."""
+BOOKING = record(floats="start end reach", integers="setter op machine")
+"""A setup. In the rota, `reach` is the latest end so far."""
+ENTRY = record(integers="number option")
+LINK = record(floats="clock delay", integers="number")
+"""For an operation in a chain: its end on the clock, and how many orders have ended by then."""
+KINK = record(floats="delay weight")
+STEP = record(floats="cost wear", integers="previous")
+EDIT = record(floats="value", integers="kind index option", flags="is_free bit machine_bit")
+MOVE = record(
+    floats="earliness late_cost life_used sketched used wasted machine_waste setups_at_stake horizon work",
+    integers="mark edit_count mould_count lane_count timed_count outcome_count frontier rota_count booked_count "
+    "first_stage first_place stop_place first_timed last_flagged clean_stages last_led_stage",
+    flags="in_sequence may_sort may_hold may_delay has_dispatch has_lots has_wear has_ranks machines_wear "
+    "counts_earliness routes_follow_products is_plain sketch_holds sketches is_exact prices refines "
+    "dispatches_machines is_redraw minds_every_end sets_holds may_book books jumps",
+)
+"""One record: the mode of the anneal, and how much the current move has put on each list.
+
+An anneal that `sketches` times each move in the sketch, and one that `prices` times it by the full rules. If it does
+both, the sketch sifts. `clean_stages` counts the stages whose times in the tables are those of the genes.
+"""
+TRANSFER = record(integers="first stop machine before place")
+"""The operations from `first` to `stop` of the block go to `machine`, in front of the operation `before`."""
+
+
+class Workspace(NamedTuple):
+    move: Records
+    policies: Records
+    op_at: NDArray[np.int32]
+    """By stage and sublot."""
+    leads: NDArray[np.int32]
+    """For each sublot, the operation by which it is moved."""
+    ranked: NDArray[np.int32]
+    """The operations that have a rank, last first."""
+    spans: NDArray[np.int32]
+    """For each place, the first and the stop place of the sublots that can ever meet the one there."""
+    changeovers: NDArray[np.float32]
+    """The longest setup on a line, by the product before and after. Empty unless it depends on the one before."""
+    tour: Records
+    hints: Records
+    keys: NDArray[np.float64]
+    """To sort by: for each position of the lists."""
+    # The sketch.
+    now: Records
+    lanes: Records
+    routes: Records
+    outcomes: Records
+    rota: Records
+    cost_from: NDArray[np.float64]
+    """For each place, what the orders cost that end there or later."""
+    # What a move has changed.
+    edits: Records
+    old_sequence: NDArray[np.int32]
+    old_times: Records
+    old_outcomes: Records
+    touched_lanes: NDArray[np.int32]
+    touched_moulds: NDArray[np.int32]
+    mould_marks: NDArray[np.int32]
+    # Room to work in.
+    pending: NDArray[np.int32]
+    block: NDArray[np.int32]
+    block_options: NDArray[np.int32]
+    transfers: Records
+    queue: Records
+    steps: Records
+    links: Records
+    kinks: Records
+    latest_starts: NDArray[np.float64]
+    latest_setups: NDArray[np.float64]
+    latest_moulds: NDArray[np.float64]
+    bookings: Records
+    gaps: Records
+    stream: Stream
+
+
+def workspace_of(
+    t: Tables, in_sequence: bool, may_hold: bool, groups: NDArray[np.int64], changeovers: NDArray[np.float32]
+) -> Workspace:
+    """`groups` has a number for each sublot, which it shares with all that it can meet."""
+    count, sublots = len(t.lists), t.sublots
+    ops, slots = t.ops[:count], t.slots[:count]
+    op_at = np.full((len(t.stages), len(sublots)), NONE, np.int32)
+    op_at[slots["stage"], ops["sublot"]] = np.arange(count)
+    weights = _weights(t)
+    policies = _policies(t, weights, in_sequence)
+    candidates = np.where((op_at != NONE) & policies["is_led"][:, None], weights[:, None], -1.0)
+    leads = np.where(candidates.max(axis=0) >= 0, op_at[candidates.argmax(axis=0), np.arange(len(sublots))], NONE)
+    ranked = np.flatnonzero(slots["rank"] != UNRANKED)
+    groups = np.sort(groups)
+
+    hints, total = np.zeros(count, HINT), np.cumsum(ops["run"])
+    hints["remaining"] = total[sublots["stop_op"][ops["sublot"]] - 1] - total + ops["run"]
+    hints["is_held"][t.orders["last_op"]] = may_hold & (t.orders["early_cost"] > 0)
+    routes = np.zeros(len(sublots), ROUTE)
+    routes["first"], routes["stop"] = sublots["first_op"], sublots["first_op"] + (candidates >= 0).sum(axis=0)
+    routes["rest"] = np.where(routes["stop"] < sublots["stop_op"], hints["remaining"][routes["stop"] % count], 0.0)
+    is_upstream = ~policies["may_be_held"][slots["stage"]]
+    routes["first_held"] = sublots["first_op"] + np.add.reduceat(is_upstream.astype(int), sublots["first_op"])
+    move = np.zeros(1, MOVE)
+    is_steady = not (t.timetables["last_end"].any() or t.machines["limit"].any() or policies["has_setters"].any())
+    move["routes_follow_products"] = in_sequence and (t.orders["first_unbegun"] == t.orders["first_sublot"]).all()
+    move["counts_earliness"] = not may_hold and t.orders["early_cost"].any()
+    move["is_plain"] = is_steady
+    move["in_sequence"], move["may_hold"] = in_sequence, may_hold
+    move["may_delay"] = may_hold and not t.timetables["last_end"].any()
+    move["may_sort"] = not in_sequence and (candidates >= 0).sum(axis=0).max() <= 1
+    move["may_book"] = move["may_sort"] & (policies["has_setters"] & policies["is_led"]).any()
+    move["has_dispatch"] = np.count_nonzero(leads != NONE) < count and not in_sequence
+    move["sketch_holds"] = move["may_delay"] & ~move["has_dispatch"]
+    move["machines_wear"] = (t.machines["limit"] > 0).any()
+    move["has_wear"] = (t.options["mould"] != NONE).any() or move["machines_wear"]
+    move["has_lots"], move["has_ranks"] = (t.orders["lot_step"] > 0).any(), len(ranked) > 0
+    move["last_led_stage"] = np.flatnonzero(policies["is_led"])[-1]
+    move["late_cost"] = t.orders["late_cost"].mean() or 1.0
+    lanes = np.zeros(len(t.machines), LANE)
+    ending = np.bincount(slots["stage"][t.orders["last_op"]], minlength=len(t.stages))[t.machines["stage"]]
+    lanes["bottom"] = np.cumsum(ending) - ending
+    workspace = Workspace(
+        *(move, policies, op_at, leads.astype(np.int32)),
+        ranked=ranked[np.argsort(slots["rank"][ranked], kind="stable")[::-1]].astype(np.int32),
+        spans=np.column_stack([np.searchsorted(groups, groups, side) for side in ("left", "right")]).astype(np.int32),
+        changeovers=changeovers,
+        tour=np.zeros(len(sublots) + 2, TOUR),
+        hints=hints,
+        keys=np.zeros(count),
+        now=np.zeros(len(t.ops), NOW),
+        lanes=lanes,
+        routes=routes,
+        outcomes=np.zeros(len(t.orders), OUTCOME),
+        rota=np.zeros(len(sublots) + 1, BOOKING),
+        cost_from=np.full(len(sublots) + 1, 0.0 if in_sequence else np.inf),
+        edits=np.zeros(2 * count + len(sublots) + 16, EDIT),
+        old_sequence=t.sequence,
+        old_times=np.zeros(count, OLD_TIMES),
+        old_outcomes=np.zeros(len(t.orders), OLD_OUTCOME),
+        touched_lanes=np.zeros(len(t.machines), np.int32),
+        touched_moulds=np.zeros(len(t.moulds), np.int32),
+        mould_marks=np.zeros(len(t.moulds), np.int32),
+        pending=np.zeros(len(t.orders), np.int32),
+        block=np.zeros(len(sublots), np.int32),
+        block_options=np.zeros(len(sublots), np.int32),
+        transfers=np.zeros(2, TRANSFER),
+        queue=np.zeros(len(sublots) + 1, ENTRY),
+        steps=np.zeros(len(sublots) + 2, STEP),
+        links=np.zeros(count, LINK),
+        kinks=np.zeros(ending.sum() * move["may_delay"][0], KINK),
+        latest_starts=np.zeros(count),
+        latest_setups=np.zeros(count),
+        latest_moulds=np.zeros(len(t.moulds)),
+        bookings=np.zeros(count, BOOKING),
+        gaps=np.zeros(len(t.setters), BOOKING),
+        stream=np.zeros(1, np.uint64),
+    )
+    return Workspace._make(map(private, workspace))
+
+
+def _weights(t: Tables) -> NDArray[np.float64]:
+    """How much depends on each stage's order: its load, and above all its setups."""
+    ops, stage = t.ops[: len(t.lists)], t.slots["stage"][: len(t.lists)]
+    machines = t.stages["stop_machine"] - t.stages["first_machine"]
+    runs, setups = (np.bincount(stage, times, len(machines)) for times in (ops["run"], ops["setup"] + ops["mounting"]))
+    return np.where(setups > 0, (runs + 3 * setups) / machines, 0.0) * np.where(
+        t.stages["stop_setter"] > t.stages["first_setter"], 4, 1
+    )
+
+
+def _policies(t: Tables, weights: NDArray[np.float64], in_sequence: bool) -> Records:
+    """The stages are led up to one that clearly weighs most, and so is any where most of its sublots begin."""
+    slots, stages = t.slots[: len(t.lists)], np.arange(len(t.stages))
+
+    def total(values: NDArray[np.generic]) -> NDArray[np.float64]:
+        return np.bincount(slots["stage"], values, len(stages))  # type: ignore[return-value]
+
+    policies, counts = np.zeros(len(stages), POLICY), np.maximum(1, t.stages["stop"] - t.stages["first"])
+    lead = np.flatnonzero(weights >= weights.max() / 2)[0]
+    policies["is_led"] = in_sequence | (stages <= lead) | (total(slots["previous"] == NONE) > counts / 2)
+    policies["has_setters"] = t.stages["stop_setter"] > t.stages["first_setter"]
+    policies["has_ranks"] = total(slots["rank"] != UNRANKED) > 0
+    policies["may_be_held"] = stages >= slots["stage"][slots["is_last"]].min()
+    policies["typical_run"] = total(t.ops["run"][: len(slots)] + t.ops["setup"][: len(slots)]) / counts
+    policies["has_own_downtime"] = [
+        len(set(t.machines["timetable"][t.machines["stage"] == each])) > 1 for each in stages
+    ]
+    return policies
