@@ -23,6 +23,7 @@ def joined(
     counted: Sequence[RecordRow], given: Sequence[RecordRow], label: str, since: float, at: float
 ) -> tuple[list[RecordRow], list[Remark]]:
     """The shop had counted up to `since`."""
+    again: dict[tuple[float | None, str | None], RecordRow]
     again = {(each.issued_after, each.line): each for each in given if each.line}
     counted = [each for each in counted if not _is_retimed(each, again.get((each.issued_after, each.line)))]
     lines = _joined_lines(*([each for each in rows if each.line and each.is_count] for rows in (counted, given)))
