@@ -112,10 +112,15 @@ class Adpde:
     def _trial(self, front: list[Point], work: float, thorough: bool, turn: int = 0) -> Trial:
         populations, seed = self.populations, int(self.rng.integers(2**63))
         if self.generation == 0:
-            goal = self.goals.opening(work, self.given[-1].point if turn % 2 else None)
+            goal = self.goals.opening(work)
+            goal = self.goals.thrifty(goal, self.given[-1].point) if turn % 2 else goal
             return Trial(populations.best[0].genes, goal, seed)
         pool = sorted(dict.fromkeys(populations.best + populations.feasible), key=lambda each: each.point[0])
         x1 = self.goals.pick_parent(pool if self.rng.random() < TUNING.dominated_parent else populations.best)
+        if thorough and self.rng.random() < TUNING.thrifty_anneals:
+            goal = self.goals.thrifty(self.goals.thorough(x1.point, front, work), self.given[-1].point)
+            is_cheap = [self.annealer.waste_of(each.point) > goal.target_waste for each in populations.best]
+            return Trial(populations.best[int(self.rng.integers(max(1, sum(is_cheap))))].genes, goal, seed)
         window = self.goals.pick_window()
         goal = (
             self.goals.thorough(x1.point, front, work) if thorough else self.goals.quick(x1.point, front, window, work)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from optimizer.kernel.archive import CHAMPION, Archive, keep, penalty_to_beat
 from optimizer.kernel.current import adopt_sketch, look_at_plan, redraw
+from optimizer.kernel.dry_run import fails_a_dry_run
 from optimizer.kernel.goal import Goal, price_of, progress_of, temperature_at
 from optimizer.kernel.moves.changeovers import survey
 from optimizer.kernel.moves.choice import propose
@@ -73,7 +74,7 @@ def anneal(
             elif move.sketches:
                 age_touched(t, w)
                 allowed = _most_penalty(move, h, goal, threshold) - penalty
-                change = sketch_change(t, w, allowed)
+                change = np.inf if fails_a_dry_run(t, w, allowed) else sketch_change(t, w, allowed)
                 move.wasted, move.sketched = move.wasted + move.machine_waste, sketched + change
                 new_penalty, new_waste = penalty + change if change <= allowed else np.inf, _waste(move)
 

@@ -5,6 +5,7 @@ from numpy import uint32 as unsigned
 
 from optimizer.kernel.rota import draw_up
 from optimizer.kernel.sketch import UNKNOWN, last_before, order_cost, reorder_lane
+from optimizer.kernel.tuning import TUNING
 from optimizer.kernel.undo import begin_move, touch
 from optimizer.kernel.workspace import Workspace
 from twin.compiled.jit import inlined, shared, wide
@@ -97,8 +98,8 @@ def redraw(t: Tables, w: Workspace, booked_share: float) -> None:
         w.old_sequence[place], route, sublot = t.sequence[place], w.routes[place], t.sublots[place]
         route.deadline = t.orders[sublot.order].due
         for number in range(sublot.stop_op - 1, route.stop - 1, -1):
-            op = t.ops[number]
-            route.deadline = latest_stretch(t, wide(t.machines[op.machine].timetable), route.deadline, op.run)[0]
+            timetable, work = wide(t.machines[t.ops[number].machine].timetable), t.ops[number].run * TUNING.later_pace
+            route.deadline = latest_stretch(t, timetable, route.deadline, work)[0]
     for number in range(len(t.lists)):
         w.now[number].flag, w.now[number].end = move.mark, -1.0
     move.first_place, move.stop_place, move.is_redraw = 0, len(t.sequence), True

@@ -13,6 +13,7 @@ from numpy import uint32 as unsigned
 
 from optimizer.kernel.chains import add_order, add_run, begin_chain
 from optimizer.kernel.rota import book
+from optimizer.kernel.tuning import TUNING
 from optimizer.kernel.undo import MACHINE_BIT, OPERATION, SIZE, place_of, sort_uses
 from optimizer.kernel.workspace import Workspace
 from twin.compiled.ageing import PLAN_AHEAD, age_mould, service_time
@@ -37,6 +38,7 @@ def age_touched(t: Tables, w: Workspace) -> None:
         if not w.policies[unsigned(mould.stage)].is_led:
             continue
         move.used, move.wasted = move.used - mould.used, move.wasted - mould.wasted
+        move.work += 2 * (mould.stop_use - mould.first_use)
         sort_uses(t, index)
         age_mould(t, index, PLAN_AHEAD)
         move.used, move.wasted = move.used + mould.used, move.wasted + mould.wasted
@@ -114,7 +116,7 @@ def sketch_change(t: Tables, w: Workspace, allowed: float) -> float:
         return 0.0
     end = wide(w.spans[unsigned(max(first, max(stop - 1, move.last_flagged))), 1])
     change, to_gain, timed = 0.0, w.cost_from[unsigned(first)], 0
-    work_per_run = 2 if move.is_plain else 6
+    is_plain, work_per_run = move.is_plain, 5 if move.is_plain else 6
     move.minds_every_end = move.is_redraw or move.counts_earliness or move.sketch_holds
     for place in range(first, end):
         index = unsigned(t.sequence[unsigned(place)])
@@ -131,22 +133,24 @@ def sketch_change(t: Tables, w: Workspace, allowed: float) -> float:
                 before = last_before(t, w, wide(op.machine), place) if lane.last == UNKNOWN else wide(lane.last)
             old, timed = w.old_times[unsigned(timed)], timed + 1
             old.begin, old.end, old.free, old.back, old.setup = now.begin, now.end, now.free, now.back, now.setup
-            old.machine_age, old.machine_waste = now.machine_age, now.machine_waste
-            old.is_set_up, old.setter, old.before, old.number = now.is_set_up, now.setter, now.before, number
-            now.timed = mark
+            old.before, old.number, now.timed = now.before, number, mark
+            if not is_plain:
+                old.machine_age, old.machine_waste = now.machine_age, now.machine_waste
+                old.is_set_up, old.setter = now.is_set_up, now.setter
             if before != now.before or now.flag == mark or w.now[before].flag == mark:
                 if move.has_ranks and _breaks_rank(t, number, before):
                     move.timed_count = timed
                     return np.inf
-                now.before, now.setup = before, _setup_after(t, op, before)
+                now.before, now.setup = before, setup_after(t, op, before)
                 change += now.setup * t.machines[unsigned(op.machine)].setup_cost
                 saved = old.setup * t.machines[unsigned(now.machine)].setup_cost
                 change, move.setups_at_stake = change - saved, move.setups_at_stake - saved
-            _time(t, w, number, t.sublots[index].release if number == route.first else w.now[unsigned(number - 1)].end)
+            arrives = t.sublots[index].release if number == route.first else w.now[unsigned(number - 1)].end
+            _time(t, w, number, arrives, is_plain)
             if now.back != old.back and op.mould != NONE and now.next_use != NONE:
                 w.now[unsigned(now.next_use)].flag = mark
             has_moved, is_over = now.end != old.end, place >= stop and now.flag != mark
-            is_as_before = is_over and now.free == old.free and now.machine_age == old.machine_age
+            is_as_before = is_over and now.free == old.free and (is_plain or now.machine_age == old.machine_age)
             lane.last, lane.mark = number, 0 if is_as_before else mark
             lane.gains, lane.is_open = not is_over or now.free < old.free, lane.is_open and place < stop
         if not has_moved:
@@ -187,7 +191,7 @@ def _breaks_rank(t: Tables, number: int, before: int) -> bool:
 
 
 @inlined
-def _setup_after(t: Tables, op: Records, before: int) -> float:
+def setup_after(t: Tables, op: Records, before: int) -> float:
     machine, last = t.machines[unsigned(op.machine)], t.ops[before]
     if before == NONE:
         as_at_the_start(machine)
@@ -198,11 +202,11 @@ def _setup_after(t: Tables, op: Records, before: int) -> float:
 
 
 @inlined
-def _time(t: Tables, w: Workspace, number: int, arrives: float) -> None:
+def _time(t: Tables, w: Workspace, number: int, arrives: float, is_plain: bool) -> None:
     op, now = t.ops[unsigned(number)], w.now[unsigned(number)]
     machine, last = t.machines[unsigned(op.machine)], w.now[now.before]
     ready = max(machine.available if now.before == NONE else last.free, w.now[unsigned(op.after)].back)
-    if w.move[0].is_plain:
+    if is_plain:
         now.begin, now.end = ready, max(ready + now.setup, arrives) + op.run
         now.back = now.end + op.service
         now.free = now.back if op.in_machine else now.end
@@ -253,8 +257,8 @@ def _settle(t: Tables, w: Workspace, index: int) -> tuple[float, float]:
             latest, outcome.last = w.now[unsigned(route.stop - 1)].end + route.rest, sublot
     number = wide(w.routes[unsigned(outcome.last)].stop - 1)
     end = through_later_stages(t, number, w.now[unsigned(number)].end)
-    if move.is_redraw and move.has_dispatch:
-        outcome.offset = _offset(w, order, through_later_stages(t, number, t.ops[unsigned(number)].end))
+    if move.is_redraw and move.has_dispatch and move.prices:
+        outcome.offset = _offset(w, order, end)
     cost = order_cost(w, order, end + outcome.offset)
     added, outcome.cost, outcome.lane = cost - outcome.cost, cost, t.ops[unsigned(number)].machine
     return added, settled
@@ -272,7 +276,7 @@ def through_later_stages(t: Tables, number: int, end: float) -> float:
     """When a sublot would be through, if its last led run ended then."""
     for later in range(number + 1, t.sublots[unsigned(t.ops[unsigned(number)].sublot)].stop_op):
         op = t.ops[unsigned(later)]
-        end = stretch(t, wide(t.machines[unsigned(op.machine)].timetable), end, op.run)[1]
+        end = stretch(t, wide(t.machines[unsigned(op.machine)].timetable), end, op.run * TUNING.later_pace)[1]
     return end
 
 

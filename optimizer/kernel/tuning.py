@@ -35,15 +35,17 @@ class Tuning(NamedTuple):
 
     # Goals.
     opening_price: tuple[float, float] = (0.02, 0.4)  # due dates first: waste is nearly free
-    thrifty_waste: float = 0.75  # the other end that planners use, as a share of what last-moment services waste
+    thrifty_waste: tuple[float, float] = (0.65, 0.95)  # as a share of what last-moment services waste
+    thrifty_anneals: float = 0.25  # of the later thorough ones
     thrifty_prices: tuple[float, float] = (2.0, 20.0)  # below that, and above
     opening_heat_per_root_order: float = 0.6  # enough to rearrange the whole orders of a sequence
-    heat_per_setup_cost: float = 2.0  # any hotter, and needless setups swamp the setters
+    heat_per_setup_cost: float = 1.2  # any hotter, and needless setups swamp the setters
     opening_split_share: float = 0.3  # in a sequence, whole orders decide the most
     quick_heat: tuple[float, float] = (0.01, 1.5)
     thorough_heat: tuple[float, float] = (0.25, 2.5)
     heat_per_penalty: tuple[float, float] = (0.02, 0.15)  # where few orders are late, little heat undoes all
-    cooling: tuple[float, float] = (3.0, 20.0)  # the ratio of the first heat to the last
+    cooling: tuple[float, float] = (6.0, 40.0)  # the ratio of the first heat to the last
+    opening_cooling: tuple[float, float] = (3.0, 20.0)  # in a hall, whose frontier needs heat to the end; in a sequence
     price_around_slope: tuple[float, float] = (0.4, 2.5)  # the front's slope is only a rough guide
     hollow: tuple[float, float] = (1.0, 8.0)  # a kinked price reaches plans that no straight one prefers
     cheap_end_share: float = 0.6  # of the cheapest plan's trials, those that all but ignore waste
@@ -52,6 +54,7 @@ class Tuning(NamedTuple):
 
     # The sketch.
     sketched_work: float = 0.8  # of a thorough anneal, where the sketch is not exact: it is several times as fast
+    later_pace: float = 1.5  # what a dispatched run takes with its queue and setup, in run times
     short_queues: float = 0.8  # the load up to which the sketch may leave a later stage untimed
     work_between_pricings: float = 2000  # for each operation, while the sketch is on its own
     booking_ends: float = 0.9  # the progress by which the setters are booked to the end of the plan

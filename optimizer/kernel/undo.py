@@ -92,7 +92,7 @@ def resize(t: Tables, index: int, size: float) -> None:
 @inlined
 def take_back(t: Tables, w: Workspace) -> None:
     """The genes, and the sketch's times. The touched moulds must then be aged again."""
-    move = w.move[0]
+    move, is_plain = w.move[0], w.move[0].is_plain
     move.clean_stages = min(move.clean_stages, move.first_stage)
     for place in range(move.first_place, move.stop_place):
         t.sequence[unsigned(place)] = index = w.old_sequence[unsigned(place)]
@@ -116,8 +116,10 @@ def take_back(t: Tables, w: Workspace) -> None:
         old = w.old_times[unsigned(step)]
         now = w.now[unsigned(old.number)]
         now.begin, now.end, now.free, now.back, now.setup = old.begin, old.end, old.free, old.back, old.setup
-        now.is_set_up, now.setter = old.is_set_up, old.setter
-        now.machine_age, now.machine_waste, now.before = old.machine_age, old.machine_waste, old.before
+        now.before = old.before
+        if not is_plain:
+            now.is_set_up, now.setter = old.is_set_up, old.setter
+            now.machine_age, now.machine_waste = old.machine_age, old.machine_waste
     for step in range(move.outcome_count):
         old = w.old_outcomes[unsigned(step)]
         outcome = w.outcomes[unsigned(old.order)]

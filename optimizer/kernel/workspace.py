@@ -30,8 +30,8 @@ OLD_TIMES = record(
     floats="begin is_set_up end free back setup machine_age machine_waste", integers="before setter number"
 )
 LANE = record(
-    floats="lateness earliness new_earliness latest first_key next_key clock delay",
-    integers="head tail last mark listed rank bottom top links",
+    floats="lateness earliness new_earliness latest first_key next_key clock delay dry_free",
+    integers="head tail last mark listed rank bottom top links dry_last",
     flags="gains is_open",
 )
 """For a machine. Its `mark` is the move's while the sketch's times are changing on it."""
@@ -59,7 +59,7 @@ MOVE = record(
     "first_stage first_place stop_place first_timed last_flagged clean_stages last_led_stage",
     flags="in_sequence may_sort may_hold may_delay has_dispatch has_lots has_wear has_ranks machines_wear "
     "counts_earliness routes_follow_products is_plain sketch_holds sketches is_exact prices refines "
-    "dispatches_machines is_redraw minds_every_end sets_holds may_book books jumps",
+    "dispatches_machines is_redraw minds_every_end sets_holds may_dry_run may_book books jumps",
 )
 """One record: the mode of the anneal, and how much the current move has put on each list.
 
@@ -148,6 +148,7 @@ def workspace_of(
     move["routes_follow_products"] = in_sequence and (t.orders["first_unbegun"] == t.orders["first_sublot"]).all()
     move["counts_earliness"] = not may_hold and t.orders["early_cost"].any()
     move["is_plain"] = is_steady
+    move["may_dry_run"] = is_steady and in_sequence and len(t.machines) > 1 and not t.machines["setup_cost"].any()
     move["in_sequence"], move["may_hold"] = in_sequence, may_hold
     move["may_delay"] = may_hold and not t.timetables["last_end"].any()
     move["may_sort"] = not in_sequence and (candidates >= 0).sum(axis=0).max() <= 1

@@ -57,25 +57,27 @@ class Goals:
         hottest = self._heat_scale(front[0][0]) * self.between(*TUNING.thorough_heat)
         return self._goal(point, front, hottest, (0, self.places), work)._replace(is_thorough=True)
 
-    def opening(self, work: float, thriftier_than: Point | None = None) -> Goal:
+    def thrifty(self, goal: Goal, just_in_time: Point) -> Goal:
+        """Aim it at the other end that planners use: a little less waste than last-moment services give."""
+        below, above = (self.typical_cost * each for each in TUNING.thrifty_prices)
+        target = self.between(*TUNING.thrifty_waste) * self.annealer.waste_of(just_in_time)
+        return goal._replace(target_waste=target, price_below=below, price_above=above)
+
+    def opening(self, work: float) -> Goal:
         """From the due-date plan. In a hall that is a fair start, but a sequence must be melted."""
-        target, below = 0.0, self.typical_cost * self.between(*TUNING.opening_price)
-        above = below
-        if thriftier_than:
-            target = TUNING.thrifty_waste * self.annealer.waste_of(thriftier_than)
-            below, above = (self.typical_cost * each for each in TUNING.thrifty_prices)
-        hottest, cooling, split_share = self._heat_scale(np.inf), TUNING.cooling[0], 1.0
+        price = self.typical_cost * self.between(*TUNING.opening_price)
+        hottest, cooling, split_share = self._heat_scale(np.inf), TUNING.opening_cooling[0], 1.0
         if self._in_sequence:
             hottest *= max(2.0, math.sqrt(len(self.annealer.tables.orders)) * TUNING.opening_heat_per_root_order)
-            cooling, split_share = TUNING.cooling[1], TUNING.opening_split_share
+            cooling, split_share = TUNING.opening_cooling[1], TUNING.opening_split_share
         heats, places = (hottest, hottest / cooling), (0, self.places)
-        return Goal(target, below, above, *heats, *places, self.service_share / 2, split_share, work, np.inf, True)
+        return Goal(0.0, price, price, *heats, *places, self.service_share / 2, split_share, work, np.inf, True)
 
     def _heat_scale(self, cheapest: float) -> float:
         """The typical cost would melt all of a plan whose costs are mostly small ones."""
         scale = self.typical_cost
         if self.annealer.setup_cost and not self._in_sequence:
-            scale = min(scale, max(scale / 10, TUNING.heat_per_setup_cost * self.annealer.setup_cost))
+            scale = min(scale, max(scale / 20, TUNING.heat_per_setup_cost * self.annealer.setup_cost))
         if not self.service_share:
             scale = min(scale, max(cheapest, scale / 10) * self.between(*TUNING.heat_per_penalty))
         return scale
