@@ -6,6 +6,8 @@ from functools import cache
 from itertools import groupby, permutations
 
 import pyjobshop
+from ortools.sat.python import cp_model
+from pyjobshop.solvers.ortools.CPModel import CPModel
 
 import mouldtwin
 from twin.plans.due_date_rule import due_date_plan
@@ -71,9 +73,7 @@ def cp_sat_penalty(shop, seconds, seed):
     It starts from the due-date plan, as we do. Building the model is not charged to it.
     """
     model, workers = _Model(Hall(shop)), max(LEAST_WORKERS, core_count())
-    result = model.model.solve(
-        time_limit=seconds, display=False, num_workers=workers, initial_solution=model.hint(), random_seed=seed
-    )
+    result = model.hinted().solve(time_limit=seconds, num_workers=workers, random_seed=seed)
     bound = max(0.0, result.lower_bound / TICKS / COST_UNITS)
     if not result.best.tasks:
         return math.inf, bound
@@ -156,24 +156,25 @@ class _Model:
             if time := setup(last, option):
                 self.model.add_setup_time(resource, before, task, time)
 
-    def hint(self):
-        """The due-date plan in ticks, and then the tasks that `add_lateness` and `add_setups` have made."""
-        data, tooling, tasks = self.model.data(), Tooling(self.hall), {}
-        free = {name: _ticks(machine.available) for name, machine in self.hall.machines.items()}
+    def hinted(self):
+        """With a value for every variable. PyJobShop's own hints for the order on a machine contradict each other."""
+        data, tooling, ends = self.model.data(), Tooling(self.hall), {}
+        cp, free = CPModel(data), {name: _ticks(machine.available) for name, machine in self.hall.machines.items()}
         for run in operations_of(self.hall, due_date_plan(self.hall)):
             name, mode = run.option.machine, data.task2modes(run.number)[_options(self.hall, run).index(run.option)]
-            arrives = tasks[run.number - 1].end if run.visit else _ticks(run.order.release)
+            arrives = ends[run.number - 1] if run.visit else _ticks(run.order.release)
             start = max(arrives, free[name] + _ticks(tooling.setup_time(run.option)))
             tooling.set_up(run.option)
-            free[name] = start + data.modes[mode].duration
-            tasks[run.number] = pyjobshop.ScheduledTask(mode, data.modes[mode].resources, start, free[name])
-        orders = data.jobs[: len(self.hall.orders)]
-        starts = [max(job.due_date, *(tasks[index].end for index in job.tasks)) for job in orders] + [0] * len(free)
-        for index, start in enumerate(starts, len(tasks)):
-            (mode,) = data.task2modes(index)
-            end = start + data.modes[mode].duration
-            tasks[index] = pyjobshop.ScheduledTask(mode, data.modes[mode].resources, start, end)
-        return pyjobshop.Solution(data, [tasks[index] for index in sorted(tasks)])
+            ends[run.number] = free[name] = start + data.modes[mode].duration
+            cp.model.add_hint(cp.variables.task_vars[run.number].start, start)
+            cp.model.add_hint(cp.variables.mode_vars[mode], True)
+        solver = cp_model.CpSolver()
+        solver.parameters.fix_variables_to_their_hinted_value = True
+        assert solver.solve(cp.model) == cp_model.OPTIMAL
+        cp.model.clear_hints()
+        for index, value in enumerate(solver.response_proto.solution):
+            cp.model.add_hint(cp.model.get_int_var_from_proto_index(index), value)
+        return cp
 
     def plan(self, solution):
         runs, holds = [], []
