@@ -1,6 +1,6 @@
 """The sketch: the times of the led stages, kept up to date move by move.
 
-A move changes a few runs, and timing the whole shop for it would cost a hundred times as much. So the sketch walks the
+A move changes a few runs, and timing the whole shop for it would cost many times as much. So the sketch walks the
 sequence from the first place that has changed, and times only the runs that the change reaches: through their machine,
 their mould or their sublot. It gives up as soon as the move cannot pay any more.
 

@@ -34,7 +34,10 @@ LANE = record(
     integers="head tail last mark listed rank bottom top links dry_last",
     flags="gains is_open",
 )
-"""For a machine. Its `mark` is the move's while the sketch's times are changing on it."""
+"""For a machine. Its `mark` is the move's while the sketch's times are changing on it.
+
+It `is_open` while the walk has yet to pass the places that the move changed, and `gains` if its runs may end sooner.
+"""
 ROUTE = record(floats="rest deadline", integers="first first_held stop")
 """For a sublot: its led operations, the first that a hold could delay, and the time that the others take.
 
@@ -48,23 +51,39 @@ TOUR = record(floats="end setup lateness rate late_rates", integers="product")
 BOOKING = record(floats="start end reach", integers="setter op machine")
 """A setup. In the rota, `reach` is the latest end so far."""
 ENTRY = record(integers="number option")
+"""A run in the queue that a transfer would give a machine, with its option if that is new."""
 LINK = record(floats="clock delay", integers="number")
 """For an operation in a chain: its end on the clock, and how many orders have ended by then."""
 KINK = record(floats="delay weight")
 STEP = record(floats="cost wear", integers="previous")
 EDIT = record(floats="value", integers="kind index option", flags="is_free bit machine_bit")
+_OF_THE_SHOP = (
+    "in_sequence has_dispatch has_lots has_wear has_ranks machines_wear routes_follow_products "
+    "is_plain "  # no downtime, setters or machine wear
+    "may_sort "  # each sublot has one led run, so the sequence can be kept in order of time
+    "may_book may_dry_run may_hold "
+    "may_delay "  # a hold may make an order late: there is no downtime
+    "sketch_holds "  # every order ends at a led stage, so the sketch can work its chains out
+    "counts_earliness"  # nothing may be held
+)
+_OF_THE_ANNEAL = (
+    "sketches prices "  # how a move is timed. If both ways, the sketch sifts
+    "is_exact "  # the sketch is
+    "books "  # the setters keep to the rota, and not to who asks first
+    "refines "  # moves may change the dispatched stages
+    "dispatches_machines "  # in the lead stage too
+    "sets_holds"
+)
 MOVE = record(
     floats="earliness late_cost life_used sketched used wasted machine_waste setups_at_stake horizon work",
     integers="mark edit_count mould_count lane_count timed_count outcome_count frontier rota_count booked_count "
     "first_stage first_place stop_place first_timed last_flagged clean_stages last_led_stage",
-    flags="in_sequence may_sort may_hold may_delay has_dispatch has_lots has_wear has_ranks machines_wear "
-    "counts_earliness routes_follow_products is_plain sketch_holds sketches is_exact prices refines "
-    "dispatches_machines is_redraw minds_every_end sets_holds may_dry_run may_book books jumps",
+    flags=f"{_OF_THE_SHOP} {_OF_THE_ANNEAL} is_redraw minds_every_end jumps",
 )
 """One record: the mode of the anneal, and how much the current move has put on each list.
 
-An anneal that `sketches` times each move in the sketch, and one that `prices` times it by the full rules. If it does
-both, the sketch sifts. `clean_stages` counts the stages whose times in the tables are those of the genes.
+`clean_stages` counts the stages whose times in the tables are those of the genes. Setters are booked up to the time
+`horizon`, which is at the place `frontier`.
 """
 TRANSFER = record(integers="first stop machine before place")
 """The operations from `first` to `stop` of the block go to `machine`, in front of the operation `before`."""
