@@ -42,6 +42,8 @@ class Annealer(Decoder):
         hall, t, w = self.hall, self.tables, self.workspace
         self.life_used, self.typical_cost = structure.usual_life(t), structure.typical_cost(t)
         self.setup_cost, w.move["life_used"] = structure.setup_cost(t, w.leads), self.life_used
+        self._idle_start_services = len(t.lists) + np.setdiff1d(np.arange(len(t.moulds)), t.options["mould"])
+        """Of moulds that no order can use. A given plan may have them, and no move would reach them."""
         self._can_sketch = structure.can_be_sketched(t, w, self.may_be_free)
         self.is_exact = self._can_sketch and structure.is_sketched_exactly(hall, t, w, self._groups)
         """Whether the sketch alone prices a move."""
@@ -63,6 +65,7 @@ class Annealer(Decoder):
         """Anneal from some genes. The finds are the plans met on the way that nothing `known` dominates."""
         w, archive = self.workspace, self._archive(known)
         self._load(genes._replace(sequence=genes.sequence[np.argsort(self._groups[genes.sequence], kind="stable")]))
+        self.tables.bits[self._idle_start_services] = False
         w.stream[0], w.move["dispatches_machines"] = seed, False
         if self._may_dispatch_lead:  # with no setups, it is often best to search only the order
             w.move["dispatches_machines"] = is_free = np.random.default_rng(seed).random() < TUNING.dispatching_anneals
