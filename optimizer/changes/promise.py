@@ -8,7 +8,7 @@ import numpy as np
 from optimizer.changes.least_change import is_as_cheap, least_changed, with_orders_placed
 from optimizer.changes.rearranger import Rearranger
 from optimizer.kernel.goal import Goal
-from optimizer.local.annealer import NO_FINDS, Annealer, ready_annealer
+from optimizer.local.annealer import NO_FINDS, annealer_for
 from optimizer.local.chromosome import Individual
 from optimizer.local.cost_scale import in_ordinary_costs
 from optimizer.local.encoding import Encoding
@@ -45,7 +45,7 @@ def earliest_delivery(
     urgent, budget = _urgent(hall, name, deadlines), settings.budget
     encoding = Encoding(urgent)
     budget.reserved = settings.seconds_to_finish + UNDOING_SHARE * (budget.seconds or 0.0)
-    ready_annealer(lambda: Annealer(encoding), "the search", budget)
+    annealer_for(encoding, budget)
     rearranger = Rearranger(encoding)
     budget.restart_after(0.0)  # however slow the start, the order is not just left at the end
     anchor = with_orders_placed(rearranger, rearranger.starting_from(old, True), [name], lambda: not budget.out_of_time)

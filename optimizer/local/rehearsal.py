@@ -68,7 +68,7 @@ class Rehearsal:
     def polished(
         self, individual: Individual, price: float, work: float, seed: int, deadline: float, clock: NDArray[np.float64]
     ) -> Individual:
-        """From one that is fitted. Its genes stay as they are, unless they are all that there is to a plan."""
+        """From one that is fitted. Its genes stay as they are."""
         self._load(individual)
         t, held, stream = self._tables, self._held_runs(), new_stream()
         stream[0] = seed
@@ -112,13 +112,11 @@ class Rehearsal:
         return np.zeros(len(self._ops), bool)
 
     def _read(self, individual: Individual) -> Individual:
-        t, binds, genes, decisions = self._tables, self._flags(), individual.genes, individual.decisions
+        assert individual.decisions
+        t, binds = self._tables, self._flags()
         point = rounded(*mean_objectives(t, self._days, binds))
         self._ops["hold"][~binds] = 0.0
-        if decisions:
-            decisions = decisions._replace(
-                lists=t.lists.copy(), services=t.bits.copy(), machine_services=t.machine_bits.copy()
-            )
-        else:
-            genes = genes._replace(bits=t.bits.copy())
-        return Individual(genes, point, holds=take_holds(t), decisions=decisions)
+        decisions = individual.decisions._replace(
+            lists=t.lists.copy(), services=t.bits.copy(), machine_services=t.machine_bits.copy()
+        )
+        return Individual(individual.genes, point, holds=take_holds(t), decisions=decisions)
