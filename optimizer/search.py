@@ -18,7 +18,8 @@ from twin.basics.errors import NoValidPlanError
 from twin.checks.plan_rules import priced_if_valid
 from twin.plans.figures import Figures
 from twin.plans.front import Front, PricedPlan
-from twin.plans.frozen import keeps_frozen_runs
+from twin.plans.frozen import keeps_frozen_runs, keeps_frozen_times
+from twin.plans.steadiness import cost_with_changes
 from twin.plant.hall import Hall
 from twin.runtime.workers import Workers
 
@@ -69,17 +70,18 @@ def search_with_figures(given: Hall, settings: Settings) -> tuple[Front, dict[in
     figures = [replace(each, penalty=each.penalty / scale) for each in figures]
     plans = [PricedPlan.of(encoding.decode(each), own) for each, own in zip(best, figures, strict=True)]
     measured = list(zip(plans, figures, strict=True))
-    plans = [plan for plan, own in measured if not own.overruns and keeps_frozen_runs(hall, plan)]
+    plans = [plan for plan, own in measured if not own.overruns]
     is_matched = settings.algorithm == "adpde" and not settings.evaluator and is_plain_line(hall)
     unmatched = (plan for plan in settings.start_from if plan.runs or not is_matched)
     plans += filter(None, (priced_if_valid(given, plan) for plan in unmatched))
+    plans = [plan for plan in plans if keeps_frozen_runs(hall, plan) and keeps_frozen_times(hall, plan.starts)]
     if settings.evaluator:
         plans = robust.with_expected(plans)
     if not plans:
         raise NoValidPlanError(
             "No valid plan was found. Allow more time, or use --algorithm adpde, which always finds one."
         )
-    points = [rounded(plan.point[0] * scale, plan.point[1]) for plan in plans]
+    points = [rounded(cost_with_changes(given, plan) * scale, plan.point[1]) for plan in plans]
     front = Front.of(given, [plans[index] for index in non_dominated(points)])
     numbers = {id(plan): number for number, plan in enumerate(front.plans, 1)}
     return front, {numbers[id(plan)]: own for plan, own in measured if id(plan) in numbers}

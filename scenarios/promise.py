@@ -4,6 +4,7 @@ import warnings
 from dataclasses import dataclass, replace
 
 from optimizer.changes.continuation import Continuation, OldPlan, carried_on
+from optimizer.changes.freeze import under_freeze
 from optimizer.changes.new_order import new_order, with_order
 from optimizer.local.settings import Settings
 from scenarios.scenario import Scenario
@@ -12,8 +13,9 @@ from twin.basics.words import listed
 from twin.checks.plan_rules import judge_plan
 from twin.floor.model import replay
 from twin.plans.changes import MovedOrder, has_moved, moves
-from twin.plans.figures import measure
+from twin.plans.figures import measure, with_starts
 from twin.plans.front import PricedPlan
+from twin.plans.frozen import RunStarts
 from twin.plant.hall import Hall
 from twin.runtime.collection import collecting_seldom
 
@@ -49,7 +51,7 @@ def usual_seconds(hall: Hall) -> float:
 
 
 @collecting_seldom()
-def answer_to(enquiry: Enquiry, present: Continuation, freeze: float | None, settings: Settings) -> Answer:
+def answer_to(enquiry: Enquiry, present: Continuation, frozen: RunStarts, settings: Settings) -> Answer:
     from optimizer.changes.promise import earliest_delivery
 
     hall = present.hall
@@ -61,11 +63,11 @@ def answer_to(enquiry: Enquiry, present: Continuation, freeze: float | None, set
         warnings.warn(message, InputWarning, stacklevel=3)
     before = replay(hall, present.plan)
     ends, name, larger = measure(hall, before).completion, order["name"], with_order(hall, order)
-    old = carried_on(OldPlan(hall, present.plan), larger, (), freeze)
-    searched = old.hall.with_frozen(old.hall.frozen, needs_lists=bool(old.plan.runs))
+    searched, plan = under_freeze(larger, carried_on(OldPlan(hall, present.plan), larger, (), None).plan, frozen)
+    searched = searched.with_frozen(searched.frozen, needs_lists=bool(plan.runs))
     seconds = SCENARIO_SHARE * (settings.budget.seconds or 0.0) if enquiry.scenario else 0.0
     with settings.budget.ended_by_signals():
-        found, figures = earliest_delivery(searched, old.plan, name, ends, replace(settings, seconds_to_finish=seconds))
+        found, figures = earliest_delivery(searched, plan, name, ends, replace(settings, seconds_to_finish=seconds))
     promised = completion = figures.completion[name]
     if enquiry.scenario:
         from scenarios.quantile import completion_quantile
@@ -77,4 +79,5 @@ def answer_to(enquiry: Enquiry, present: Continuation, freeze: float | None, set
     assert verdict.figures
     moved = tuple(each for each, end in ends.items() if has_moved(end, figures.completion[each]))
     changes = tuple(moves(hall, before, verdict.activities))
-    return Answer(name, completion, promised, moved, result, PricedPlan.of(found, verdict.figures), changes)
+    priced = PricedPlan.of(found, with_starts(result, verdict.figures, verdict.activities))
+    return Answer(name, completion, promised, moved, result, priced, changes)

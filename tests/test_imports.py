@@ -18,7 +18,7 @@ MAY_IMPORT = {
 
 
 ROOMS = {
-    "twin": "basics runtime time plant plans floor compiled checks record analysis files",
+    "twin": "basics runtime time plant plans floor compiled checks record analysis files store",
     "optimizer": "pareto kernel rehearsal local evolution changes",
 }
 

@@ -7,7 +7,8 @@ from mouldtwin.api import inputs
 from twin.basics.errors import InputError, hint
 from twin.basics.fields import finite, iso_date
 from twin.basics.words import quoted
-from twin.files.record.reading import KNOWN_COLUMNS
+from twin.files.record.columns import KINDS
+from twin.files.shop.columns import layout_of
 from twin.files.shop.loaded import LoadedShop
 from twin.files.tables import dates
 from twin.files.tables.grids import plain_name
@@ -17,6 +18,8 @@ from twin.time.working_time import as_working_time, time_of_date
 Time = float | date | str
 Columns = Mapping[str, str] | str | Sequence[str] | None
 """Our columns and a file's own headers: a mapping, or text such as "order=Job No,start=Begin"."""
+KNOWN_COLUMNS = tuple({**KINDS, **layout_of("orders").kinds})
+_KEYS = {plain_name(key): key for key in KNOWN_COLUMNS}
 
 
 def column_map(columns: Columns) -> dict[str, str]:
@@ -27,16 +30,14 @@ def column_map(columns: Columns) -> dict[str, str]:
         pairs = [pair.partition("=")[::2] for text in texts for pair in text.split(",") if pair.strip()]
     found = {}
     for ours, theirs in pairs:
-        if plain_name(ours) not in KNOWN_COLUMNS or (
-            ours.strip() not in KNOWN_COLUMNS and theirs.strip() in KNOWN_COLUMNS
-        ):
+        if plain_name(ours) not in _KEYS or (ours.strip() not in KNOWN_COLUMNS and theirs.strip() in KNOWN_COLUMNS):
             ours, theirs = theirs, ours
-        if plain_name(ours) not in KNOWN_COLUMNS or not theirs.strip():
+        if plain_name(ours) not in _KEYS or not theirs.strip():
             raise InputError(
                 f"--columns: {quoted(f'{theirs}={ours}')} does not pair one of our "
                 f'columns{hint(theirs, KNOWN_COLUMNS)} with a header. Write it like "order=Job No,start=Begin"'
             )
-        found[plain_name(ours)] = theirs.strip()
+        found[_KEYS[plain_name(ours)]] = theirs.strip()
     return found
 
 

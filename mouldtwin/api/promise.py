@@ -83,8 +83,14 @@ def promise(
     if folder:
         prepare_outputs([folder.path / each for each in (SHOP, CHECKSUM, PLANS)], [shop, plans, scenario])
         refuse_another_shop(folder.path)
-    present = continuation(loaded.hall, inputs.stored_plans(loaded, plans, may_be_old=True), plan, None, is_exact=True)
-    answer = answer_to(enquiry, present, freeze_time(loaded, freeze), settings)
+    present = continuation(
+        loaded.hall,
+        inputs.stored_plans(loaded, plans, may_be_old=True),
+        plan,
+        freeze_time(loaded, freeze),
+        is_exact=True,
+    )
+    answer = answer_to(enquiry, present, present.frozen, settings)
     larger = loaded.with_hall(answer.hall)
     export, priced = exported_shop(larger), exported_plan(larger, answer.plan)
     if folder:

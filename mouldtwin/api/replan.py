@@ -1,7 +1,7 @@
 """`replan`."""
 
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple, Unpack
@@ -12,7 +12,7 @@ from mouldtwin.api.inputs import PathLike, ShopSource
 from mouldtwin.api.search_options import SearchOptions, one_scenario, search_settings, with_search_options
 from mouldtwin.api.solve import OUTPUTS, Solution, search_and_write
 from optimizer.changes.carry_over import with_due_services
-from optimizer.changes.continuation import carried_on, followed_plan
+from optimizer.changes.continuation import carried_on, followed_plan, planned_ends
 from twin.checks.plan_rules import priced_if_valid
 from twin.files.export.folder import (
     CHECKSUM,
@@ -30,6 +30,7 @@ from twin.files.record.reading import book_log
 from twin.plans.front import Front, PricedPlan
 from twin.plant.hall import Hall
 from twin.plant.shop import Shop
+from twin.record.keeping import OrderKeeping
 
 
 @dataclass(frozen=True)
@@ -59,10 +60,14 @@ def replan(
     at: float | date | str,
     out: PathLike | None = None,
     columns: Columns = None,
+    net: bool = False,
     **options: Unpack[SearchOptions],
 ) -> Replan:
-    """Plan the work that the log leaves at the time `at`. `plan` says which of `start_from` the floor was following."""
-    return run_replan(shop, log, at, out, columns, options).result
+    """Plan the work that the log leaves at the time `at`. `plan` says which of `start_from` the floor was following.
+
+    With `net`, the shop's quantities are what is still open at that time, so the log is not taken off them again.
+    """
+    return run_replan(shop, log, at, out, columns, net, options).result
 
 
 def run_replan(
@@ -71,16 +76,20 @@ def run_replan(
     at: float | date | str,
     out: PathLike | None,
     columns: Columns,
+    net: bool,
     options: SearchOptions,
     began: float | None = None,
 ) -> Replanning:
     folder = None if out is None else WatchedFolder(Path(out))
     settings, given, start_from = search_settings(options, began), inputs.load_shop(shop), options.get("start_from")
-    booking = book_log(Path(log), given, column_map(columns), moment_of(given, at))
     freeze, followed = freeze_time(given, options.get("freeze"), start_from is not None), None
     if start_from is not None:
         stored = inputs.stored_plans(given, start_from, may_be_old=True)
         followed = followed_plan(given.hall, stored, options.get("plan", "recommended"))
+    if net:
+        given = replace(given, habits=given.habits.model_copy(update={"quantities": "net"}))
+    keeping = OrderKeeping(planned_ends(followed) if followed else {})
+    booking = book_log(Path(log), given, column_map(columns), moment_of(given, at), keeping)
     hall = booking.hall
     settled = {name: each.completion for name, each in hall.state.done.items()}
     if not hall.orders:

@@ -96,7 +96,7 @@ def search_and_write(
         if old:
             from optimizer.nearby_search import search_near
 
-            front, figures = search_near(old.hall, replace(settings, start_from=old.others), old.plan, old.new)
+            front, figures = search_near(old, settings)
         else:
             front, figures = search_with_figures(hall, settings)
         solution = Solution(

@@ -5,13 +5,13 @@ from typing import Literal
 
 from mouldtwin.api.floor_inputs import moment_of
 from mouldtwin.board.snapshot import Snapshot
+from optimizer.changes.freeze import delays, delays_in_words, under_freeze
 from optimizer.changes.locks import locked, unlocked
 from optimizer.changes.setters import with_setters_as_ready
 from twin.basics.checked import Record
 from twin.basics.errors import InputError
 from twin.basics.fields import Count, Whole
 from twin.basics.words import counted
-from twin.plans.frozen import keeps_frozen_runs
 from twin.plant.equipment import Downtime
 
 
@@ -41,10 +41,11 @@ class Freeze(Record):
 
     def applied_to(self, now: Snapshot) -> Snapshot:
         if self.until is None:
-            return replace(now, frozen_until=None, note="Nothing is frozen now.")
+            return replace(now, frozen_until=None, frozen_starts={}, note="Nothing is frozen now.")
         time = moment_of(now.shop, self.until, "Freeze").time
-        runs = counted(len(replace(now, frozen_until=time).frozen.frozen), "run")
-        return replace(now, frozen_until=time, note=f"Froze {runs} from before {now.hall.shop.clock.moment(time)}.")
+        new = now.frozen_before(time)
+        runs = counted(len(new.frozen.frozen), "run")
+        return replace(new, note=f"Froze {runs} from before {now.hall.shop.clock.moment(time)}.")
 
 
 class Down(Record):
@@ -85,7 +86,11 @@ class Up(Record):
 def _with_downtime(now: Snapshot, note: str, rows: list[Downtime]) -> Snapshot:
     shop = now.shop.edited("The shop", downtime=rows)
     plan = with_setters_as_ready(shop.hall, now.plan, now.verdict.activities)
-    return Snapshot(shop, plan, note, frozen_until=now.frozen_until)
+    if not now.frozen_starts:
+        return now.in_shop(shop, plan, note)
+    new = now.in_shop(shop, under_freeze(shop.hall, plan, now.frozen_starts)[1], note)
+    delayed = delays_in_words(new.hall, delays(new.hall, new.verdict.activities, new.frozen_starts))
+    return replace(new, note=f"{note} {delayed}".strip())
 
 
 class Choose(Record):
@@ -97,7 +102,7 @@ class Choose(Record):
             raise InputError(f"There is no plan {self.number}. Press Improve to get plans to choose from.")
         plan = now.front.plans[self.number - 1]
         chosen = replace(now, plan=plan, chosen=self.number, note=f"Chose plan {self.number}.")
-        if not (chosen.verdict.valid and keeps_frozen_runs(now.frozen, plan)):
+        if not (chosen.verdict.valid and now.keeps_what_is_frozen(plan)):
             kept = "what is frozen" if chosen.verdict.valid else f"the lock on {chosen.verdict.violations[0].order}"
             raise InputError(f"Plan {self.number} does not keep {kept}. Press Improve to get plans that do.")
         return chosen

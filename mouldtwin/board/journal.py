@@ -5,6 +5,7 @@ import json
 import warnings
 from collections import deque
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -24,6 +25,7 @@ from twin.files.shop.loaded import LoadedShop
 from twin.files.shop.reading import read_shop
 from twin.files.shop.writing import shop_as_json
 from twin.plans.front import Front, PricedPlan
+from twin.plans.frozen import RunStarts
 from twin.plans.plan import Plan
 
 MOST_STEPS = 100
@@ -41,6 +43,8 @@ class JournalEntry(Record):
     note: str
     chosen: int | None
     frozen_until: float | None
+    frozen: Digest | None = None
+    """The frozen runs. An earlier journal lacks them, and they are then those that start before `frozen_until`."""
 
 
 class History(Record):
@@ -102,7 +106,7 @@ class Journal:
 
     def write(self, history: History) -> None:
         write_text(self.folder / INDEX, history.model_dump_json())
-        used = {name for step in history.steps for name in (step.shop, step.plan, step.front)}
+        used = {name for step in history.steps for name in (step.shop, step.plan, step.front, step.frozen)}
         for path in self.folder.glob("part-*.json"):
             if path.stem.removeprefix("part-") not in used:
                 path.unlink(missing_ok=True)
@@ -115,13 +119,17 @@ class Journal:
             note=now.note,
             chosen=now.chosen,
             frozen_until=now.frozen_until,
+            frozen=None if now.frozen_until is None else self._stored(now.frozen_starts, _frozen_text),
         )
 
     def loaded(self, step: JournalEntry) -> Snapshot:
         shop = self._loaded(step.shop, _read_shop)
         plan = self._loaded(step.plan, partial(_read_plan, shop))
         front = self._loaded(step.front, partial(_read_front, shop)) if step.front else None
-        return Snapshot(shop, plan, step.note, front, step.chosen, step.frozen_until)
+        found = Snapshot(shop, plan, step.note, front, step.chosen, step.frozen_until)
+        if step.frozen:
+            return replace(found, frozen_starts=self._loaded(step.frozen, _read_frozen))
+        return found if step.frozen_until is None else found.frozen_before(step.frozen_until)
 
     def _stored(self, part: Part, text_of: Callable[[Part], str]) -> str:
         name = next((name for name, each in self._recent if each is part), None)
@@ -147,6 +155,14 @@ class Journal:
 
 def _front_text(shop: LoadedShop, front: Front) -> str:
     return json.dumps(exported_front(shop, front).to_dict())
+
+
+def _frozen_text(starts: RunStarts) -> str:
+    return json.dumps([[*passage, start] for passage, start in starts.items()])
+
+
+def _read_frozen(path: Path) -> RunStarts:
+    return {(order, sublot, stage): start for order, sublot, stage, start in json.loads(path.read_bytes())}
 
 
 def _read_shop(path: Path) -> LoadedShop:

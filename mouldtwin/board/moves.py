@@ -44,6 +44,8 @@ class Move(Record):
         to = Destination(runs, options, rest[place - 1] if place else None, rest[place] if rest[place:] else None)
         if (plan := with_runs_moved(rearranger_of(now), now.plan, to)) is None:
             raise InputError(f"No valid plan was found with {self.order} there. Try another place.")
+        if not now.keeps_what_is_frozen(plan):
+            raise InputError(f"{self.order} would delay frozen work from there. Try another place, or freeze less.")
         where = f"before {to.before.order.name}" if to.before else "last"
         return replace(now, plan=plan, chosen=None, note=f"Moved {self.order} to {self.machine}, {where}.")
 
@@ -90,7 +92,7 @@ def rearranger_of(now: Snapshot) -> "Rearranger":
     from optimizer.local.cost_scale import in_ordinary_costs
 
     hall = now.frozen
-    key = now.hall, list(hall.frozen), hall.needs_lists
+    key = now.hall, list(hall.frozen), hall.needs_lists, hall.handout
     with _building:
         if not _latest or _latest[0][0] != key:
             _latest[:] = [(key, rearranger_for(in_ordinary_costs(hall)[0], Budget()))]

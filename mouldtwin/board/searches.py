@@ -8,6 +8,7 @@ from pydantic import Field
 from mouldtwin.api.solve import search_and_write
 from mouldtwin.board.snapshot import Snapshot
 from optimizer.changes.continuation import Continuation
+from optimizer.changes.freeze import run_starts
 from optimizer.local.settings import Settings
 from scenarios.allowances import allowances
 from scenarios.promise import AT_NOBODYS_EXPENSE, Enquiry, answer_to, usual_seconds
@@ -39,7 +40,7 @@ class Improve(Record):
     def searched_from(self, now: Snapshot, settings: Settings) -> Snapshot:
         """The board gets a plan that is no dearer than it was. The others can be chosen."""
         settings.budget.seconds = self.seconds
-        old = Continuation(now.frozen, now.plan, (), (), now.frozen_until)
+        old = Continuation(now.frozen, now.plan, handed_out=run_starts(now.hall, now.verdict.activities))
         front = _front(now.shop, settings, old)
         chosen = front.rival_of(PricedPlan.of(now.plan, now.figures))
         plan, before = front.plans[chosen - 1], now.figures
@@ -63,7 +64,7 @@ class Rush(Record):
     def searched_from(self, now: Snapshot, settings: Settings, scenario: Scenario | None) -> Snapshot:
         settings.budget.seconds = usual_seconds(now.hall)
         enquiry = Enquiry(self.product, self.quantity, self.name, self.lot_size, scenario, confidence=0.9)
-        answer = answer_to(enquiry, Continuation(now.hall, now.plan), now.frozen_until, settings)
+        answer = answer_to(enquiry, Continuation(now.hall, now.plan), now.frozen_starts, settings)
         hall, clock = answer.hall, answer.hall.shop.clock
         sure = f"in 90% of runs under {scenario.name}" if scenario else "if nothing goes wrong"
         note = (
@@ -71,4 +72,4 @@ class Rush(Record):
             f"{counted(hall.orders[answer.order].sublot_count, 'sublot')}. {AT_NOBODYS_EXPENSE} "
             f"Undo if the customer declines. {allowances(scenario) if scenario else ''}"
         )
-        return Snapshot(now.shop.with_hall(hall), answer.plan, note.strip(), frozen_until=now.frozen_until)
+        return now.in_shop(now.shop.with_hall(hall), answer.plan, note.strip())

@@ -20,6 +20,7 @@ def replan(
     at: Annotated[str, Option(metavar="TIME", help="Now: a number, or a date and time.")],
     out: o.OutFolder,
     columns: o.Columns = None,
+    net: Annotated[bool, Option("--net", help="The shop's quantities are what is still open at TIME.")] = False,
     **options: Any,
 ) -> None:
     """Plan the work that is left."""
@@ -30,7 +31,7 @@ def replan(
 
     with progress_bar() as progress:
         searching = cast("SearchOptions", {**options, "progress": progress})
-        _, hall, solution = run_replan(shop, log, at, out, columns, searching, began)
+        _, hall, solution = run_replan(shop, log, at, out, columns, net, searching, began)
     show_what_is_left(hall, solution.judged.verdict(solution.front.recommended).activities if solution else ())
     if solution is None:
         say(f"So no plans were written to {out}.")

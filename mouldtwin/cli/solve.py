@@ -33,10 +33,12 @@ def show_solution(solution: "Solution") -> None:
     figures, _ = judged.outcome(front.recommended)
     show_late_orders(judged.hall, figures.completion, f"plan {front.recommended}")
     if old:
+        from optimizer.changes.freeze import delays, delays_in_words
         from reports.terminal.changes import show_gain, show_what_is_new
 
-        show_what_is_new(old.hall, old.new, old.dropped, old.frozen_until)
-        show_gain(judged, front, old.plan, old.hall.frozen)
+        delayed = delays(judged.hall, judged.verdict(front.recommended).activities, old.frozen)
+        show_what_is_new(old.hall, old.new, old.dropped, old.frozen_until, delays_in_words(judged.hall, delayed))
+        show_gain(judged, front, old.plan)
     if was_hurried:
         say("\nThe search had hardly begun when time ran out. Give a longer --time-limit for better plans.", "bold")
 

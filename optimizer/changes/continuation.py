@@ -2,24 +2,25 @@
 
 import math
 import warnings
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 from optimizer.changes.carry_over import carried_over, with_due_services
+from optimizer.changes.freeze import run_starts, starting_before, under_freeze
 from optimizer.changes.setters import with_setters_as_ready
 from twin.basics.errors import InputError, InputWarning
 from twin.basics.words import counted, quoted
 from twin.checks.judged_plans import JudgedPlans
 from twin.checks.plan_rules import judge_plan, unrunnable_parts
-from twin.checks.schedule import Entry, passage_of
+from twin.checks.schedule import Entry
 from twin.files.plans import StatedFigures, StoredPlans
 from twin.floor.model import replay
 from twin.plans.activity import Activity
-from twin.plans.figures import measure
-from twin.plans.frozen import with_frozen_first, with_runs_frozen
+from twin.plans.figures import Starts, measure
+from twin.plans.frozen import RunStarts, with_frozen_first, with_runs_frozen
 from twin.plans.plan import Plan, run_key_of
 from twin.plans.runs import numbered, operations_of
-from twin.plant.hall import Hall, Passage, RunKey, SublotKey
+from twin.plant.hall import Hall, Operation, RunKey
 from twin.record.booking import Booking
 
 
@@ -31,6 +32,7 @@ class OldPlan:
     """In the state that the plan was made for."""
     plan: Plan
     stated: StatedFigures | None = None
+    starts: Starts = ()
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,12 @@ class Continuation:
     frozen_until: float | None = None
     others: Sequence[Plan] = ()
     """Further plans of the same front, to start from."""
+    handed_out: RunStarts = field(default_factory=dict)
+    """When the old plan starts its runs. It is worked out only for a freeze or a `change_cost`."""
+
+    @property
+    def frozen(self) -> RunStarts:
+        return {} if self.frozen_until is None else starting_before(self.handed_out, self.frozen_until)
 
 
 def continuation(
@@ -56,7 +64,8 @@ def continuation(
         stored.checked(hall).runnable(range(1, len(stored.plans) + 1))
     number = chosen_number(hall, stored, choice)
     old = _old_plan(hall, stored, number)
-    if old.stated is None and freeze is None and not is_exact and any(not row.days for row in hall.shop.downtime):
+    is_bare = old.stated is None and not old.starts
+    if is_bare and freeze is None and not is_exact and any(not row.days for row in hall.shop.downtime):
         old = replace(old, stated=(math.nan, math.nan))  # a bare plan cannot show that it knew of the stops
     found = carried_on(old, hall, (), freeze)
     others = [each for index, each in enumerate(stored.plans, 1) if index != number and freeze is None]
@@ -68,16 +77,19 @@ def continuation(
 def carried_on(old: OldPlan, hall: Hall, since: Sequence[Entry], freeze: float | None) -> Continuation:
     """`since` is what the floor has done between the two states."""
     named, plan = orders_in(old.plan), carried_over(hall, old.plan, old.hall, since)
+    needs_starts = freeze is not None or hall.shop.change_cost > 0
+    planned = _as_planned(old) if hall.setters or needs_starts else None
     if hall.setters:
-        plan = with_setters_as_ready(hall, plan, _as_planned(old))
+        plan = with_setters_as_ready(hall, plan, planned)
+    handed_out = _handed_out(old, planned) if needs_starts else {}
     if freeze is not None:
-        hall = _frozen(old, hall, since, freeze)
-        plan = with_frozen_first(hall, plan)
+        hall, plan = _frozen(old, hall, since, plan, starting_before(handed_out, freeze))
         for violation in judge_plan(hall, plan).violations if hall.pins else ():
             moment = hall.shop.clock.moment(freeze)
             raise InputError(f"--freeze: {moment} keeps runs that a pin forbids: {violation.message} Or freeze less.")
     new = [each.name for each in sorted(hall.orders.values(), key=lambda each: each.target) if each.name not in named]
-    return Continuation(hall, plan, new, [name for name in named if not old.hall.product_of(name)], freeze)
+    dropped = [name for name in named if not old.hall.product_of(name)]
+    return Continuation(hall, plan, new, dropped, freeze, (), handed_out)
 
 
 def expected_completions(old: OldPlan, booking: Booking) -> dict[str, float]:
@@ -87,6 +99,14 @@ def expected_completions(old: OldPlan, booking: Booking) -> dict[str, float]:
         measure(hall, replay(hall, carried_on(old, hall, booking.since, None).plan)).completion if hall.orders else {}
     )
     return {name: each.completion for name, each in hall.state.done.items()} | ends
+
+
+def planned_ends(old: OldPlan) -> dict[str, float]:
+    """Of the plan's own orders, if a `close_within` needs them."""
+    if not (old.hall.shop.close_within or any(order.close_within for order in old.hall.orders.values())):
+        return {}
+    ends, named = measure(old.hall, replay(old.hall, carried_over(old.hall, old.plan))).completion, orders_in(old.plan)
+    return {name: end for name, end in ends.items() if name in named}
 
 
 def _as_planned(old: OldPlan) -> list[Activity] | None:
@@ -99,30 +119,51 @@ def _as_planned(old: OldPlan) -> list[Activity] | None:
     return activities if all(math.isclose(*pair, rel_tol=1e-6, abs_tol=1e-6) for pair in pairs) else None
 
 
-def _frozen(old: OldPlan, hall: Hall, since: Sequence[Entry], time: float) -> Hall:
-    """With the runs frozen that the plan starts before `time`, as it was made or as things stand now.
-
-    Pins are left out, as they may be newer than the plan.
-    """
-    before, unpinned = old.hall.with_shop(pins=()), hall.with_shop(pins=())
-    known = {*numbered(before, old.plan.sequence), *((run.order, run.sublot) for run in old.plan.runs)}
-    known |= {(name, each.number) for name in hall.orders for each in hall.order_state(name).begun}
-    carried = carried_over(unpinned, old.plan, before, since)
-    passages = {*_begun_before(before, carried_over(before, old.plan), known, time)}
-    passages.update(_begun_before(unpinned, carried, known, time))
-    return with_runs_frozen(hall, with_setters_as_ready(unpinned, carried, _as_planned(old)), passages)
+def _handed_out(old: OldPlan, planned: Sequence[Activity] | None) -> RunStarts:
+    """A plan that stores no starts is replayed in today's shop, but without the pins, which may be newer than it."""
+    if planned is not None and old.stated:  # its figures show that nothing has changed
+        return run_starts(old.hall, planned)
+    return _stored_starts(old) or _replayed_starts(old)
 
 
-def _begun_before(hall: Hall, plan: Plan, sublots: set[SublotKey], time: float) -> Iterator[Passage]:
-    """Of these sublots. The others come last, and the services that only they need must not delay anything."""
-    own = [each for each in operations_of(hall, plan) if each.key[:2] in sublots]
-    needless = set({each.mould.name: each.key for each in own if each.mould}.values())
-    services = tuple(row for row in plan.services if run_key_of(row) not in needless)
-    for run in replay(
-        hall, plan.model_copy(update={"services": services}) if len(own) < hall.operation_count else plan
-    ):
-        if run.kind == "run" and run.run_key[:2] in sublots and run.start < time * (1 - 1e-9):
-            yield passage_of(hall, run)
+def _frozen(old: OldPlan, hall: Hall, since: Sequence[Entry], plan: Plan, frozen: RunStarts) -> tuple[Hall, Plan]:
+    """The frozen runs are as the old plan has them, even if a newer pin would move them."""
+    if hall.pins:
+        unpinned = hall.with_shop(pins=())
+        as_it_was = carried_over(unpinned, old.plan, old.hall.with_shop(pins=()), since)
+        plan = with_frozen_first(with_runs_frozen(hall, as_it_was, frozen), plan)
+    return under_freeze(hall, plan, frozen)
+
+
+def _known_runs(old: OldPlan) -> tuple[Hall, Plan, list[Operation]]:
+    """The shop without pins, the plan carried into it, and those of its runs that the plan had from the start."""
+    hall = old.hall.with_shop(pins=())
+    known = {*numbered(hall, old.plan.sequence), *((run.order, run.sublot) for run in old.plan.runs)}
+    plan = carried_over(hall, old.plan)
+    return hall, plan, [each for each in operations_of(hall, plan) if each.key[:2] in known]
+
+
+def _stored_starts(old: OldPlan) -> RunStarts:
+    """None of them count if they do not rise along each machine, since the plan has then been edited by hand."""
+    times = {(order, machine): iter(own) for order, machine, own in old.starts}
+    found, latest = {}, dict[str, float]()
+    for run in (each for each in _known_runs(old)[2] if not each.in_progress) if times else ():
+        if (start := next(times.get((run.order.name, run.option.machine), iter(())), None)) is not None:
+            if start < latest.get(run.option.machine, start):
+                return {}
+            found[run.passage] = latest[run.option.machine] = start
+    return found
+
+
+def _replayed_starts(old: OldPlan) -> RunStarts:
+    """New work comes last, and the services that only it needs must not delay anything."""
+    hall, plan, own = _known_runs(old)
+    if len(own) < hall.operation_count:
+        needless = set({each.mould.name: each.key for each in own if each.mould}.values())
+        services = tuple(row for row in plan.services if run_key_of(row) not in needless)
+        plan = plan.model_copy(update={"services": services})
+    passages = {each.passage for each in own}
+    return {key: start for key, start in run_starts(hall, replay(hall, plan)).items() if key in passages}
 
 
 def plans_with_new_work(hall: Hall, stored: StoredPlans) -> JudgedPlans:
@@ -151,7 +192,8 @@ def followed_plan(hall: Hall, stored: StoredPlans, choice: int | str) -> OldPlan
 
 
 def _old_plan(hall: Hall, stored: StoredPlans, number: int) -> OldPlan:
-    return OldPlan(hall, stored.plans[number - 1], stored.stated[number - 1] if stored.stated else None)
+    stated = stored.stated[number - 1] if stored.stated else None
+    return OldPlan(hall, stored.plans[number - 1], stated, stored.starts[number - 1] if stored.starts else ())
 
 
 def chosen_number(hall: Hall, stored: StoredPlans, plan: int | str) -> int:

@@ -18,8 +18,8 @@ from twin.basics.errors import NoValidPlanError
 from twin.basics.words import quoted
 from twin.checks.plan_rules import judge_plan
 from twin.plans.changes import has_moved
-from twin.plans.figures import Figures
-from twin.plans.frozen import keeps_frozen_runs
+from twin.plans.figures import Figures, with_starts
+from twin.plans.frozen import keeps_frozen_runs, keeps_frozen_times
 from twin.plans.plan import Plan
 from twin.plant.hall import Hall
 from twin.plant.orders import TIME_TOLERANCE
@@ -63,7 +63,8 @@ def earliest_delivery(
         ),
     ]:
         verdict = judge_plan(hall, plan)
-        if (figures := verdict.figures) and verdict.valid and keeps_frozen_runs(hall, plan):
+        figures = verdict.figures and with_starts(hall, verdict.figures, verdict.activities)
+        if figures and verdict.valid and keeps_frozen_runs(hall, plan) and keeps_frozen_times(hall, figures.starts):
             ends = figures.completion
             if all(ends[each] <= end + TIME_TOLERANCE * max(1.0, end) for each, end in deadlines.items()):
                 found.append(

@@ -10,7 +10,7 @@ from optimizer.local.encoding import Encoding, is_plain_line
 from optimizer.local.settings import Settings
 from optimizer.pareto.dominance import rounded
 from twin.floor.model import replay
-from twin.plans.figures import Figures, measure
+from twin.plans.figures import Figures, measure, with_starts
 from twin.plans.front import Point
 from twin.runtime.budget import Budget
 from twin.runtime.pace import slowness
@@ -55,14 +55,17 @@ class Replays:
         ):
             return priced
         figures = self.figures(priced)
-        point = priced.point if self._ranks_by_means else rounded(figures.penalty, figures.utilisation)
+        point = (
+            priced.point if self._ranks_by_means else rounded(figures.penalty + priced.surcharge, figures.utilisation)
+        )
         return replace(priced, point=point, violation=figures.excess, figures=figures)
 
     def figures(self, individual: Individual) -> Figures:
         if individual.figures:
             return individual.figures
         began, hall = time.thread_time(), self.encoding.hall
-        figures = measure(hall, replay(hall, self.encoding.decode(individual)))
+        activities = replay(hall, self.encoding.decode(individual))
+        figures = with_starts(hall, measure(hall, activities), activities)
         self.count, self.seconds = self.count + 1, self.seconds + time.thread_time() - began
         return figures
 

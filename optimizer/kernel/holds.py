@@ -7,6 +7,7 @@ import numpy as np
 from numpy import uint32 as unsigned
 
 from optimizer.kernel.chains import add_order, add_run, begin_chain, best_delay
+from optimizer.kernel.handout import cannot_wait
 from optimizer.kernel.workspace import Workspace
 from twin.compiled.jit import inlined, wide
 from twin.compiled.pauses import latest_stretch, stretch
@@ -29,6 +30,8 @@ def hold_cost(t: Tables, w: Workspace) -> float:
         order, end = t.orders[index], w.outcomes[index].end
         cost += order.early_cost * max(0.0, order.due - end)
         cost += order.late_cost * max(0.0, end - max(order.due, order.completion))
+        if w.move[0].has_handout and cannot_wait(t, w, wide(index)):
+            cost, w.outcomes[index].is_changed = cost + order.change_cost, True
     return cost
 
 
@@ -94,7 +97,10 @@ def _push_run(t: Tables, w: Workspace, number: int) -> float:
     if machine.limit > 0 and t.machine_serviced[number]:
         end = latest_stretch(t, wide(machine.timetable), on_machine, slot.machine_service)[0]
     end = min(min(end, on_mould), finish.deadline if slot.is_last else w.latest_starts[unsigned(number + 1)])
-    if end <= op.end * (1 + 1e-9) or op.in_progress:
+    order = t.orders[unsigned(t.sublots[unsigned(op.sublot)].order)]
+    if order.change_cost > 0 and order.first_run == number and not finish.is_changed:  # no later than it was handed out
+        end = min(end, stretch(t, wide(machine.timetable), order.handed_start, op.run)[1])
+    if end <= op.end * (1 + 1e-9) or op.in_progress or slot.keeps_its_time:
         return slot.start
     start, end = latest_stretch(t, wide(machine.timetable), end, op.run)
     if slot.is_last and end > finish.end * (1 + 1e-9):
@@ -143,3 +149,7 @@ def set_holds(t: Tables, w: Workspace) -> None:
             for _ in range(4):  # or rounding would make the order late
                 if stretch(t, wide(t.machines[op.machine].timetable), op.hold, op.run)[1] > end:
                     op.hold -= end * 2.0**-52
+        is_unchanged = order.change_cost > 0 and not w.outcomes[index].is_changed
+        if is_unchanged and t.slots[order.first_run].start < order.earliest_start:
+            op = t.ops[order.first_run]
+            op.hold = max(op.hold, min(w.latest_starts[order.first_run], order.handed_start))

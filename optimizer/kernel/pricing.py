@@ -4,6 +4,7 @@ import numpy as np
 from numpy import uint32 as unsigned
 
 from optimizer.kernel.dispatch import dispatch
+from optimizer.kernel.handout import PRICED, REPLAYED, surcharge_of
 from optimizer.kernel.holds import hold_cost, set_holds
 from optimizer.kernel.sketch import order_cost, through_later_stages
 from optimizer.kernel.workspace import Workspace
@@ -34,6 +35,8 @@ def penalty_of(t: Tables, w: Workspace, limit: float, sketched_limit: float, at_
     cost = 0.0
     for index in range(len(t.orders)):
         cost += order_cost(w, t.orders[index], t.orders[index].completion)
+        if move.has_handout:
+            cost += surcharge_of(t, w, wide(index), PRICED)
     for index in range(len(t.machines)):
         cost += t.machines[index].setup_time * t.machines[index].setup_cost
     if not move.may_hold:
@@ -42,6 +45,15 @@ def penalty_of(t: Tables, w: Workspace, limit: float, sketched_limit: float, at_
     if move.sets_holds:
         set_holds(t, w)
     return cost + earliness, earliness
+
+
+@entry_point
+def surcharge(t: Tables, w: Workspace) -> float:
+    """Of a plan that has been replayed with its holds."""
+    t, w, cost = by_reference(t), by_reference(w), 0.0
+    for index in range(len(t.orders)):
+        cost += surcharge_of(t, w, wide(index), REPLAYED)
+    return cost
 
 
 @inlined

@@ -12,6 +12,7 @@ import numpy as np
 from numpy import uint32 as unsigned
 
 from optimizer.kernel.chains import add_order, add_run, begin_chain
+from optimizer.kernel.handout import SKETCHED, surcharge_of
 from optimizer.kernel.rota import book
 from optimizer.kernel.tuning import TUNING
 from optimizer.kernel.undo import MACHINE_BIT, OPERATION, SIZE, place_of, sort_uses
@@ -117,7 +118,7 @@ def sketch_change(t: Tables, w: Workspace, allowed: float) -> float:
     end = wide(w.spans[unsigned(max(first, max(stop - 1, move.last_flagged))), 1])
     change, to_gain, timed = 0.0, w.cost_from[unsigned(first)], 0
     is_plain, work_per_run = move.is_plain, 5 if move.is_plain else 6
-    move.minds_every_end = move.is_redraw or move.counts_earliness or move.sketch_holds
+    move.minds_every_end = move.is_redraw or move.counts_earliness or move.sketch_holds or move.has_handout
     for place in range(first, end):
         index = unsigned(t.sequence[unsigned(place)])
         route, has_moved = w.routes[index], False
@@ -146,7 +147,7 @@ def sketch_change(t: Tables, w: Workspace, allowed: float) -> float:
                 saved = old.setup * t.machines[unsigned(now.machine)].setup_cost
                 change, move.setups_at_stake = change - saved, move.setups_at_stake - saved
             arrives = t.sublots[index].release if number == route.first else w.now[unsigned(number - 1)].end
-            _time(t, w, number, arrives, is_plain)
+            _time(t, w, number, max(arrives, op.not_before), is_plain)
             if now.back != old.back and op.mould != NONE and now.next_use != NONE:
                 w.now[unsigned(now.next_use)].flag = mark
             has_moved, is_over = now.end != old.end, place >= stop and now.flag != mark
@@ -260,6 +261,8 @@ def _settle(t: Tables, w: Workspace, index: int) -> tuple[float, float]:
     if move.is_redraw and move.has_dispatch and move.prices:
         outcome.offset = _offset(w, order, end)
     cost = order_cost(w, order, end + outcome.offset)
+    if move.has_handout:
+        cost += surcharge_of(t, w, index, SKETCHED)
     added, outcome.cost, outcome.lane = cost - outcome.cost, cost, t.ops[unsigned(number)].machine
     return added, settled
 
@@ -295,7 +298,7 @@ def _most_gain(t: Tables, w: Workspace, to_gain: float, is_past_the_flags: bool)
         index = unsigned(w.touched_lanes[unsigned(step)])
         lane = w.lanes[index]
         other += np.inf if lane.is_open and not move.may_sort and t.machines[index].setup_cost > 0 else lane.earliness
-        if lane.mark == move.mark and (lane.gains or move.counts_earliness):
+        if lane.mark == move.mark and (lane.gains or move.counts_earliness or move.has_handout):
             lateness += lane.lateness if move.may_sort else np.inf
     return other + min(to_gain, lateness if is_past_the_flags or move.may_sort else np.inf)
 

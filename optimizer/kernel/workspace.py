@@ -43,7 +43,7 @@ ROUTE = record(floats="rest deadline", integers="first first_held stop")
 
 If the led ones end by the `deadline`, it is on time.
 """
-OUTCOME = record(floats="cost offset deadline end", integers="last lane mark op", flags="was_squeezed")
+OUTCOME = record(floats="cost offset deadline end", integers="last lane mark op", flags="was_squeezed is_changed")
 """For an order: its cost and its `last` sublot in the sketch, and the `op` that is held until it can `end` well."""
 OLD_OUTCOME = record(floats="cost", integers="last lane order")
 TOUR = record(floats="end setup lateness rate late_rates", integers="product")
@@ -58,7 +58,7 @@ KINK = record(floats="delay weight")
 STEP = record(floats="cost wear", integers="previous")
 EDIT = record(floats="value", integers="kind index option", flags="is_free bit machine_bit")
 _OF_THE_SHOP = (
-    "in_sequence has_dispatch has_lots has_wear has_ranks machines_wear routes_follow_products "
+    "in_sequence has_handout has_dispatch has_lots has_wear has_ranks machines_wear routes_follow_products "
     "is_plain "  # no downtime, setters or machine wear
     "may_sort "  # each sublot has one led run, so the sequence can be kept in order of time
     "may_book may_dry_run may_hold "
@@ -75,7 +75,7 @@ _OF_THE_ANNEAL = (
     "sets_holds"
 )
 MOVE = record(
-    floats="earliness late_cost life_used sketched used wasted machine_waste setups_at_stake horizon work",
+    floats="earliness late_cost thaw_cost life_used sketched used wasted machine_waste setups_at_stake horizon work",
     integers="mark edit_count mould_count lane_count timed_count outcome_count frontier rota_count booked_count "
     "first_stage first_place stop_place first_timed last_flagged clean_stages last_led_stage",
     flags=f"{_OF_THE_SHOP} {_OF_THE_ANNEAL} is_redraw minds_every_end jumps",
@@ -168,6 +168,10 @@ def workspace_of(
     move["counts_earliness"] = not may_hold and t.orders["early_cost"].any()
     move["is_plain"] = is_steady
     move["may_dry_run"] = is_steady and in_sequence and len(t.machines) > 1 and not t.machines["setup_cost"].any()
+    move["has_handout"] = t.orders["change_cost"].any() or slots["keeps_its_time"].any()
+    move["may_dry_run"] &= ~move["has_handout"]
+    rates = t.orders["late_cost"].sum() + t.orders["early_cost"].sum() + t.machines["setup_cost"].sum()
+    move["thaw_cost"] = 10 * rates or 1.0
     move["in_sequence"], move["may_hold"] = in_sequence, may_hold
     move["may_delay"] = may_hold and not t.timetables["last_end"].any()
     move["may_sort"] = not in_sequence and (candidates >= 0).sum(axis=0).max() <= 1

@@ -43,6 +43,8 @@ class Individual:
     """What the kernel made of the genes, wherever the shop is more than a plain line."""
     figures: Figures | None = None
     """Those of its replay in SimPy, once it has had one."""
+    surcharge: float = 0.0
+    """What it costs to change what was handed out. The penalty in `point` includes it."""
 
 
 def ranked(values: NDArray[np.number]) -> NDArray[np.int32]:

@@ -16,4 +16,4 @@ def in_ordinary_costs(hall: Hall) -> tuple[Hall, float]:
     factor = 2.0 ** min(500, -round(math.log2(largest)))
     scaled = tuple(order.model_copy(update={rate: getattr(order, rate) * factor for rate in RATES}) for order in orders)
     machines = tuple(each.model_copy(update={"setup_cost": each.setup_cost * factor}) for each in hall.shop.machines)
-    return hall.with_shop(orders=scaled, machines=machines), factor
+    return hall.with_shop(orders=scaled, machines=machines, change_cost=hall.shop.change_cost * factor), factor

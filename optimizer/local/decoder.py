@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from optimizer.kernel.annealing import GENE, Genes
-from optimizer.kernel.pricing import penalty_of
+from optimizer.kernel.pricing import penalty_of, surcharge
 from optimizer.kernel.tuning import TUNING
 from optimizer.kernel.workspace import workspace_of
 from optimizer.local import structure
@@ -34,6 +34,7 @@ class Decoder:
         self._is_lead = np.isin(np.arange(hall.operation_count), w.leads)
         has_choice = self._slots["stop_option"] - self._slots["first_option"] > 1
         self.may_be_free = has_choice & ~w.policies["has_setters"][self._slots["stage"]]
+        self.may_be_free &= t.orders["change_cost"][t.sublots["order"][t.ops["sublot"][: hall.operation_count]]] == 0
 
     def starting_from(self, plan: Plan, as_it_is: bool) -> Individual:
         """Completed. Unless `as_it_is`, whatever can be dispatched is."""
@@ -130,7 +131,11 @@ class Decoder:
 
     def _replayed(self, genes: Genes | Chromosome, moulds_at_limit: int) -> Individual:
         t = self.tables
-        point = rounded(*replay_tables(t, moulds_at_limit, PLAN_AHEAD))
+        (penalty, utilisation), extra = replay_tables(t, moulds_at_limit, PLAN_AHEAD), 0.0
+        if self.hall.handout:
+            extra = surcharge(t, self.workspace)
+            self._hold_frozen_runs()
+        point = rounded(penalty + extra, utilisation)
         wears = np.append(t.machines["limit"][t.ops["machine"][: len(t.lists)]], t.machines["limit"]) > 0
         parts = (
             t.lists,
@@ -143,7 +148,16 @@ class Decoder:
         if self.hall.frozen and self.hall.is_planned_by_sequence:
             sequence = sequence[np.argsort(self._slots["rank"][t.sublots["stop_op"][sequence] - 1], kind="stable")]
         decisions = Decisions._make(each.copy() for each in (*parts, sequence))
-        return Individual(genes, point, float(t.moulds["excess"].sum()), take_holds(t), decisions=decisions)
+        excess = float(t.moulds["excess"].sum())
+        return Individual(genes, point, excess, take_holds(t), decisions=decisions, surcharge=extra)
+
+    def _hold_frozen_runs(self) -> None:
+        """Those that would otherwise start before their time. The tables must be timed."""
+        t, slots = self.tables, self._slots
+        ops, previous = t.ops[: len(slots)], slots["previous"]
+        arrives = np.where(previous == NONE, t.sublots["release"][ops["sublot"]], t.ops["end"][previous])
+        waits = ops["not_before"] > np.maximum(slots["setup_end"], arrives)
+        ops["hold"][waits] = np.maximum(ops["hold"], ops["not_before"])[waits]
 
     def _keep_the_lists(self) -> None:
         """Give each run the bias under which the dispatch takes it where the plan in the tables does."""

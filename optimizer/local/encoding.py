@@ -28,7 +28,7 @@ def is_plain_line(hall: Hall) -> bool:
     """Whether a sequence and the moulds' services are all that a plan decides, and working time all that passes."""
     return (
         hall.is_planned_by_sequence
-        and not (hall.shop.downtime or hall.frozen or hall.has_begun_sublots)
+        and not (hall.shop.downtime or hall.frozen or hall.handout or hall.has_begun_sublots)
         and not any(machine.setup_cost or machine.limit for machine in hall.shop.machines)
         and not any(order.has_free_lots for order in hall.unbegun.values())
         and all(len(machines) == 1 for machines in hall.machines_of_mould.values())
@@ -106,10 +106,10 @@ class Encoding:
         from twin.compiled.building import tables_of
 
         tables = tables_of(self.numbering, horizon_of(self.hall))
-        if self.hall.frozen:
-            from optimizer.local.frozen_runs import freeze
+        if self.hall.frozen or self.hall.handout:
+            from optimizer.local.handout import hand_out
 
-            freeze(tables, self.numbering)
+            hand_out(tables, self.numbering)
         return tables
 
     def _names(self, orders: NDArray[np.int32]) -> tuple[str, ...]:

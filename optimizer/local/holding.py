@@ -29,6 +29,7 @@ def with_best_holds(decoder: Decoder, individual: Individual, seconds: float) ->
         for number, run, early_cost in zip(numbers, runs, t.orders["early_cost"], strict=True)
         if early_cost > 0 and not run.in_progress and run.start > t.slots["start"][number] + 1e-9
     )
+    holds = tuple(hold for hold in holds if hold[0] not in hall.handout.frozen)
     better = decoder.replayed(replace(individual, holds=holds))
     return with_only_needed_holds(decoder, better) if better.point[0] < individual.point[0] else individual
 
@@ -37,14 +38,14 @@ def with_only_needed_holds(decoder: Decoder, individual: Individual) -> Individu
     """A run that another hold delays anyway needs none of its own."""
     if not individual.holds:
         return individual
-    t, holds = decoder.tables, decoder.tables.ops["hold"]
+    hall, t, holds = decoder.hall, decoder.tables, decoder.tables.ops["hold"]
     decoder.replayed(individual)
     numbers, untils = map(np.array, zip(*individual.holds, strict=True))
     slots = t.slots[numbers]
     ready = np.maximum(slots["setup_end"], t.ops["end"][slots["previous"]])
     holds[numbers] = np.where(untils > ready * (1 + 1e-12), untils, 0.0)
     doubtful = np.flatnonzero(holds)
-    if len(doubtful) * len(t.lists) <= MOST_OPERATIONS_REPLAYED and not decoder.hall.shop.downtime:
+    if len(doubtful) * len(t.lists) <= MOST_OPERATIONS_REPLAYED and not (hall.shop.downtime or hall.handout):
         penalty = replay_tables(t, PLAN_AHEAD, PLAN_AHEAD)[0]
         for number in doubtful:
             until, holds[number] = holds[number], 0.0

@@ -98,7 +98,7 @@ class Rehearsal:
         held = ranked[np.cumsum(np.bincount(self._order_of)) - 1]
         latest = t.orders["due"] - ops["run"][held]
         idle = np.maximum(0.0, np.minimum(t.slots["start"][held], latest) - self.spreads)
-        may_hold = self._may_hold & ~ops["in_progress"][held]
+        may_hold = self._may_hold & ~ops["in_progress"][held] & ~t.slots["keeps_its_time"][held]
         ops["hold"][held] = np.where(may_hold & ~is_held[held], idle, ops["hold"][held])
         return np.where(may_hold, held, NONE)
 
@@ -114,9 +114,12 @@ class Rehearsal:
     def _read(self, individual: Individual) -> Individual:
         assert individual.decisions
         t, binds = self._tables, self._flags()
-        point = rounded(*mean_objectives(t, self._days, binds))
-        self._ops["hold"][~binds] = 0.0
+        penalty, utilisation = mean_objectives(t, self._days, binds)
+        point = rounded(penalty + individual.surcharge, utilisation)
+        self._ops["hold"][~binds & (self._ops["not_before"] == 0)] = 0.0
         decisions = individual.decisions._replace(
             lists=t.lists.copy(), services=t.bits.copy(), machine_services=t.machine_bits.copy()
         )
-        return Individual(individual.genes, point, holds=take_holds(t), decisions=decisions)
+        return Individual(
+            individual.genes, point, holds=take_holds(t), decisions=decisions, surcharge=individual.surcharge
+        )

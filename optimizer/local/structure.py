@@ -48,7 +48,7 @@ def can_be_sketched(t: Tables, w: Workspace, may_be_free: NDArray[np.bool_]) -> 
 def is_sketched_exactly(hall: Hall, t: Tables, w: Workspace, groups: NDArray[np.int64]) -> bool:
     """This lists all that the sketch knows in full. Any other shop has the moves that survive it priced as well."""
     move, count = w.move[0], len(t.lists)
-    if move["has_dispatch"] or move["machines_wear"] or hall.setters:
+    if move["has_dispatch"] or move["machines_wear"] or hall.setters or hall.handout:
         return False
     if not move["may_hold"]:
         return True

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from twin.basics.own_columns import headers_in
-from twin.files.record.reading import KNOWN_COLUMNS
+from twin.files.record.columns import OUR_HEADERS
 from twin.files.tables.grids import plain_name
 from twin.files.tables.units import splits
 from twin.plant.hall import Hall
@@ -40,7 +40,7 @@ def _columns(hall: Hall) -> tuple[str, ...]:
 
 
 def _set_apart(wanted: dict[str, str], ours: Iterable[str]) -> dict[str, str]:
-    taken, headers = {plain_name(name) for name in (*ours, *KNOWN_COLUMNS)}, {}
+    taken, headers = {plain_name(name) for name in (*ours, *OUR_HEADERS)}, {}
     for name, header in wanted.items():
         while plain_name(header) in taken or any(plain_name(stem) in _WITH_A_UNIT for stem, _ in splits(header)):
             header = f"Order's {header}"

@@ -6,7 +6,7 @@ from pathlib import Path
 from reports.logs import Replications
 from reports.logs.own_columns import own_cells, own_headers
 from twin.files.output import write_csv
-from twin.files.record.reading import COLUMNS
+from twin.files.record.columns import COLUMNS
 from twin.plant.hall import Hall
 
 

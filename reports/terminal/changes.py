@@ -1,29 +1,31 @@
 """What has changed since an old plan, and what that gains."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from reports.terminal.screen import say, show_table
 from twin.basics.words import counted, listed, number
 from twin.checks.judged_plans import JudgedPlans
 from twin.checks.plan_rules import judge_plan
-from twin.plans.changes import MovedOrder, moves, shifts
+from twin.plans.changes import MovedOrder, moves
 from twin.plans.front import Front, PricedPlan
 from twin.plans.plan import Plan
-from twin.plant.hall import Hall, Operation, RunKey
+from twin.plant.hall import Hall
 
 MOST_MOVES = 10
 
 
-def show_what_is_new(hall: Hall, new: Sequence[str], dropped: Sequence[str], frozen_until: float | None) -> None:
+def show_what_is_new(
+    hall: Hall, new: Sequence[str], dropped: Sequence[str], frozen_until: float | None, delayed: str
+) -> None:
     lines = [f"{title}: {listed(names)}." for title, names in (("New", new), ("Dropped", dropped)) if names]
     if frozen_until is not None:
         lines.append(f"Frozen: {counted(len(hall.frozen), 'run')} from before {hall.shop.clock.moment(frozen_until)}.")
-        lines += ["That is with the dropped orders left out, so later runs may have moved up into it."] * bool(dropped)
+        lines += [delayed] * bool(delayed)
     if lines:
         say("\n" + "\n".join(lines))
 
 
-def show_gain(judged: JudgedPlans, front: Front, carrying_on: Plan, frozen: Sequence[Operation]) -> None:
+def show_gain(judged: JudgedPlans, front: Front, carrying_on: Plan) -> None:
     """Against the old plan, with any new work at its end."""
     hall, before = judged.hall, judge_plan(judged.hall, carrying_on)
     assert before.figures
@@ -43,18 +45,6 @@ def show_gain(judged: JudgedPlans, front: Front, carrying_on: Plan, frozen: Sequ
         )
     after = judged.verdict(rival).activities
     show_moves(hall, moves(hall, before.activities, after), "Carrying on", f"Plan {rival}")
-    _show_shifts(hall, shifts([each.key for each in frozen], before.activities, after))
-
-
-def _show_shifts(hall: Hall, shifted: Mapping[RunKey, float]) -> None:
-    """Of frozen runs, whose lists may be on the floor already."""
-    if shifted:
-        places = listed(list(dict.fromkeys(f"{order} on {machine}" for order, _, machine in shifted)))
-        most = hall.shop.clock.span(max(map(abs, shifted.values())))
-        say(
-            "\nWhat is frozen keeps its turn, but services or waits have changed. That shifts "
-            f"{counted(len(shifted), 'run')} by up to {most}: {places}."
-        )
 
 
 def show_moves(hall: Hall, moved: Sequence[MovedOrder], before: str, after: str) -> None:

@@ -10,7 +10,7 @@ from scenarios.calibration.jobs import Job, Share, jobs_of
 from scenarios.scenario import Timed
 from twin.basics.words import counted
 from twin.checks.schedule import Entry, Stops, in_time_order, is_an_option, operation_of
-from twin.checks.schedule_history import UNTIMED, AgeReading, ScheduleHistory
+from twin.checks.schedule_history import UNTIMED, Reading, ScheduleHistory
 from twin.files.record.reading import Log
 from twin.plans.activity import Activity
 from twin.plant.hall import Hall, SublotKey
@@ -18,6 +18,7 @@ from twin.plant.state import SERVICES, STOPS
 from twin.record.booking import with_counted_rows
 from twin.record.counts import count_entries
 from twin.record.remarks import Remark
+from twin.record.reversals import netted
 from twin.record.row import FloorRecord, RecordRow
 from twin.record.state_at import with_planned_end
 from twin.record.tidying import tidied, with_sizes
@@ -78,10 +79,11 @@ class Observations:
         label: str,
         faulty: set[int],
         sizes: Mapping[SublotKey, int],
-        readings: Sequence[AgeReading] = (),
+        readings: Sequence[Reading] = (),
     ) -> None:
+        rows = [each for each in rows if not each.is_cancelled]
         counts, entries = (
-            [each for each in rows if each.is_count],
+            netted([each for each in rows if each.is_count])[0],
             [each.as_entry() for each in rows if not each.is_count],
         )
         if entries:
@@ -115,7 +117,7 @@ class Observations:
         faulty: set[int],
         counts: Sequence[RecordRow],
         sizes: Mapping[SublotKey, int],
-        readings: Sequence[AgeReading],
+        readings: Sequence[Reading],
     ) -> None:
         hall = self.hall
         entries, remarks = tidied(hall, label, logged, sizes)

@@ -135,14 +135,6 @@ def test_no_promise_is_made_at_another_orders_expense():
         assert set(answer.moved) == {name for name in before if abs(after.completion[name] - before[name]) > 1e-4}
 
 
-def test_frozen_runs_that_start_at_another_time_are_named(run):
-    Path("shop.json").write_text(json.dumps(presses({"A": 10, "B": 20}).to_dict()))
-    held = {"sequence": ["A", "B"], "holds": [{"order": "A", "sublot": 1, "machine": "P1", "until": 4}]}
-    Path("old.json").write_text(json.dumps(held))
-    said = run("solve", "shop.json", "--start-from", "old.json", "--freeze", 5, "--out", "out", "--generations", 1).out
-    assert "That shifts 1 run by up to 4 min: A on P1." in said
-
-
 def test_a_search_that_had_no_time_says_so(run, monkeypatch):
     Path("shop.json").write_text(json.dumps(presses({"A": 5, "B": 5}).to_dict()))
     assert "hardly begun" not in run("solve", "shop.json", "--out", "out", "--generations", 1).out

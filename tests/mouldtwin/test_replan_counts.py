@@ -125,9 +125,9 @@ def test_a_dispatch_list_with_counts_filled_in():
 
 
 def test_bad_counts_are_named():
-    rows = "2027-03-05,night,P1,B,,,,10,", "2027-03-05,1,P1,B,,,,-5,", "2027-03-05,1,P1,B,,,,10,"
+    rows = "2027-03-05,night,P1,B,,,,10,", "2027-03-05,1,P1,B,,,,2.5,", "2027-03-05,1,P1,B,,,,10,"
     _, left, _, said = state(shop(), 960, COUNTS, *rows)
-    assert left["B"] == 220 and 'no shift "night"' in said and "-5 is not a count" in said
+    assert left["B"] == 220 and 'no shift "night"' in said and "2.5 is not a count" in said
     with pytest.raises(mouldtwin.InputError, match='row 2, column "order"'):
         state(shop(), 10, "order,good", "X,5")
 

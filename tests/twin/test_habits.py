@@ -6,8 +6,8 @@ from datetime import date, datetime
 import pytest
 
 from twin.basics.fields import Unreadable
-from twin.files.tables.dates import warn_of_day_numbers
 from twin.files.tables.habits import Habits
+from twin.files.tables.lost_dates import warn_of_day_numbers
 from twin.files.tables.sheets import Layout, Sheet
 from twin.files.tables.values import convert
 

@@ -104,6 +104,16 @@ def _positive(value: object) -> float:
     return amount
 
 
+def _share(value: object) -> float:
+    if isinstance(value, str) and (match := re.fullmatch(r"\s*(\d+(?:[.,]\d+)?)\s*%\s*", value)):
+        share = float(match[1].replace(",", ".")) / 100
+    else:
+        share = _amount(value)
+    if share >= 1:
+        raise ValueError(f'{quoted(value)} is the whole or more. Give a share below 1, such as 0.02 or "2%"')
+    return share
+
+
 def _whole(value: object, least: int) -> int:
     amount = finite(value)
     if amount < least or not amount.is_integer():
@@ -128,6 +138,7 @@ Name = Annotated[str, BeforeValidator(_name)]
 Number = Annotated[float, BeforeValidator(finite)]
 Amount = Annotated[float, BeforeValidator(_amount)]
 Positive = Annotated[float, BeforeValidator(_positive)]
+Share = Annotated[float, BeforeValidator(_share)]
 Count = Annotated[int, BeforeValidator(lambda value: _whole(value, 1))]
 Whole = Annotated[int, BeforeValidator(lambda value: _whole(value, 0))]
 Flag = Annotated[bool, BeforeValidator(_flag)]

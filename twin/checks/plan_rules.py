@@ -8,7 +8,7 @@ from twin.checks.age_rules import age_violations
 from twin.checks.decision_rules import lot_violations, pin_violations
 from twin.checks.verdict import Verdict, Violation
 from twin.floor.model import replay
-from twin.plans.figures import measure
+from twin.plans.figures import measure, with_starts
 from twin.plans.front import PricedPlan
 from twin.plans.plan import Plan
 from twin.plans.plan_checks import describe_run, machines_for
@@ -42,7 +42,9 @@ def judge_plan(hall: Hall, plan: Plan) -> Verdict:
 
 def priced_if_valid(hall: Hall, plan: Plan) -> PricedPlan | None:
     verdict = judge_plan(hall, plan)
-    return PricedPlan.of(plan, verdict.figures) if verdict.figures and verdict.valid else None
+    if not (verdict.figures and verdict.valid):
+        return None
+    return PricedPlan.of(plan, with_starts(hall, verdict.figures, verdict.activities))
 
 
 def unrunnable_parts(hall: Hall, plan: Plan) -> Iterator[Violation]:

@@ -25,6 +25,8 @@ class Tally(NamedTuple):
     is_placed: bool = True
     """False if its machine is a guess. It then says nothing of what is mounted."""
     sublot_size: int | None = None
+    ran: tuple[float, float] | None = None
+    """For pieces of an order that is closed or unknown: when they ended, and their planned time."""
 
 
 class Entry(NamedTuple):
@@ -39,6 +41,8 @@ class Entry(NamedTuple):
     """Its time before and after the shifts."""
     lead: float = 0.0
     """How long before the next shift it starts. All of a break is one working time, so this orders its rows."""
+    cavities: int | None = None
+    """Those that were open, where a row with no tally is known to have had fewer than planned."""
 
 
 @dataclass(frozen=True)

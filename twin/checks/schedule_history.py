@@ -1,8 +1,8 @@
 """What follows from the order of a schedule's rows: sizes, planned setups, and the ages of moulds and machines."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Literal, NamedTuple, TypeVar
 
 from twin.basics.fields import SECONDS_IN
 from twin.checks.schedule import Entry, Stops, Tally, operation_of
@@ -39,6 +39,35 @@ class AgeReading(NamedTuple):
     machine: str | None
     mould: str | None
     age: float
+    lead: float = 0.0
+    """As for an entry: how long before the next shift it was read."""
+    kind: Literal["with begun rows", "with ended rows", "change"] = "with begun rows"
+    """With only the ended rows, one that was going on counts on. A change is added to the age."""
+
+
+class Mounting(NamedTuple):
+    """What someone has seen on a machine."""
+
+    at: float
+    machine: str
+    mould: str | None
+    product: str | None = None
+    lead: float = 0.0
+
+
+Reading = AgeReading | Mounting
+AnyReading = TypeVar("AnyReading", bound=Reading)
+
+
+def with_readings(entries: Iterable[Entry], readings: Iterable[AnyReading]) -> Iterator[Entry | AnyReading]:
+    """Each reading comes before the first entry that starts after it. Those of one moment keep their order."""
+    unread = sorted(readings, key=lambda each: (each.at, -each.lead))[::-1]
+    for entry in entries:
+        each = entry.activity
+        while unread and each.start >= (at := unread[-1].at) and (at < each.end or 0 < entry.lead < unread[-1].lead):
+            yield unread.pop()
+        yield entry
+    yield from reversed(unread)
 
 
 def _shots(tally: Tally, pieces: int, cavities: int) -> float:
@@ -69,7 +98,7 @@ class ScheduleHistory:
         entries: list[Entry],
         stops: Stops,
         by_actual_time: bool = False,
-        readings: Sequence[AgeReading] = (),
+        readings: Sequence[Reading] = (),
     ) -> None:
         self._hall, self._stops, self._sizes, self._by_actual_time = hall, stops, logged_sizes(entries), by_actual_time
         self._rounding = ROUNDING_SECONDS / SECONDS_IN[hall.shop.time_unit]
@@ -80,20 +109,37 @@ class ScheduleHistory:
         self._last_with: dict[str, int] = {}
         """Where each mould's last run stands in the list."""
         self._last_on: dict[str | None, Activity] = {}
-        unread = sorted(readings, key=lambda each: -each.at)
-        for entry in entries:
-            each = entry.activity
-            while unread and each.start >= unread[-1].at < each.end:
-                self._read(unread.pop())
-            self.activities.append(self._follow(entry))
-        while unread:
-            self._read(unread.pop())
+        self._latest: dict[tuple[str | None, str | None], tuple[Activity, bool]] = {}
+        """By machine or by mould, what last changed its age, and whether that was a count."""
+        for each in with_readings(entries, readings):
+            if isinstance(each, Mounting):
+                self._tooling.mount(each.machine, each.mould, each.product)
+            elif isinstance(each, AgeReading):
+                self._read(each)
+            else:
+                self.activities.append(followed := self._follow(each))
+                if readings:
+                    self._note(followed, each.tally is not None)
         self.entries = [Entry(each, *entry[1:]) for each, entry in zip(self.activities, entries, strict=True)]
+
+    def _note(self, each: Activity, is_a_count: bool) -> None:
+        if each.kind in ("run", "service", "repair"):
+            self._latest[None, each.mould] = each, is_a_count
+        if each.kind in ("run", "machine_service"):
+            self._latest[each.machine, None] = each, is_a_count
 
     def _read(self, reading: AgeReading) -> None:
         ages, name = (self.mould_ages, reading.mould) if reading.mould else (self.machine_ages, reading.machine)
-        if name in ages:
+        if name not in ages:
+            return
+        last, is_a_count = self._latest.get((reading.machine, reading.mould), (None, False))
+        if reading.kind == "change":
+            ages[name] = max(0.0, ages[name] + reading.age)
+        elif reading.kind == "with begun rows" or last is None or last.end <= reading.at:
             ages[name] = reading.age
+        elif last.kind == "run":  # of a count, nobody knows how much was made by then
+            share = 1.0 if is_a_count or not last.work else self._stops.working(last, reading.at, last.end) / last.work
+            ages[name] = reading.age + min(1.0, share) * (last.wear if reading.mould else last.work)
 
     def _follow(self, entry: Entry) -> Activity:
         each = entry.activity
@@ -125,7 +171,9 @@ class ScheduleHistory:
             running = operation.run_time
         wear = operation.wear_in(running)
         if mould and mould.age_in == "shots" and entry.tally:
-            wear = _shots(entry.tally, operation.size, mould.cavities)
+            wear = _shots(entry.tally, operation.size, operation.option.cavities)
+        elif mould and mould.age_in == "shots" and entry.cavities:
+            wear = wear_of(operation.size, 0.0, "shots", entry.cavities)
         if mould:
             self.mould_ages[mould.name] += wear
             self._last_with[mould.name] = len(self.activities)
@@ -144,11 +192,18 @@ class ScheduleHistory:
         return run
 
     def _idle_shots(self, each: Activity, tally: Tally) -> Activity:
-        """Shots that made nothing for an order wear the mould all the same."""
-        mould = self._hall.moulds.get(each.mould or "")
-        if mould is None or mould.age_in != "shots":
+        """Shots that made nothing for an open order wear the mould all the same."""
+        mould, running = self._hall.moulds.get(each.mould or ""), 0.0
+        if tally.ran:
+            end, planned = tally.ran
+            running = self._stops.working(each._replace(kind="run"), each.start, end)
+            running = planned if running <= UNTIMED * planned else running
+        if each.machine in self.machine_ages:
+            self.machine_ages[each.machine] += running
+        if mould is None:
             return each
-        self.mould_ages[mould.name] += (wear := _shots(tally, each.size or 0, mould.cavities))
+        wear = _shots(tally, each.size or 0, mould.cavities) if mould.age_in == "shots" else running
+        self.mould_ages[mould.name] += wear
         return each._replace(age=self.mould_ages[mould.name], wear=wear)
 
     def _service(self, service: Activity, name: str) -> Activity:

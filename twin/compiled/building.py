@@ -93,7 +93,7 @@ def take_options(t: Tables, chosen: NDArray[np.int32]) -> None:
     in_shots = np.append(~t.moulds["ages_in_time"], False)[ops["mould"]]
     work = np.where(ops["in_progress"], slots["time_left"], size * options["unit_time"])
     ops["run"] = ops["planned_run"] = work * slots["pace"]
-    shots = np.ceil(size / np.append(t.moulds["cavities"], 1)[ops["mould"]])
+    shots = np.ceil(size / options["cavities"])
     shots = np.where(ops["in_progress"], slots["wear_left"], shots)
     ops["wear"] = ops["planned_wear"] = np.where(in_shots, shots, ops["run"])
 
@@ -136,7 +136,7 @@ def _options(numbering: Numbering, kinds: Mapping[tuple[str, str | None], int]) 
             kinds.get((place, name), 0) for place in (each.machine, each.stage) for name in (each.product, each.group)
         }
         return (
-            *(each.unit_time, hall.room(each), each.setup, mould.mounting if mould else 0.0),
+            *(each.unit_time, hall.room(each), each.cavities, each.setup, mould.mounting if mould else 0.0),
             *(numbering.machines[each.machine], numbering.moulds[each.mould]),
             *(numbering.products[each.product], numbering.groups[each.group], sum(found)),
             mould is not None and mould.service_place == "machine",
@@ -233,7 +233,6 @@ def _machines(numbering: Numbering) -> Records:
 def _moulds(numbering: Numbering) -> Records:
     hall, specs = numbering.hall, numbering.hall.shop.moulds
     moulds = _with_lives(np.zeros(len(specs), rows.MOULD), specs)
-    moulds["cavities"] = [mould.cavities for mould in specs]
     moulds["in_toolroom"] = [mould.service_place == "toolroom" for mould in specs]
     moulds["ages_in_time"] = [mould.age_in == "time" for mould in specs]
     stages = {mould: numbering.stages[hall.stage_of[names[0]]] for mould, names in hall.machines_of_mould.items()}

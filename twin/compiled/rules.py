@@ -23,7 +23,7 @@ def take_option(t: Tables, number: int, index: int) -> None:
     if op.mould == NONE:
         op.after, op.serviced, op.remounts, op.service = len(t.ops) - 1, False, False, 0.0
     elif not t.moulds[op.mould].ages_in_time:
-        op.wear = op.planned_wear = np.ceil(size / t.moulds[op.mould].cavities)
+        op.wear = op.planned_wear = np.ceil(size / option.cavities)
 
 
 @inlined
@@ -131,7 +131,7 @@ def arrival(t: Tables, number: int) -> float:
 def run(t: Tables, number: int, is_set_up: float, arrives: float) -> float:
     """The run, and the services that follow it. Return its end."""
     op = t.ops[unsigned(number)]
-    machine, ready = t.machines[unsigned(op.machine)], max(max(is_set_up, op.hold), arrives)
+    machine, ready = t.machines[unsigned(op.machine)], max(max(is_set_up, max(op.hold, op.not_before)), arrives)
     machine.product, machine.group, machine.mould = op.product, op.group, op.mould
     slot = t.slots[unsigned(number)]
     slot.start, op.end = stretch(t, wide(machine.timetable), ready, op.run)

@@ -33,11 +33,12 @@ def private(array: Records) -> Records:
 
 # What an operation takes over from its option.
 _SETTING = {"floats": "setup mounting", "integers": "machine mould product group changeover_kinds"}
-OPTION = record(f"unit_time room {_SETTING['floats']}", _SETTING["integers"], "in_machine")
+OPTION = record(f"unit_time room cavities {_SETTING['floats']}", _SETTING["integers"], "in_machine")
 OPERATION = record(
-    # Given: run, wear, hold, setup_factor. The planned_* fields keep what a disturbed run and wear replace.
+    # Given: run, wear, hold, setup_factor, and `not_before`, the hold of a frozen run that no search may lift.
+    # The planned_* fields keep what a disturbed run and wear replace.
     # From ageing: service, unplanned, age, after and the flags. From timing: end, setup_taken.
-    floats=f"end service run hold unplanned setup_factor setup_taken {_SETTING['floats']} "
+    floats=f"end service run hold not_before unplanned setup_factor setup_taken {_SETTING['floats']} "
     "wear planned_wear planned_run age",
     integers=f"after sublot {_SETTING['integers']}",
     flags="remounts in_machine serviced needed is_brought_forward in_progress",
@@ -47,23 +48,26 @@ SLOT = record(
     # `turn` is the setup that it must not start before, until `planned_setup`. `bias` is added to its time of asking.
     # `time_left` and `wear_left` are those of a run in progress.
     floats="ready setup_start setup_end start machine_service machine_factor planned_setup bias pace "
-    "time_left wear_left",
-    integers="option first_option stop_option rank stage previous position next_on_machine next_use turn setter",
-    flags="sets_up is_timed is_last always_sets_up is_free",
+    "time_left wear_left frozen_end",
+    integers="option first_option stop_option rank stage previous position next_on_machine next_use turn setter "
+    "handed_machine",
+    flags="sets_up is_timed is_last always_sets_up is_free keeps_its_time",
 )
 SUBLOT = record(floats="release size", integers="first_op stop_op order product place", flags="is_last")
 ORDER = record(
-    floats="due early_cost late_cost completion quantity lot_size min_lot max_lot lot_step",
-    integers="first_sublot first_unbegun stop_sublot last_op",
+    floats="due early_cost late_cost completion quantity lot_size min_lot max_lot lot_step "
+    "change_cost handed_start earliest_start latest_start",
+    integers="first_sublot first_unbegun stop_sublot last_op first_run",
 )
-"""`due` is less the safety time. Lot sizes are for the sublots from `first_unbegun` on, if `lot_step` is not 0."""
+"""`due` is less the safety time. Lot sizes are for the sublots from `first_unbegun` on, if `lot_step` is not 0.
+
+The rest is its `HandedOrder`, if it has a `change_cost`.
+"""
 _LIFE = {
     "floats": "limit highest age service_base service_per_age service_cost used wasted excess",
     "integers": "services unplanned_services overruns",
 }
-MOULD = record(
-    f"cavities {_LIFE['floats']}", f"first_use stop_use stage {_LIFE['integers']}", "in_toolroom ages_in_time is_shared"
-)
+MOULD = record(_LIFE["floats"], f"first_use stop_use stage {_LIFE['integers']}", "in_toolroom ages_in_time is_shared")
 MACHINE = record(
     floats=f"free available last_end setup_cost setup_time first_setup_time first_age first_factor {_LIFE['floats']}",
     integers=f"product group mould first_product first_group first_mould stage timetable setup_timetable "

@@ -15,6 +15,7 @@ from twin.files.shop.loaded import LoadedShop
 from twin.files.tables import workbooks
 from twin.files.tables.grids import MOST_ROWS_ABOVE_HEADER, Grid, Row, csv_grid, plain_name
 from twin.files.tables.layouts import Layout
+from twin.files.tables.names import KnownNames
 from twin.files.tables.sheets import Sheet, sheet_of
 from twin.files.tables.values import convert
 from twin.plans.lists import Listed
@@ -51,6 +52,10 @@ def read_lists(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None =
         if any({"order", "machine"} <= set(long.keys_in(cells)) for _, cells in top):
             sheets.append((name, grid, long))
             records |= {name for _, cells in top if _COUNTS.keys_in(cells) and long.keys_in(cells)}
+        elif any(_lacks_only_the_machine(long, cells) for _, cells in top) and not _has_a_row_for_each_machine(
+            wide, top
+        ):
+            sheets.append((name, grid, long))  # reading it asks for that column
         elif _has_a_row_for_each_machine(wide, top):
             sheets.append((name, _turned(grid, wide), _long_layout([], {})))
         elif any(_names_machines(wide, cells) for _, cells in top):
@@ -68,6 +73,8 @@ def read_lists(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None =
         )
     sheet = sheet_of(*sheets[0][1:])
     convert([sheet], shop.habits)
+    for key in hall.machines if sheet.layout is wide else ("order", "machine", "mould"):
+        KnownNames(hall.orders if sheet.layout is wide else getattr(hall, key + "s")).restore(sheet, key)
     rows = list(_down_the_columns(sheet) if sheet.layout is wide else _down_the_rows(sheet))
     if not rows:
         raise InputError(f"{sheet.label}: the list is empty. Give each machine's orders under the header")
@@ -81,8 +88,17 @@ def _long_layout(top: list[Row], mapped: dict[str, str]) -> Layout:
     taken = {*words, *mapped.values()}
     aliases = {key: name for name, key in _ALIASES.items() if name in words and key not in taken}
     return Layout(
-        _KINDS, ("order", "machine"), {name: key for key, name in aliases.items()} | mapped, expects_more=True
+        _KINDS,
+        ("order", "machine"),
+        {name: key for key, name in aliases.items()} | mapped,
+        expects_more=True,
+        needs_its_aliases=True,
     )
+
+
+def _lacks_only_the_machine(long: Layout, cells: list[object]) -> bool:
+    keys = long.keys_in(cells)
+    return "order" in keys and "sublot" not in keys and not _COUNTS.keys_in(cells) and not _TIMES.keys_in(cells)
 
 
 def _has_a_row_for_each_machine(wide: Layout, top: list[Row]) -> bool:

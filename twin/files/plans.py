@@ -7,13 +7,14 @@ from typing import Any
 
 from twin.basics.checked import Record, document_locator
 from twin.basics.errors import InputError, Locator, Problem, raise_problems
-from twin.basics.fields import FORMAT, Count, Format
+from twin.basics.fields import FORMAT, Count, Format, Name, Number, finite, iso_date
 from twin.checks.judged_plans import JudgedPlans
 from twin.files.documents import read_document
 from twin.files.export.plans import imported_plan
 from twin.files.output import json_text, write_text
 from twin.files.shop.loaded import LoadedShop
-from twin.plans.front import Front
+from twin.plans.figures import Starts
+from twin.plans.front import Front, Stamp
 from twin.plans.plan import Plan
 from twin.plans.plan_checks import plan_problems
 from twin.plant.hall import Hall
@@ -34,11 +35,15 @@ class _StoredPlan(Plan):
     setup_time: Any = None
     life_cost: Any = None
     expected: Any = None
+    starts: Any = None
 
 
 class _PlansFile(Record):
     format: Format = FORMAT
     shop: Any = None
+    at: Number = 0.0
+    at_date: Name | None = None
+    revision: Name | None = None
     recommended: Count | None = None
     plans: tuple[_StoredPlan, ...]
 
@@ -53,11 +58,17 @@ class StoredPlans:
     recommended: int | None = None
     is_ranked: bool = False
     stated: Sequence[StatedFigures | None] = ()
+    starts: Sequence[Starts] = ()
+    stamp: Stamp | None = None
+    added: Sequence[str] = ()
+    dropped: Sequence[str] = ()
+    """The orders that came and went, if the plans have been carried on from an earlier moment."""
 
     def imported(self, shop: LoadedShop) -> "StoredPlans":
         """As plans for all of the shop's open work, without their figures."""
-        stated = [_stated(plan) for plan in self.plans]
-        return replace(self, plans=[imported_plan(shop, _decisions(plan)) for plan in self.plans], stated=stated)
+        stated, starts = [_stated(plan) for plan in self.plans], [_starts(plan) for plan in self.plans]
+        plans = [imported_plan(shop, _decisions(plan)) for plan in self.plans]
+        return replace(self, plans=plans, stated=stated, starts=starts)
 
     def checked(self, hall: Hall) -> JudgedPlans:
         raise_problems(
@@ -73,8 +84,11 @@ class StoredPlans:
 
 def read_plans(path: Path) -> StoredPlans:
     """A plans file, or a bare plan."""
-    document = read_document(path)
-    locate = document_locator(str(path), document)
+    return plans_in(read_document(path), str(path))
+
+
+def plans_in(document: object, path: str) -> StoredPlans:
+    locate = document_locator(path, document)
     if isinstance(document, dict) and "machines" in document:
         raise InputError(f"{path}: this is a shop, and plans were expected. Name the shop first, then the plans")
     if not isinstance(document, dict) or "plans" not in document:
@@ -86,7 +100,12 @@ def read_plans(path: Path) -> StoredPlans:
         message = f"no plan {file.recommended}. Give a number from 1 to {len(file.plans)}"
         raise_problems([Problem(("recommended",), message)], locate)
     by_scenario = all(plan.expected for plan in file.plans)
-    return StoredPlans(file.plans, locate, False, file.recommended, by_scenario)
+    if file.at_date and not iso_date(file.at_date):
+        raise_problems(
+            [Problem(("at_date",), "this is not a date and time. Write it like 2027-03-01T06:00:00")], locate
+        )
+    stamp = Stamp(file.at, file.at_date, file.revision or "") if file.at_date else None
+    return StoredPlans(file.plans, locate, False, file.recommended, by_scenario, stamp=stamp)
 
 
 def write_plans(path: Path, front: Front) -> None:
@@ -96,6 +115,15 @@ def write_plans(path: Path, front: Front) -> None:
 def _stated(plan: Plan) -> StatedFigures | None:
     penalty, makespan = getattr(plan, "penalty", None), getattr(plan, "makespan", None)
     return (penalty, makespan) if isinstance(penalty, int | float) and isinstance(makespan, int | float) else None
+
+
+def _starts(plan: Plan) -> Starts:
+    try:
+        return tuple(
+            (str(order), str(machine), tuple(map(finite, own))) for order, machine, own in getattr(plan, "starts", ())
+        )
+    except (TypeError, ValueError):
+        return ()
 
 
 def _decisions(plan: Plan) -> Plan:

@@ -1,10 +1,10 @@
 """What differs between two replays of the same orders."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from twin.plans.activity import Activity
-from twin.plant.hall import Hall, RunKey
+from twin.plant.hall import Hall
 
 
 class MovedOrder(NamedTuple):
@@ -36,12 +36,6 @@ def moves(hall: Hall, before: Iterable[Activity], after: Iterable[Activity]) -> 
         found,
         key=lambda each: -abs(hall.orders[each.order].cost(each.after) - hall.orders[each.order].cost(each.before)),
     )
-
-
-def shifts(runs: Collection[RunKey], before: Iterable[Activity], after: Iterable[Activity]) -> dict[RunKey, float]:
-    """How much later these runs start, where they start at another time."""
-    old, new = ({run.run_key: run.start for run in each if run.kind == "run"} for each in (before, after))
-    return {key: new[key] - old[key] for key in runs if has_moved(old[key], new[key])}
 
 
 def _courses(activities: Iterable[Activity]) -> tuple[dict[str, float], dict[str, dict[str, None]]]:

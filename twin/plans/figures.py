@@ -1,7 +1,7 @@
 """What a list of activities costs."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import chain
 
 from twin.plans.activity import Activity
@@ -10,6 +10,10 @@ from twin.plant.hall import Hall
 from twin.plant.orders import Order
 from twin.plant.state import SERVICES
 from twin.plant.wear import highest_age
+
+MOST_STARTS_KEPT = 50_000
+Starts = tuple[tuple[str, str, tuple[float, ...]], ...]
+"""For each order and machine, when its runs there start, in turn. Runs in progress are left out."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,8 @@ class Figures:
     """The life that services threw away, at each `service_cost`."""
     setup_time: float
     overflows: int
+    starts: Starts = field(default=(), compare=False, repr=False)
+    """Only those that come from `with_starts` have them."""
 
 
 class _Lives:
@@ -117,6 +123,21 @@ def measure(hall: Hall, activities: Iterable[Activity]) -> Figures:
         setup_time=_total(setups.values()),
         overflows=overflows,
     )
+
+
+def with_starts(hall: Hall, figures: Figures, activities: Iterable[Activity]) -> Figures:
+    """A plan keeps them, so that a freeze knows what was handed out even after the shop has changed."""
+    if hall.operation_count > MOST_STARTS_KEPT and not hall.handout:
+        return figures
+    runs = (each for each in activities if each.kind == "run" and not each.in_progress)
+    return replace(figures, starts=starts_of((run.order or "", run.machine or "", run.start) for run in runs))
+
+
+def starts_of(runs: Iterable[tuple[str, str, float]]) -> Starts:
+    found: dict[tuple[str, str], list[float]] = {}
+    for order, machine, start in runs:
+        found.setdefault((order, machine), []).append(round(start, 6))
+    return tuple((*key, tuple(sorted(own))) for key, own in found.items())
 
 
 def late_orders(hall: Hall, completion: dict[str, float]) -> list[Order]:

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
+
+from pydantic import Field
 
 from twin.basics.checked import Record
 from twin.basics.fields import FORMAT
-from twin.plans.figures import Figures
+from twin.plans.figures import Figures, Starts
 from twin.plans.plan import Plan
 from twin.plans.recommendation import recommend
 from twin.plans.rows import TidyRow
@@ -39,6 +41,8 @@ class PricedPlan(Plan):
     life_cost: float = 0.0
     """The life that its services throw away, at each `service_cost`."""
     expected: Expected | None = None
+    starts: Starts = Field(default=(), repr=False)
+    """Internal: when its runs start."""
 
     @classmethod
     def of(cls, plan: Plan, figures: Figures, expected: Expected | None = None) -> "PricedPlan":
@@ -52,6 +56,7 @@ class PricedPlan(Plan):
             setup_time=figures.setup_time,
             life_cost=figures.life_cost,
             expected=expected,
+            starts=figures.starts,
         )
 
     @property
@@ -59,6 +64,15 @@ class PricedPlan(Plan):
         """What the plan is ranked by."""
         source = self.expected or self
         return source.penalty, source.utilisation
+
+
+class Stamp(NamedTuple):
+    """The moment of a plant that plans are for."""
+
+    at: float
+    at_date: str
+    revision: str
+    """The plant's latest update when they were made."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +84,8 @@ class Front:
     recommended: int
     reason: str = ""
     """Why that plan is recommended, as the end of a sentence."""
+    stamp: Stamp | None = None
+    """Internal: for a plant, the moment that the plans are for."""
 
     @classmethod
     def of(cls, shop: Shop | Hall | str, plans: Sequence[PricedPlan]) -> "Front":
@@ -93,11 +109,12 @@ class Front:
     def to_dict(self) -> dict[str, Any]:
         """The plans file."""
         plans = [plan.to_dict() for plan in self.plans]
-        return {"format": FORMAT, "shop": self.shop, "recommended": self.recommended, "plans": plans}
+        stamp = self.stamp._asdict() if self.stamp else {}
+        return {"format": FORMAT, "shop": self.shop, **stamp, "recommended": self.recommended, "plans": plans}
 
     def to_rows(self) -> list[TidyRow]:
         """A row of figures for each plan. Under a scenario, their means are in columns such as `expected_penalty`."""
-        figures = [name for name in PricedPlan.model_fields if name not in (*Plan.model_fields, "expected")]
+        figures = [name for name in PricedPlan.model_fields if name not in (*Plan.model_fields, "expected", "starts")]
         return [
             {"plan": number, "recommended": number == self.recommended}
             | {name: getattr(plan, name) for name in figures}

@@ -1,13 +1,16 @@
-"""The runs that a search must keep at the head of their machines' lists."""
+"""The runs that a search must keep at the head of their machines' lists, and at their times."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 
+from twin.plans.figures import Starts
 from twin.plans.plan import Plan, run_key_of
 from twin.plans.runs import operations_of, plan_from
 from twin.plans.servicing import with_needed_services
 from twin.plant.hall import Hall, Operation, Passage
+from twin.plant.handout import ROUNDING
 
 SERVICES_AND_HOLDS = ("start_services", "services", "machine_services", "holds")
+RunStarts = Mapping[Passage, float]
 
 
 def with_runs_frozen(hall: Hall, plan: Plan, passages: Collection[Passage]) -> Hall:
@@ -39,6 +42,15 @@ def keeps_frozen_runs(hall: Hall, plan: Plan) -> bool:
         return True
     planned = _queues(operations_of(hall, plan)[len(hall.runs_in_progress) :])
     return all(planned.get(machine, [])[: len(queue)] == queue for machine, queue in _queues(hall.frozen).items())
+
+
+def keeps_frozen_times(hall: Hall, starts: Starts) -> bool:
+    own = {(order, machine): times for order, machine, times in starts}
+    return all(
+        any(abs(start - timing.start) <= 2 * ROUNDING for start in own.get((run.order.name, run.option.machine), ()))
+        for run in hall.frozen
+        if (timing := hall.handout.frozen.get(run.number))
+    )
 
 
 def _queues(operations: Iterable[Operation]) -> dict[str, list[tuple[int, str | None, int]]]:

@@ -109,6 +109,7 @@ class Plan(Record):
     def to_dict(self) -> dict[str, Any]:
         """The plan in the JSON format."""
         unused = {key for key in ("runs", "machine_services", "lots") if not getattr(self, key)}
+        unused |= set() if getattr(self, "starts", None) else {"starts"}
         unused |= {"sequence"} if self.runs else set()
         document = self.model_dump(mode="json", exclude_none=True, exclude=unused | {"remaining"})
         if self.remaining is not None:

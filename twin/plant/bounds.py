@@ -84,7 +84,7 @@ class Bounds:
         )
 
     def _shortest_setup(self, option: Option) -> float:
-        product, stage, machine, _, _, setup, group = option
+        product, stage, machine, _, _, setup, group, _ = option
         if self._hall.machines[machine].mounted == product:
             return 0.0
         if not self._shortest_change:

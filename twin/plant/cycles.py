@@ -20,7 +20,7 @@ def with_unit_times(shop: Any) -> Any:
         if (row := _fields(step)).get("cycle_time") is None:
             return step
         try:
-            pieces = finite(cavities.get(plain_spaces(str(row.get("mould"))), 1))
+            pieces = finite(row.get("cavities") or cavities.get(plain_spaces(str(row.get("mould"))), 1))
             each = finite(row["cycle_time"]) / pieces / SECONDS_IN[shop.get("time_unit", "min")]
             given = each if row.get("unit_time") is None else finite(row["unit_time"])
         except (ValueError, KeyError, TypeError, ZeroDivisionError):  # that mistake is reported on its own

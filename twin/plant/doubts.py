@@ -6,14 +6,16 @@ from collections.abc import Iterator
 from twin.basics.errors import Problem
 from twin.basics.words import number, quoted
 from twin.plant.hall import Hall
+from twin.plant.shop import Shop
+from twin.time.working_time import MOST_YEARS, WorkingTime
 
 _WEAR_KEYS = ("age", "service_base", "service_per_age", "service_cost")
 
 
-def doubts(hall: Hall) -> Iterator[Problem]:
-    """The first of each kind."""
-    for find in (_idle_changeovers, _wear_without_a_limit, _steps_without_bounds):
-        if found := list(find(hall)):
+def doubts(shop: Shop, hall: Hall) -> Iterator[Problem]:
+    """The first of each kind. `shop` is as its file has it."""
+    for each in (_idle_changeovers(hall), _wear_without_a_limit(hall), _steps_without_bounds(shop), _idle_shifts(shop)):
+        if found := list(each):
             others = f" (and {len(found) - 1:,} more like it)" if len(found) > 1 else ""
             yield found[0]._replace(message=found[0].message.replace("{others}", others))
 
@@ -53,8 +55,25 @@ def _wear_without_a_limit(hall: Hall) -> Iterator[Problem]:
             )
 
 
-def _steps_without_bounds(hall: Hall) -> Iterator[Problem]:
-    for index, order in enumerate(hall.shop.orders):
+def _idle_shifts(shop: Shop) -> Iterator[Problem]:
+    """A dated row adds to the weekly shifts, so on its own it cannot shorten a day."""
+    shifts = (shop.calendar and shop.calendar.shifts) or ()
+    if shop.calendar is None or not any(each.date for each in shifts):
+        return
+    weekly = WorkingTime(shop.calendar.model_copy(update={"shifts": [each for each in shifts if each.days]}), "s")
+    for index, shift in enumerate(shifts):
+        if shift.date and abs(shift.date.year - shop.calendar.start.year) < MOST_YEARS - 1:
+            start, end = shift.on(shift.date)
+            if weekly.time_of(end) - weekly.time_of(start) >= (end - start).total_seconds():
+                yield Problem(
+                    ("calendar", "shifts", index),
+                    f"the shift on {shift.date} lies within the weekly ones, so it has no effect{{others}}. To work "
+                    f"only these hours, make {shift.date} a holiday too",
+                )
+
+
+def _steps_without_bounds(shop: Shop) -> Iterator[Problem]:
+    for index, order in enumerate(shop.orders):
         if (order.lot_step or 1) > 1 and not order.has_free_lots:
             message = f"{order.lot_step} has no effect{{others}}. Give min_lot or max_lot, to let the sizes vary"
             yield Problem(("orders", index, "lot_step"), message)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from twin.plant.downtime import Timetables
 from twin.plant.equipment import NO_MOULD, Mould
+from twin.plant.handout import Handout
 from twin.plant.options import Option, Visit, routes_of, stages_of
 from twin.plant.orders import Order
 from twin.plant.shop import Shop
@@ -59,10 +60,13 @@ class Operation(NamedTuple):
             return 0.0
         if self.mould.age_in == "time":
             return run_time
-        return self.in_progress.wear_left if self.in_progress else wear_of(self.size, 0.0, "shots", self.mould.cavities)
+        return (
+            self.in_progress.wear_left if self.in_progress else wear_of(self.size, 0.0, "shots", self.option.cavities)
+        )
 
 
 FRESH = State()
+NOTHING_HANDED_OUT = Handout()
 _UNTOUCHED = OrderState()
 
 
@@ -75,12 +79,18 @@ class Hall:
     """
 
     def __init__(
-        self, shop: Shop, state: State = FRESH, frozen: Sequence[Operation] = (), needs_lists: bool = False
+        self,
+        shop: Shop,
+        state: State = FRESH,
+        frozen: Sequence[Operation] = (),
+        needs_lists: bool = False,
+        handout: Handout = NOTHING_HANDED_OUT,
     ) -> None:
         self.shop, self.state, self.frozen = shop, state, frozen
         """A search begins each machine with its frozen runs, in this order. They are no rule of the floor."""
         self.needs_lists = needs_lists
         """Whether a search must write `runs` even where a sequence would do."""
+        self.handout = handout
         self.stages = stages_of(map(vars, shop.machines))
         self.stage_of = {machine: stage for stage, machines in self.stages.items() for machine in machines}
         self.moulds = {mould.name: mould for mould in shop.moulds}
@@ -116,7 +126,7 @@ class Hall:
                 self.operation_count += len(self.routes[order.product]) - sublot.visit
         self.sublot_count = len(self._places)
         self._options: dict[tuple[str, str, str | None], Option | None] = {}
-        self._rooms: dict[tuple[str | None, float, float | None], float] = {}
+        self._rooms: dict[tuple[str | None, float, int, float | None], float] = {}
 
     def _shop_in_its_state(self) -> Shop:
         shop, state = self.shop, self.state
@@ -147,10 +157,13 @@ class Hall:
 
     def with_shop(self, **changes: object) -> "Hall":
         """For changes that leave the operations' numbers as they are."""
-        return Hall(self.shop.model_copy(update=changes), self.state, self.frozen, self.needs_lists)
+        return Hall(self.shop.model_copy(update=changes), self.state, self.frozen, self.needs_lists, self.handout)
 
     def with_frozen(self, frozen: Sequence[Operation], needs_lists: bool = False) -> "Hall":
-        return Hall(self.shop, self.state, frozen, needs_lists)
+        return Hall(self.shop, self.state, frozen, needs_lists, self.handout)
+
+    def with_handout(self, handout: Handout) -> "Hall":
+        return Hall(self.shop, self.state, self.frozen, self.needs_lists, handout)
 
     @cached_property
     def timetables(self) -> Timetables:
@@ -301,7 +314,9 @@ class Hall:
             return option
         options = self.routes[product][self.visits[product, self.stage_of[machine]]].options
         likest = max(options, key=lambda each: (each.mould == mould, each.machine == machine))
-        return likest._replace(machine=machine, mould=mould or likest.mould)
+        if mould in (None, likest.mould):
+            return likest._replace(machine=machine)
+        return likest._replace(machine=machine, mould=mould, cavities=self.moulds[mould or ""].cavities)
 
     def usable_options(self, order: Order, visit: Visit, size: int) -> list[Option]:
         """Those that keep the order's pin, and that a sublot of this size would not wear out."""
@@ -311,10 +326,10 @@ class Hall:
     def room(self, option: Option) -> float:
         """The largest sublot that an option can take."""
         limit = self.machines[option.machine].limit
-        if (room := self._rooms.get(key := (option.mould, option.unit_time, limit))) is None:
+        if (room := self._rooms.get(key := (option.mould, option.unit_time, option.cavities, limit))) is None:
             mould = self.moulds.get(option.mould or "")
             self._rooms[key] = room = min(
-                largest_size(mould.limit, option.unit_time, mould.age_in, mould.cavities) if mould else float("inf"),
+                largest_size(mould.limit, option.unit_time, mould.age_in, option.cavities) if mould else float("inf"),
                 largest_size(limit, option.unit_time) if limit else float("inf"),
             )
         return room

@@ -21,6 +21,8 @@ class Option(NamedTuple):
     unit_time: float
     setup: float
     group: str | None
+    cavities: int = 1
+    """The pieces of this product in one shot."""
 
 
 class Visit(NamedTuple):
@@ -51,6 +53,8 @@ def stages_of(machines: Rows) -> dict[str, list[str]]:
 def routes_of(stages: Mapping[str, list[str]], moulds: Rows, steps: Rows) -> dict[str, list[Visit]]:
     """For each product, its stages in line order. A machine's own step replaces its stage's for the same mould."""
     stage_of = {machine: stage for stage, machines in stages.items() for machine in machines}
+    moulds = list(moulds)
+    cavities = {text_of(row, "name"): row.get("cavities", 1) for row in moulds if row.get("name") is not None}
     fits = {
         text_of(row, "name"): set(names_in(row["fits"]))
         for row in moulds
@@ -63,7 +67,8 @@ def routes_of(stages: Mapping[str, list[str]], moulds: Rows, steps: Rows) -> dic
             continue
         options = found.setdefault(product, {}).setdefault(stage, {})
         times = step.get("unit_time") or 0.0, step.get("setup", 0.0)
-        rest, fitting = (mould, *times, text_of(step, "group")), fits.get(mould)
+        rest = mould, *times, text_of(step, "group"), step.get("cavities") or cavities.get(mould, 1)
+        fitting = fits.get(mould)
         if place in stage_of:
             options[place, mould] = Option._make((product, stage, place, *rest))
             continue

@@ -6,9 +6,10 @@ from typing import Any
 from pydantic import Field, model_validator
 
 from twin.basics.checked import Record
-from twin.basics.coercion import default
-from twin.basics.fields import Amount, Count, Name, Unreadable
+from twin.basics.coercion import Takes, default
+from twin.basics.fields import Amount, Count, Name, Share, Unreadable
 from twin.basics.own_columns import NO_EXTRA, Extra, RecordWithExtra
+from twin.plant.status import Ended, ending_of
 from twin.time.moments import DueMoment, Moment
 
 TIME_TOLERANCE = 1e-9
@@ -27,6 +28,8 @@ class Step(RecordWithExtra):
     mould: Name | None = None
     group: Name | None = None
     cycle_time: Amount | None = None
+    cavities: Count | None = None
+    """Those of the mould that make this product, if not all do."""
     extra: Extra = NO_EXTRA
 
     @model_validator(mode="before")
@@ -71,6 +74,9 @@ class Order(RecordWithExtra):
     min_lot: Count | None = None
     max_lot: Count | None = None
     lot_step: Count | None = None
+    close_within: Takes[float | str | None, Share | None] = default(None)
+    status: Takes[str | None, Ended | None] = default(None)
+    """Any word that does not mean closed or cancelled goes into `extra`."""
     extra: Extra = NO_EXTRA
     """Columns of your own, as text by header, such as {"Customer": "Acme"}. Empty cells are left out."""
 
@@ -86,6 +92,15 @@ class Order(RecordWithExtra):
         if isinstance(data, Mapping) and data.get("lot_size", 1) is None:
             return {key: value for key, value in data.items() if key != "lot_size"}
         return data
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_the_status(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping) or not isinstance(status := data.get("status"), str):
+            return data
+        if (ending := ending_of(status)) or not isinstance(extra := data.get("extra", {}), Mapping):
+            return {**data, "status": ending}
+        return {**data, "status": None, "extra": {"status": status, **extra}}
 
     @property
     def sublot_count(self) -> int:

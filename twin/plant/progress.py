@@ -57,6 +57,7 @@ class StoredOrder(Record):
     """`due` and `release`, where they were typed as dates."""
     made: Whole = 0
     lost: Whole = 0
+    waived: Whole = 0
     used_numbers: tuple[tuple[Count, Count], ...] = ()
     """Each pair is a range, with both ends."""
     begun: tuple[StoredSublot, ...] = ()
@@ -107,6 +108,7 @@ class StoredRow(Record):
     line: str | None = None
     issued_after: float | None = None
     done_by: float | None = None
+    counters: tuple[int | None, int | None, int | None] | None = None
 
 
 class StoredReading(Record):

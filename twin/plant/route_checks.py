@@ -72,7 +72,7 @@ class _Sizes:
         found = [(float("inf"), "")]
         for kind, row in (("mould", self._moulds.get(option.mould)), ("machine", self._machines.get(option.machine))):
             if row:
-                size = largest_size(row["limit"], option.unit_time, row.get("age_in", "time"), row.get("cavities", 1))
+                size = largest_size(row["limit"], option.unit_time, row.get("age_in", "time"), option.cavities)
                 found.append((size, f"{kind} {quoted(row['name'])} past its limit of {row['limit']:,.10g}"))
         return min(found)
 

@@ -9,7 +9,7 @@ from pydantic import model_validator
 from twin.basics.checked import Conflicts, Fields, Record, document_locator
 from twin.basics.coercion import Rows, Takes, default
 from twin.basics.errors import InputError, Problem
-from twin.basics.fields import FORMAT, Amount, Flag, Format, Name, finite, iso_date
+from twin.basics.fields import FORMAT, SECONDS_IN, Amount, Flag, Format, Name, Share, finite, iso_date
 from twin.basics.own_columns import headers_in
 from twin.basics.words import quoted
 from twin.plant.cycles import with_unit_times
@@ -30,8 +30,8 @@ DATED_KEYS = {
     "downtime": ("start", "end"),
 }
 _ONLY_IF_GIVEN = {
-    "orders": ("min_lot", "max_lot", "lot_step"),
-    "steps": ("cycle_time",),
+    "orders": ("min_lot", "max_lot", "lot_step", "close_within", "status"),
+    "steps": ("cycle_time", "cavities"),
     "downtime": ("start", "end", "days", "from", "to"),
     "shifts": ("days", "date", "name"),
 }
@@ -54,6 +54,8 @@ class Shop(Record):
     downtime: Rows[Downtime] = default(())
     pins: Rows[Pin] = default(())
     safety: Amount = 0.0
+    close_within: Takes[float | str, Share] = default(0.0)
+    change_cost: Amount = 0.0
     progress: AnyProgress | None = None
     """Written by `replan`."""
 
@@ -91,6 +93,13 @@ class Shop(Record):
     @property
     def prices_life(self) -> bool:
         return any(each.service_cost for each in self.moulds) or any(each.service_cost for each in self.machines)
+
+    @property
+    def shift_length(self) -> float:
+        """Of the shortest weekly shift, or else eight hours."""
+        weekly = [each.on(date(2000, 1, 1)) for each in (self.calendar and self.calendar.shifts) or () if each.days]
+        seconds = min(((end - start).total_seconds() for start, end in weekly), default=8 * 3600.0)
+        return seconds / SECONDS_IN[self.time_unit]
 
     @property
     def extra_columns(self) -> tuple[str, ...]:
@@ -136,6 +145,9 @@ class Shop(Record):
             document["progress"] = self.progress.model_dump(
                 mode="json", by_alias=True, exclude_none=True, exclude_defaults=is_brief
             )
+        for key in ("close_within", "change_cost"):
+            if not document[key]:
+                del document[key]
         for machine in document["machines"]:
             machine["stage"] = machine["stage"] or machine["name"]
         for table, keys in _ONLY_IF_GIVEN.items():

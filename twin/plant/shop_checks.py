@@ -11,6 +11,7 @@ from twin.basics.words import quoted
 from twin.plant.equipment import NO_MOULD, SETTERS, TOOLROOM
 from twin.plant.options import names_in, stages_of, text_of
 from twin.plant.route_checks import lot_size_of, route_conflicts
+from twin.plant.status import ending_of
 
 MOST_SUBLOTS = 20_000
 MOST_MACHINES = 100
@@ -44,6 +45,10 @@ def shop_conflicts(shop: Fields) -> Iterator[Problem]:
         if shop.get(table) == [] and not (table == "orders" and shop.get("progress")):  # all may have begun
             yield Problem((table,), "the list is empty. Add at least one row")
     stages = stages_of(shop.get("machines", ()))
+    if any(ending_of(row.get("status")) for row in shop.get("orders", ()) if row.get("status")):
+        # Only the name of a closed order matters, so it may be for a product that is long gone.
+        named = ({"name": row.get("name")} if ending_of(row.get("status")) else row for row in shop["orders"])
+        shop = {**shop, "orders": list(named)}
     too_large = list(_past_the_limits(shop, stages))
     yield from too_large
     if not too_large:

@@ -93,6 +93,8 @@ class OrderState(NamedTuple):
     """Given where free lot sizes have left another number than `lot_size` would give."""
     lost: int = 0
     """Those of `made` that became scrap at a later stage."""
+    waived: int = 0
+    """The pieces that it lacks and will not get, since it is within its `close_within`."""
 
 
 class DoneOrder(NamedTuple):

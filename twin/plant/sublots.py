@@ -27,9 +27,9 @@ def rest_of(order: Order, state: OrderState) -> Order | None:
 
     Bounds on its lots that the rest cannot meet are widened: to even sizes, or else to the equal ones.
     """
-    if not state.made:
+    if not (state.made or state.waived):
         return order
-    if (left := order.quantity - state.made) <= 0:
+    if (left := order.quantity - state.made - state.waived) <= 0:
         return None
     lot_size = -(-left // state.sublots_to_begin) if state.sublots_to_begin else order.lot_size
     rest = order.model_copy(update={"quantity": left, "lot_size": lot_size})

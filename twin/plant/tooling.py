@@ -30,17 +30,25 @@ class Tooling:
         if self.products[machine] == option.product and self.moulds[machine] == option.mould:
             return 0.0
         time, self.products[machine] = self.setup_time(option), option.product
-        if self.moulds[machine] != option.mould:
-            self._take_off(self.moulds[machine])
-            self._take_off(option.mould)
-            self.moulds[machine] = option.mould
-            if option.mould:
-                self._machines[option.mould] = machine
+        self._put_on(machine, option.mould)
         return time
+
+    def mount(self, machine: str, mould: str | None, product: str | None) -> None:
+        """As someone has seen it. If no product is named, the machine keeps its own only with the same mould."""
+        self.products[machine] = product or (self.products[machine] if self.moulds[machine] == mould else None)
+        self._put_on(machine, mould)
 
     def service(self, mould: str) -> None:
         if self._hall.moulds[mould].service_place == "toolroom":
             self._take_off(mould)
+
+    def _put_on(self, machine: str, mould: str | None) -> None:
+        if self.moulds[machine] != mould:
+            self._take_off(self.moulds[machine])
+            self._take_off(mould)
+            self.moulds[machine] = mould
+            if mould:
+                self._machines[mould] = machine
 
     def _take_off(self, mould: str | None) -> None:
         if machine := self._machines.pop(mould or "", None):

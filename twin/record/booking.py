@@ -1,8 +1,10 @@
 """Take a file's rows into the record, and derive the state from all of it."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from twin.basics.errors import InputError, InputWarning
 from twin.basics.words import quoted
@@ -10,10 +12,12 @@ from twin.checks.schedule import Entry, operation_of
 from twin.checks.schedule_history import logged_sizes
 from twin.plant.hall import Hall, SublotKey
 from twin.record.counts import count_entries
-from twin.record.doubts import doubts_about
+from twin.record.doubts import blocked_cavities, doubts_about
 from twin.record.joining import joined, without_rows_before_the_shop
+from twin.record.keeping import AS_IN_A_SHOP, OrderKeeping
 from twin.record.remarks import Remark, warn_of
 from twin.record.reused_numbers import tell_sublots_apart
+from twin.record.reversals import netted
 from twin.record.row import Cut, EarlierRow, FloorRecord, RecordRow
 from twin.record.state_at import FloorAt, margin, state_at
 from twin.record.tidying import tidied, with_sizes
@@ -30,21 +34,31 @@ class Booking:
 
 
 def book(
-    issued: Hall, first: Hall, record: FloorRecord, rows: Sequence[RecordRow], label: str, cut: Cut | None
+    issued: Hall,
+    first: Hall,
+    record: FloorRecord,
+    rows: Sequence[RecordRow],
+    label: str,
+    cut: Cut | None,
+    keeping: OrderKeeping = AS_IN_A_SHOP,
+    net: Mapping[str, int] | None = None,
 ) -> Booking:
     """`issued` is the shop as the floor last knew it, and `first` is the record's own.
 
-    By default, the record counts up to its latest time.
+    By default, the record counts up to its latest time. `net` has the pieces that orders still lack by then.
     """
     since = record.cut.time if record.cut else None
     cut = cut or Cut(max([since or 0.0, *_times(rows)]))
     _check_dispatch_sheets(rows, since, cut.time)
     whole, remarks = with_counted_rows(first, record, rows, label, cut.time)
-    entries, sizes, doubtful, unusable = _entries(issued, first, replace(record, rows=whole), label, cut)
+    entries, sizes, doubtful, unusable = entries_of(issued, first, replace(record, rows=whole), label, cut)
     warn_of(f"{label}: some rows may have been counted before.", remarks + _about_new_rows(doubtful, label))
     warn_of(f"{label}: some rows could not be used as they stand.", _about_new_rows(unusable, label))
-    floor = state_at(first, entries, cut.time, record.readings, list(_start_services(issued)) if since else ())
-    for doubt in doubts_about(first, floor, whole, since or 0.0):
+    if net is not None:
+        first = _with_totals(first, net, entries, cut.time)
+        record = replace(record, first=first.shop)
+    floor = state_at(first, entries, cut.time, record.readings, list(_start_services(issued)) if since else (), keeping)
+    for doubt in chain(doubts_about(first, floor, whole, since or 0.0), blocked_cavities(first, floor.state, rows)):
         warnings.warn(f"{label}: {doubt}", InputWarning, stacklevel=2)
     kept = tuple(
         each._replace(done_by=min(cut.time, cut.time if each.done_by is None else each.done_by))
@@ -53,11 +67,28 @@ def book(
         for each in whole
         if (each.shift_start or each.start or 0.0) <= max(cut.time, since or 0.0)
     )
-    recent = [entry for entry in floor.past if since is None or not _was_over(issued, entry)]
+    recent = [entry for entry in floor.past if since is None or not was_over(issued, entry)]
     return Booking(replace(record, rows=kept, sizes=sizes, cut=cut), floor, Hall(first.shop, floor.state), recent)
 
 
-def _was_over(issued: Hall, entry: Entry) -> bool:
+def _with_totals(first: Hall, net: Mapping[str, int], entries: Sequence[Entry], at: float) -> Hall:
+    finished = Counter[str | None]()
+    for entry in entries:
+        run, name = entry.activity, entry.activity.order or ""
+        is_last = (
+            run.kind == "run"
+            and first.visit_of(name, run.machine or "") == len(first.routes[first.orders[name].product]) - 1
+        )
+        if is_last and not entry.is_open and run.end <= at:
+            finished[name] += entry.tally.good if entry.tally else run.size or 0
+    orders = tuple(
+        each.model_copy(update={"quantity": net[each.name] + finished[each.name]}) if each.name in net else each
+        for each in first.shop.orders
+    )
+    return first.with_shop(orders=orders)
+
+
+def was_over(issued: Hall, entry: Entry) -> bool:
     """A row that comes late is of that time too, unless it is about a run that the shop still had open."""
     each, then = entry.activity, issued.now + margin(issued, issued.now)
     if each.kind == "run" and entry.tally is None:
@@ -73,14 +104,14 @@ def with_counted_rows(
     else:
         counted = [each._replace(number=EarlierRow(k)) for k, each in enumerate(record.rows, -len(record.rows))]
         whole, remarks = joined(counted, rows, label, record.cut.time, at)
-    return tuple(whole), remarks
+    return tuple(each for each in whole if not each.is_cancelled), remarks
 
 
 def _times(rows: Sequence[RecordRow]) -> Iterator[float]:
     return (time for each in rows if each.kind != "outage" for time in (each.start, each.end) if time is not None)
 
 
-def _entries(
+def entries_of(
     issued: Hall, first: Hall, record: FloorRecord, label: str, cut: Cut
 ) -> tuple[list[Entry], dict[SublotKey, int], list[Remark], list[Remark]]:
     """Up to the cut and with their sizes, the sizes that had to be taken from the shop, and two lists of remarks."""
@@ -92,7 +123,11 @@ def _entries(
         if entry.activity.start < cut.time
         or (entry.activity.start == cut.time and (entry.lead > 0 or not cut.is_in_a_break))
     ]
-    counts = count_entries(first, [each for each in record.rows if each.is_count], cut.time)
+    counted, unmatched = netted([each for each in record.rows if each.is_count])
+    for each in unmatched:
+        detail = f"{label}, row {each.number}: it takes back more than was counted for {quoted(each.order)} there"
+        doubtful.append(Remark("nothing to take back", detail))
+    counts = count_entries(first, counted, cut.time)
     given, sizes = logged_sizes([*timed, *counts]), dict[SublotKey, int]()
     for entry in timed:
         if entry.activity.kind == "run" and (key := entry.activity.run_key[:2]) not in given and key not in sizes:

@@ -22,7 +22,7 @@ def count_entries(hall: Hall, counts: Iterable[RecordRow], at: float) -> list[En
     """
     entries = []
     for index, each in enumerate(counts):
-        lead = _AHEAD - index if each.start is None and (each.line or each.end is None) else 0.0
+        lead = _AHEAD - index if each.start is None and (each.line or each.end is None) else each.lead
         if each.start is None and each.end is None:
             each = each._replace(end=at if each.done_by is None else min(at, each.done_by))
         start, end = next(time for time in (each.start, each.end, at) if time is not None), each.end
@@ -41,13 +41,16 @@ def count_entries(hall: Hall, counts: Iterable[RecordRow], at: float) -> list[En
                 entries.append(Entry(lost, NOT_LOGGED, tally=Tally(0, is_placed=False), lead=lead))
                 each = each._replace(scrap=0)
         sublot = each.sublot if order and (each.sublot or 0) <= order.sublot_count else None
+        has_run = each.pieces > 0 and each.unit_time is not None
         if each.kind in SERVICES:
             entries.append(Entry(Activity(each.kind, None, None, machine, mould, start, start), each.number, lead=lead))
         elif order and each.pieces:
             run = Activity("run", order.name, sublot, machine, mould, start, start if end is None else end)
             row = NOT_LOGGED if each.machine is None else each.number
             entries.append(Entry(run._replace(size=each.pieces), row, end is None, each.is_overtime, tally, lead=lead))
-        elif each.machine and (order or mould):
+        elif (each.machine and (order or mould)) or has_run:
+            if has_run:
+                tally = tally._replace(ran=(start if end is None else end, each.planned_time))
             setup = Activity("setup", each.order, sublot, machine, mould, start, start, size=each.pieces)
             entries.append(Entry(setup, each.number, tally=tally, lead=lead))
     return entries

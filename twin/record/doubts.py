@@ -1,11 +1,14 @@
 """Conclusions from the floor's record that a gap or a typo in the record would explain better."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 from twin.basics.words import counted, listed, number
 from twin.checks.schedule import NOT_LOGGED
 from twin.plant.hall import Hall
+from twin.plant.state import State
+from twin.plant.sublots import rest_of
+from twin.plant.tooling import Tooling
 from twin.plant.wear import highest_age
 from twin.record.row import RecordRow
 from twin.record.state_at import FloorAt
@@ -19,6 +22,7 @@ def doubts_about(first: Hall, floor: FloorAt, rows: Sequence[RecordRow], since: 
     counts = [each for each in rows if each.is_count]
     yield from _gaps_between_stages(first, floor, counts)
     yield from _too_many_pieces(first, floor, counts, since)
+    yield from _remnants(first, floor.state, {each.order for each in counts})
     state, used = floor.state, {entry.activity.mould for entry in floor.past}
     ages = Counter({name: each.age for name, each in state.moulds.items() if name in used})
     for run in (run for order in state.orders.values() for each in order.begun for run in each.in_progress):
@@ -38,6 +42,53 @@ def doubts_about(first: Hall, floor: FloorAt, rows: Sequence[RecordRow], since: 
         yield (
             f"with no time to go by, {listed(names)} can only be taken as done now, which is late. "
             "If that is wrong, give the rows their date and shift, or their end"
+        )
+
+
+def overmade(state: State) -> Iterator[str]:
+    """An export of open quantities has had the record taken off already."""
+    counts = {name: (state.orders[name].made, each.order.quantity) for name, each in state.done.items()}
+    if over := [f"{name} ({made:,} of {wanted:,})" for name, (made, wanted) in counts.items() if made > wanted]:
+        yield (
+            f"more is counted than was ordered for {listed(over, most=4)}. If the shop's quantities are what is still "
+            "open, give --net. If they are totals, add the setting quantities = gross, and this is not asked again"
+        )
+
+
+def blocked_cavities(first: Hall, state: State, rows: Sequence[RecordRow]) -> Iterator[str]:
+    last = {(first.orders[each.order].product, each.mould): each for each in rows if each.order and each.cavities}
+    needed, found = {order.product for name, order in first.orders.items() if name not in state.done}, {}
+    for (product, mould), each in last.items():
+        if mould and each.machine and product in needed:
+            planned = first.likest_option(product, each.machine, mould).cavities
+            found |= {mould: f"{mould} with {each.cavities} of {planned}"} if (each.cavities or 0) < planned else {}
+    if found:
+        yield (
+            f"moulds last ran with cavities blocked, but are planned with all open: {listed(list(found.values()))}. "
+            "Their orders will take longer than planned. Lower their cavities in the shop, or keep a plant file, which "
+            "follows the record"
+        )
+
+
+def _remnants(first: Hall, state: State, counted_orders: Container[str | None]) -> Iterator[str]:
+    """Not a last sublot that is just as it was planned."""
+    found, tooling = [], Tooling(first)
+    for name, each in state.machines.items():
+        tooling.mount(name, each.mould, None)
+        tooling.products[name] = each.product
+    for name, own in state.orders.items():
+        order = first.orders[name]
+        rest = rest_of(order, own) if name in counted_orders and own.made else None
+        if rest is None or rest.quantity == order.size_of(order.sublot_count):
+            continue
+        if all(
+            tooling.setup_time(way) > rest.quantity * way.unit_time for way in first.routes[rest.product][0].options
+        ):
+            found.append(f"{name} ({counted(rest.quantity, 'piece')})")
+    if found:
+        yield (
+            f"the setup takes longer than the run for what is left of {listed(found)}. If that is not worth making, "
+            "close the order, or set close_within to a share such as 1%"
         )
 
 

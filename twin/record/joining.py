@@ -108,6 +108,9 @@ class _Join:
                 continue
             before, now, row = _total(old[slot]), _total(rows), rows[-1]
             is_added = False
+            if any(each.takes_back for each in rows):  # it speaks of what was counted, so it cannot replace that
+                self._add_to_the_shift(old[slot], rows)
+                continue
             if row.shift_start is not None and 0 < before != now and not (repeats and now > before):
                 end, work = shift_ends[row.machine, row.shift_start], sum(r.planned_time for r in (*old[slot], *rows))
                 has_room = end >= self._since and work <= FASTEST * (end - row.shift_start)
@@ -116,6 +119,12 @@ class _Join:
                 detail = f"its {now:,} pieces {verb} the {before:,} that were counted for that shift. {_CURE}"
                 self._remark("the same shift again", row, detail)
             self._again.update(each.number for each in old[slot] if not is_added)
+
+    def _add_to_the_shift(self, counted: list[RecordRow], given: list[RecordRow]) -> None:
+        if Counter(map(_figures, given)) <= Counter(map(_figures, counted)):  # they have been added before
+            for each in given:
+                same = (old for old in reversed(counted) if old.number not in self._again)
+                self._again.add(next(old.number for old in same if _figures(old) == _figures(each)))
 
     def _match_figures(self) -> list[RecordRow]:
         """A row with no time is known only by its figures, and was done when it was first counted."""

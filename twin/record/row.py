@@ -6,12 +6,15 @@ from datetime import date, datetime
 from typing import NamedTuple
 
 from twin.checks.schedule import Entry
-from twin.checks.schedule_history import AgeReading
+from twin.checks.schedule_history import Reading
 from twin.plans.activity import Activity
 from twin.plant.hall import SublotKey
 from twin.plant.shop import Shop
 from twin.plant.state import Kind
 from twin.time.moments import DatedTime
+
+Counters = tuple[int | None, int | None, int | None]
+"""Good pieces, scrap and shots."""
 
 
 class RecordRow(NamedTuple):
@@ -50,6 +53,10 @@ class RecordRow(NamedTuple):
     """How far the shop had counted when that sheet was issued."""
     done_by: float | None = None
     """For a row with no times, a time by which it is known to have been done."""
+    counters: Counters | None = None
+    """The running totals from which its counts were worked out."""
+    is_cancelled: bool = False
+    """It counts nothing, and is kept only until it has replaced a counted row."""
 
     @property
     def is_count(self) -> bool:
@@ -60,6 +67,15 @@ class RecordRow(NamedTuple):
         return (self.good or 0) + self.scrap
 
     @property
+    def time(self) -> float:
+        """By which rows are put in order. One with no time at all is the latest."""
+        return next((time for time in (self.shift_start, self.start, self.end, self.done_by) if time is not None), 1e18)
+
+    @property
+    def takes_back(self) -> bool:
+        return min(self.good or 0, self.scrap, self.shots or 0) < 0
+
+    @property
     def planned_time(self) -> float:
         return self.pieces * (self.unit_time or 0.0)
 
@@ -68,7 +84,7 @@ class RecordRow(NamedTuple):
         number, kind, order, sublot, machine, mould, start, end, size = self[:9]
         assert start is not None
         activity = Activity(kind, order, sublot, machine, mould, start, start if end is None else end, size=size)
-        return Entry(activity, number, end is None, self.is_overtime, None, self.overtime, self.lead)
+        return Entry(activity, number, end is None, self.is_overtime, None, self.overtime, self.lead, self.cavities)
 
 
 class EarlierRow(int):
@@ -101,6 +117,6 @@ class FloorRecord:
     rows: tuple[RecordRow, ...] = ()
     sizes: Mapping[SublotKey, int] = field(default_factory=dict)
     """Of the sublots whose rows give none, as they were handed out. A later `lot_size` must not rewrite them."""
-    readings: tuple[AgeReading, ...] = ()
+    readings: tuple[Reading, ...] = ()
     cut: Cut | None = None
     """How far it has been counted."""

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 from twin.basics.fields import SECONDS_IN
 from twin.checks.schedule import Entry, Stops, in_time_order, operation_of
-from twin.checks.schedule_history import ROUNDING_SECONDS, AgeReading, ScheduleHistory
+from twin.checks.schedule_history import ROUNDING_SECONDS, Mounting, Reading, ScheduleHistory, with_readings
 from twin.plans.activity import Activity
 from twin.plant.hall import Hall
 from twin.plant.options import Option
 from twin.plant.state import SERVICES, STOPS, DoneOrder, ResourceState, RunInProgress, State, WorkInProgress
 from twin.plant.tooling import Tooling
+from twin.record.keeping import AS_IN_A_SHOP, OrderKeeping, with_remnants_waived
 from twin.record.pieces import flow_of
 from twin.record.sublots import InProgress, order_states, run_identity
 from twin.record.unlogged import unlogged_runs
@@ -31,8 +32,9 @@ def state_at(
     hall: Hall,
     entries: Iterable[Entry],
     at: float,
-    readings: Sequence[AgeReading] = (),
+    readings: Sequence[Reading] = (),
     start_services: Collection[tuple[str | None, float]] = (),
+    keeping: OrderKeeping = AS_IN_A_SHOP,
 ) -> FloorAt:
     """`hall` is the shop at the start of the record, and the entries are tidied, with their sizes.
 
@@ -43,10 +45,11 @@ def state_at(
     stops = Stops(hall, (entry.activity for entry in entries))
     logged = _with_ends(hall, entries, stops, at, "run")
     logged = in_time_order(logged + unlogged_runs(hall, flow_of(hall, logged)), ties_by_row=True)
-    history = ScheduleHistory(hall, logged, stops, True, [each for each in readings if each.at <= at])
+    readings = [each for each in readings if each.at <= at]
+    history = ScheduleHistory(hall, logged, stops, True, readings)
     # Only the history tells how long a setup or a service should take.
     past = _with_ends(hall, history.entries, stops, at, "setup", *SERVICES)
-    tooling = tooling_after(hall, (entry.activity for entry in past if not entry.tally or entry.tally.is_placed))
+    tooling = logged_tooling(hall, past, readings)
 
     going_on, rounding = [], margin(hall, at)
     for given, each in ((given.activity, entry.activity) for given, entry in zip(logged, past, strict=True)):
@@ -58,9 +61,10 @@ def state_at(
             going_on.append(each._replace(order=None, sublot=None) if is_apart else each)
     present = _Present(hall, stops, at, going_on)
     flow = flow_of(hall, past)
-    orders = order_states(hall, flow, present.runs)
+    orders = with_remnants_waived(hall, order_states(hall, flow, present.runs, keeping), past, at, keeping)
     present.keep_busy_for_other_runs({run for each in orders.values() for lot in each.begun for run in lot.in_progress})
-    ends = {name: 0.0 for name, each in orders.items() if not each.begun and each.made >= hall.orders[name].quantity}
+    is_through = {name: each.made + each.waived >= hall.orders[name].quantity for name, each in orders.items()}
+    ends = {name: 0.0 if each.made else at for name, each in orders.items() if is_through[name] and not each.begun}
     for run in (entry.activity for entry in past):
         if run.kind == "run" and run.order in ends:
             ends[run.order] = max(ends[run.order], run.end)
@@ -80,10 +84,18 @@ def margin(hall: Hall, at: float) -> float:
     return max(TOLERANCE * at, ROUNDING_SECONDS / SECONDS_IN[hall.shop.time_unit] * bool(hall.shop.calendar))
 
 
-def tooling_after(hall: Hall, activities: Iterable[Activity]) -> Tooling:
+def logged_tooling(hall: Hall, past: Iterable[Entry], readings: Iterable[Reading]) -> Tooling:
+    placed = (entry for entry in past if not entry.tally or entry.tally.is_placed)
+    events = with_readings(placed, [each for each in readings if isinstance(each, Mounting)])
+    return tooling_after(hall, (each.activity if isinstance(each, Entry) else each for each in events))
+
+
+def tooling_after(hall: Hall, activities: Iterable[Activity | Mounting]) -> Tooling:
     tooling = Tooling(hall)
     for each in activities:
-        if each.kind == "service" and each.mould:
+        if isinstance(each, Mounting):
+            tooling.mount(each.machine, each.mould, each.product)
+        elif each.kind == "service" and each.mould:
             tooling.service(each.mould)
         elif each.kind in ("run", "setup") and each.machine:
             operation = operation_of(hall, each) if each.order in hall.orders else None

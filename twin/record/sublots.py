@@ -15,6 +15,7 @@ from twin.plant.hall import Hall
 from twin.plant.orders import Order
 from twin.plant.state import OrderState, RunInProgress, Sublot
 from twin.plant.sublots import can_meet_bounds
+from twin.record.keeping import OrderKeeping, without_written_off
 from twin.record.pieces import UNNUMBERED, Flow, Passed, lost_later, made
 
 InProgress = dict[Activity, RunInProgress]
@@ -30,12 +31,17 @@ def run_identity(run: Activity) -> Activity:
     return Activity(*run[:7])
 
 
-def order_states(hall: Hall, flow: Flow, in_progress: InProgress) -> dict[str, OrderState]:
+def order_states(hall: Hall, flow: Flow, in_progress: InProgress, keeping: OrderKeeping) -> dict[str, OrderState]:
     by_order: dict[str, dict[int, dict[int, Passed]]] = defaultdict(dict)
     for (name, sublot), stages in flow.items():
         by_order[name][sublot] = stages
-    pieces = made(flow)
-    return {name: _state(hall, hall.orders[name], pieces[name], own, in_progress) for name, own in by_order.items()}
+    pieces, found = made(flow), {}
+    for name, own in ((name, own) for name, own in by_order.items() if name not in keeping.closed):
+        lost = lost_later(own.values())
+        remade = lost * keeping.makes_up_scrap
+        state = _state(hall, hall.orders[name], pieces[name] - remade, own, in_progress)._replace(lost=lost - remade)
+        found[name] = without_written_off(state, gone) if (gone := keeping.written_off.get(name)) else state
+    return found
 
 
 def _state(
@@ -59,9 +65,7 @@ def _state(
         and -(-left // len(free)) <= _room(hall, order, 0)
     )
     used.update(each.number for each in begun)
-    return OrderState(
-        pieces, frozenset(used), tuple(begun), len(free) if keeps_its_lots else None, lost_later(flow.values())
-    )
+    return OrderState(pieces, frozenset(used), tuple(begun), len(free) if keeps_its_lots else None)
 
 
 def _portions(

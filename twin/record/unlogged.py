@@ -5,7 +5,7 @@ from twin.plans.activity import Activity
 from twin.plant.hall import Hall
 from twin.plant.options import Option, Visit
 from twin.plant.orders import Order
-from twin.record.pieces import Flow
+from twin.record.pieces import Flow, Passed
 
 
 def unlogged_runs(hall: Hall, flow: Flow) -> list[Entry]:
@@ -21,21 +21,35 @@ def unlogged_runs(hall: Hall, flow: Flow) -> list[Entry]:
     added = []
     for (name, sublot), stages in flow.items():
         order, is_counted = hall.orders[name], not sublot or any(each.is_counted for each in stages.values())
-        size, end = 0, 0.0
+        takers: list[tuple[float, int]] = []
         for index in range(max(stages), -1, -1):
-            visit, passed = hall.routes[order.product][index], stages.get(index)
+            visit, passed, size = hall.routes[order.product][index], stages.get(index), sum(each[1] for each in takers)
             missing = size if passed is None else max(0, size - passed.good) * is_counted
-            if passed:
-                end = min(run.start for run in passed.runs)
-            if missing:
-                way, options = ways.get((name, visit.stage)), open_options(hall, order, visit, missing)
+            lacking, takers = _last_of(takers, missing), _takers(passed, is_counted) if passed else []
+            for end, pieces in lacking:
+                way, options = ways.get((name, visit.stage)), open_options(hall, order, visit, pieces)
                 option = next((each for each in options if (each.machine, each.mould) == way), options[0])
-                start = _start_for(hall, option.machine, end, missing * option.unit_time)
-                run = Activity("run", name, sublot or None, option.machine, option.mould, start, end, size=missing)
-                added.append(Entry(run, NOT_LOGGED, tally=Tally(missing, is_placed=False) if is_counted else None))
-                end = start
-            size = missing + (passed.taken if passed else 0)
+                start = _start_for(hall, option.machine, end, pieces * option.unit_time)
+                run = Activity("run", name, sublot or None, option.machine, option.mould, start, end, size=pieces)
+                added.append(Entry(run, NOT_LOGGED, tally=Tally(pieces, is_placed=False) if is_counted else None))
+                takers.append((start, pieces))
     return added
+
+
+def _takers(passed: Passed, is_counted: bool) -> list[tuple[float, int]]:
+    """When a stage took its pieces, and how many. Its scrap goes with its first row."""
+    first, *others = sorted((run.start, run.size or 0) for run in passed.runs)
+    others = others if is_counted else []
+    return [(first[0], passed.taken - sum(size for _, size in others)), *others]
+
+
+def _last_of(takers: list[tuple[float, int]], pieces: int) -> list[tuple[float, int]]:
+    """The rows that the stage before cannot have supplied. Each wore its moulds then, after any earlier service."""
+    found = []
+    for start, size in sorted(takers, reverse=True):
+        found += [(start, min(size, pieces))] * (size > 0 < pieces)
+        pieces -= size
+    return found[::-1]
 
 
 def open_options(hall: Hall, order: Order, visit: Visit, size: int) -> list[Option]:

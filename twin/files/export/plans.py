@@ -23,7 +23,7 @@ _ABOUT_RUNS = ("runs", "services", "holds", "machine_services")
 
 
 def exported_front(shop: LoadedShop, front: Front) -> Front:
-    return replace(front, plans=tuple(exported_plan(shop, plan) for plan in front.plans))
+    return replace(front, plans=tuple(exported_plan(shop, plan) for plan in front.plans), stamp=shop.stamp)
 
 
 def exported_plan(shop: LoadedShop, plan: AnyPlan) -> AnyPlan:

@@ -5,13 +5,14 @@ An edit is a difference between the shop's own tables and what `progress` says w
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import cached_property
 from typing import Any, TypeVar
 
 from twin.basics.errors import InputError, InputWarning
 from twin.basics.fields import iso_date
-from twin.basics.words import quoted
+from twin.basics.words import counted, listed, quoted
 from twin.checks.schedule_history import AgeReading
 from twin.files.export.version_1 import migrated
 from twin.files.export.writing import as_stored
@@ -34,6 +35,20 @@ _LOT_KEYS = ("lot_size", "min_lot", "max_lot")
 
 
 def opened(shop: Shop, habits: Habits, label: str) -> LoadedShop:
+    if not (closed := tuple(order for order in shop.orders if order.status)):
+        return _opened(shop, habits, label)
+    named = listed([f"{order.name} ({order.status})" for order in closed])
+    orders = tuple(order for order in shop.orders if not order.status)
+    if not orders and shop.progress is None:
+        raise InputError(f"{label}: every order is over, so nothing is left to plan: {named}. Add an open one")
+    warnings.warn(f"{label}: {counted(len(closed), 'order')} will not be planned: {named}", InputWarning, stacklevel=2)
+    names = {order.name for order in closed}
+    pins = tuple(pin for pin in shop.pins if pin.order not in names)
+    loaded = _opened(shop.model_copy(update={"orders": orders, "pins": pins}), habits, label)
+    return replace(loaded, source=shop, closed=closed)
+
+
+def _opened(shop: Shop, habits: Habits, label: str) -> LoadedShop:
     if shop.progress is None:
         return LoadedShop(Hall(shop), habits)
     current = migrated(shop, label) if isinstance(shop.progress, stored.Progress1) else shop
@@ -146,7 +161,7 @@ class _Export:
                 times = {
                     key: time for key, time in dates.items() if isinstance(time, float) and key in DATED_KEYS["orders"]
                 }
-                quantity = min(each.order.quantity, each.made)
+                quantity = min(each.order.quantity, each.made + each.waived)
                 yield each.order.name, each.order.model_copy(update={"quantity": quantity, **times})
         begun = {each.order.name: each.order for each in self._progress.orders}
         for name, row in rows.items():
@@ -174,6 +189,7 @@ class _Export:
             tuple(self._sublot(each.order, own) for own in each.begun),
             each.sublots_to_begin,
             each.lost,
+            0 if row else each.waived,
         )
 
     def _sublot(self, order: Order, each: stored.StoredSublot) -> Sublot:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from twin.checks.schedule_history import AgeReading
 from twin.files.export.finishing import finishing_of
 from twin.files.shop.loaded import LoadedShop
 from twin.plans.activity import Activity
@@ -21,8 +22,10 @@ from twin.time.moments import DatedTime
 def exported_shop(loaded: LoadedShop) -> Shop:
     """The shop as its user sees it. One that has never been replanned is just its master data."""
     hall, record = loaded.hall, loaded.counted
-    if loaded.source or record is None:
-        return loaded.source or hall.shop
+    if loaded.source:
+        return loaded.source
+    if record is None:
+        return hall.shop.model_copy(update={"orders": (*hall.shop.orders, *loaded.closed)})
     finishing = finishing_of(hall)
     machines, moulds = _once_through(hall, finishing, _is_a_plain_line(hall, record.first))
     state, typed = hall.state, record.cut.typed if record.cut else None
@@ -52,6 +55,7 @@ def exported_shop(loaded: LoadedShop) -> Shop:
         readings=tuple(
             stored.StoredReading(at=each.at, machine=each.machine, mould=each.mould, age=each.age)
             for each in record.readings
+            if isinstance(each, AgeReading)
         ),
     )
     orders = tuple(
@@ -59,6 +63,7 @@ def exported_shop(loaded: LoadedShop) -> Shop:
         for order in hall.shop.orders
         if order.name in rests
     )
+    orders += tuple(order for order in loaded.closed if order.name not in rests)
     pins = tuple(pin for pin in hall.shop.pins if pin.order in rests)
     return hall.shop.model_copy(
         update={"machines": machines, "moulds": moulds, "orders": orders, "pins": pins, "progress": progress}
@@ -140,6 +145,7 @@ def _orders(hall: Hall, record: FloorRecord) -> tuple[stored.StoredOrder, ...]:
             },
             made=own.made,
             lost=own.lost,
+            waived=own.waived,
             used_numbers=tuple(each[:2] for each in _ranges(dict.fromkeys(own.used_numbers, 1))),
             begun=tuple(_sublot(hall, order, each) for each in own.begun),
             sublots_to_begin=own.sublots_to_begin,

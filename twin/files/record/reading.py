@@ -1,7 +1,7 @@
 """Read a timed schedule or a floor log."""
 
 import warnings
-from collections.abc import Container, Mapping
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
@@ -9,20 +9,21 @@ from pathlib import Path
 from twin.basics.errors import InputError, InputWarning, KeyPath, Problem, describe, raise_problems
 from twin.checks.schedule import Schedule
 from twin.files.export.schedules import open_work_of
+from twin.files.record.cells import restore_names
 from twin.files.record.counts import CountReader
 from twin.files.record.dispatch import Dispatch, DispatchReader
-from twin.files.record.sheet import COLUMNS, KNOWN_COLUMNS, has_counts, log_sheet
+from twin.files.record.sheet import has_counts, log_sheet
 from twin.files.record.shifts import place_undated_services
-from twin.files.record.timed_rows import complete, timed_row, unserviceable
+from twin.files.record.timed_rows import complete, run_without_an_order, timed_row, unserviceable
 from twin.files.shop.loaded import LoadedShop
 from twin.files.tables import workbooks
 from twin.files.tables.sheets import Sheet
 from twin.plant.hall import Hall, SublotKey
 from twin.record.booking import Booking, book
+from twin.record.doubts import overmade
+from twin.record.keeping import AS_IN_A_SHOP, OrderKeeping
 from twin.record.remarks import Remark, warn_of
 from twin.record.row import Cut, RecordRow
-
-__all__ = ["COLUMNS", "KNOWN_COLUMNS", "SUFFIXES", "Log", "book_log", "read_log", "read_schedule"]
 
 SUFFIXES = (".csv", ".tsv", ".txt", *workbooks.SUFFIXES)
 MOST_NAMED = 200
@@ -70,8 +71,9 @@ def read_schedule(path: Path, shop: LoadedShop, columns: Mapping[str, str] | Non
     """Every row must make sense, and have an end."""
     sheet = log_sheet(path, shop, columns, may_count=False)
     assert isinstance(sheet, Sheet)
+    restore_names(sheet, shop.hall, {name: order.product for name, order in shop.hall.orders.items()})
     sheet, implied = open_work_of(sheet, shop)
-    log = _log_of(shop.hall, sheet, None)
+    log = log_of(shop.hall, sheet, None)
     endless = [
         Problem((index, "end"), "this is required but missing. Add it")
         for index, row in enumerate(sheet.rows)
@@ -79,7 +81,7 @@ def read_schedule(path: Path, shop: LoadedShop, columns: Mapping[str, str] | Non
     ]
     raise_problems(sorted(log.faults + endless, key=lambda problem: problem.path[0]), log.locate)
     is_dated = any(isinstance(row.get("start"), date) for row in sheet.rows)
-    return Schedule(sheet.label, [*implied, *(row.as_entry() for row in log.rows)], is_dated)
+    return Schedule(sheet.label, [*implied, *(row.as_entry() for row in log.rows if not row.is_cancelled)], is_dated)
 
 
 def read_log(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None = None) -> Log:
@@ -89,37 +91,69 @@ def read_log(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None = N
         log = Log(sheet.sheet)
         return replace(log, replications={None: DispatchReader(shop.first, sheet, log.faults, log.doubts).read()})
     known = {(name, each.number) for name, own in shop.hall.sublots.items() for each in own}
-    return _log_of(shop.first, sheet, known | {(row.order or "", row.sublot or 0) for row in shop.record.rows})
+    known |= {(row.order or "", row.sublot or 0) for row in shop.record.rows}
+    closed = {order.name: order.product for order in shop.closed if order.name not in shop.first.orders}
+    restore_names(sheet, shop.first, closed | {name: order.product for name, order in shop.first.orders.items()})
+    return log_of(shop.first, sheet, known, closed, shop.record.rows)
 
 
-def book_log(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None, cut: Cut | None) -> Booking:
+def book_log(
+    path: Path,
+    shop: LoadedShop,
+    columns: Mapping[str, str] | None,
+    cut: Cut | None,
+    keeping: OrderKeeping = AS_IN_A_SHOP,
+) -> Booking:
     """The shop's record with this file in it, up to the cut, and the state that it leads to."""
     log = read_log(path, shop, columns)
     faulty = log.faulty_rows
-    usable = sum(not row.is_count or row.order is not None or row.number not in faulty for row in log.rows)
+    # A row for an order that has left the book is of use if it tells what it wore. One such row among others is usual.
+    has_orders = any(row.order for row in log.rows)
+    usable = sum(
+        bool(row.order or row.number not in faulty or (row.unit_time is not None and (has_orders or row.mould)))
+        for row in log.rows
+    )
+    faulty -= {
+        row.number for row in log.rows if row.is_count and row.unit_time is not None and (has_orders or row.mould)
+    }
     if usable < len(faulty):  # carrying on would plan finished work again
         raise_problems(log.faults[:10], log.locate)
     if cut and not any(isinstance(row.get("start"), date) for row in log.sheet.rows):
         cut = cut._replace(is_in_a_break=False)  # a number does not tell the evening from the next morning
     warn_of(f"{path}: some rows are doubtful, and are used all the same.", log.doubts, 1)
     warn_of(f"{path}: some rows could not be used as they stand.", log.unreadable_rows())
-    return book(shop.hall, shop.first, shop.record, log.rows, log.sheet.label, cut)
+    stated = shop.habits.quantities
+    net = {order.name: order.quantity for order in (shop.source or shop.hall.shop).orders} if stated == "net" else None
+    booking = book(shop.hall, shop.first, shop.record, log.rows, log.sheet.label, cut, keeping, net)
+    for doubt in overmade(booking.floor.state) if stated is None and shop.counted is None else ():
+        warnings.warn(f"{path}: {doubt}", InputWarning, stacklevel=2)
+    return booking
 
 
-def _log_of(hall: Hall, sheet: Sheet, known: Container[SublotKey] | None) -> Log:
-    log = Log(sheet)
-    reader = CountReader(hall, sheet, log.faults, log.doubts) if has_counts(sheet) else None
+def log_of(
+    hall: Hall,
+    sheet: Sheet,
+    known: Container[SublotKey] | None,
+    closed: Mapping[str, str] | None = None,
+    earlier: Sequence[RecordRow] = (),
+) -> Log:
+    """`known` has the sublots that a record may name besides the hall's, and is None for a schedule."""
+    log, closed = Log(sheet), closed or {}
+    reader = CountReader(hall, sheet, log.faults, log.doubts, closed) if has_counts(sheet) else None
     for index, cells in enumerate(sheet.rows):
         if reader and reader.takes(cells):
             reader.add(index, cells)
             continue
         row, fault = timed_row(hall, index, cells, sheet.numbers[index], known)
+        if fault and known is not None and fault.path[-1] == "order" and "order" in cells:
+            row = run_without_an_order(hall, cells, sheet.numbers[index], closed)
+            fault = None if cells["order"] in closed else fault
         if fault:
             log.faults.append(fault)
         if row:
             log.replications.setdefault(cells.get("replication"), []).append(row)
     indices = {number: index for index, number in enumerate(sheet.numbers)}
-    if reader and (counts := reader.counts()):
+    if reader and (counts := reader.counts(earlier)):
         rows = log.replications.setdefault(next(iter(log.replications), None), [])
         rows[:] = sorted(rows + counts, key=lambda row: row.number)
         place_undated_services(rows)

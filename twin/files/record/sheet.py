@@ -1,57 +1,36 @@
 """Find a log's table in a file, and read its cells."""
 
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any
 
 from twin.basics.errors import InputError, InputWarning
 from twin.basics.words import listed, quoted
 from twin.files.documents import read_bytes
 from twin.files.encodings import decoded
+from twin.files.record.cells import join_dates_and_times, read_statuses
+from twin.files.record.columns import COLUMNS, REQUIRED, counting_layout, layout_for
 from twin.files.record.dispatch import Dispatch, dispatch_of
 from twin.files.record.repeated_hour import settle_repeated_hour
 from twin.files.record.signoff import UnplacedRows, is_a_dispatch_sheet, signed_sheet, warn_of_blank_sheets
 from twin.files.shop.loaded import LoadedShop
 from twin.files.tables import workbooks
-from twin.files.tables.dates import warn_of_day_numbers
+from twin.files.tables.dates import time_of_day
 from twin.files.tables.grids import MOST_ROWS_ABOVE_HEADER, Grid, csv_grid, plain_name
 from twin.files.tables.layouts import Layout
+from twin.files.tables.lost_dates import warn_of_day_numbers
 from twin.files.tables.measures import apply_units, take_units
 from twin.files.tables.sheets import Sheet, sheet_of
-from twin.files.tables.units import Dimension
 from twin.files.tables.values import convert
 
-COLUMNS = ("order", "sublot", "product", "machine", "mould", "activity", "start", "end")
-_TIMED: dict[str, Any] = {
-    **dict.fromkeys((*COLUMNS, "replication", "item"), "name"),
-    "sublot": "whole",
-    "quantity": "whole",
-    "activity": "choice",
-    "start": "moment",
-    "end": "moment",
-}
-_COUNTED: dict[str, Any] = {
-    **dict.fromkeys(("good", "scrap", "shots", "cavities"), "whole"),
-    "date": "date",
-    "shift": "name",
-}
-KNOWN_COLUMNS = (*COLUMNS, "quantity", "item", *_COUNTED)
-_REQUIRED = ("order", "sublot", "machine", "start", "end")
 
-
-def log_sheet(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None, may_count: bool) -> Sheet | Dispatch:
+def log_sheet(
+    path: Path, shop: LoadedShop, columns: Mapping[str, str] | None, may_count: bool, needs_all_columns: bool = True
+) -> Sheet | Dispatch:
     """Dispatch sheets that are filled in are the whole record, since the rest of their workbook is the plan."""
-    counting = Layout(
-        _TIMED | _COUNTED,
-        ("order", "good"),
-        {theirs: ours for ours, theirs in (columns or {}).items()},
-        expects_more=True,
-        dimensions=dict.fromkeys(("start", "end"), Dimension("time")),
-        stand_ins={"good": "quantity"},
-    )
+    counting = counting_layout(columns or {}, needs_all_columns)
     book = workbooks.Workbook(path) if path.suffix.lower() in workbooks.SUFFIXES else None
     text = "" if book else decoded({path: read_bytes(path)}, shop.habits.encoding)[0]
 
@@ -67,17 +46,22 @@ def log_sheet(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None, m
         raise InputError(f"{path}: no counts are filled in. Fill in Good for the runs that were made")
     grid = grid_of(_log_among(path, book, counting) if book else "")
     top = list(islice(grid.rows, MOST_ROWS_ABOVE_HEADER))
-    keys = max((counting.keys_in(cells) for _, cells in top), key=len, default=set())
+    header = max((cells for _, cells in top), key=lambda cells: len(counting.keys_in(cells)), default=[])
+    if set(COLUMNS) <= set(header):  # in one of our own logs, the further columns describe the orders
+        counting = replace(counting, usual=_without(counting.usual, shop.hall.shop.extra_columns), telltales={})
+    keys = counting.keys_in(header)
     if signed and "replication" not in keys:
         warn_of_blank_sheets(grid.label)
-    if may_count and _counts(keys):
-        layout = counting
-    else:  # here a column such as "Date" or "Shift" is the user's own
-        aliases = {theirs: ours for theirs, ours in counting.aliases.items() if ours in _TIMED}
-        layout = replace(counting, kinds=_TIMED, required=_REQUIRED, aliases=aliases, stand_ins={})
-    sheet = sheet_of(grid._replace(rows=chain(top, grid.rows)), layout)
+    has_clock_times = any(time_of_day(cell) is not None for _, cells in top for cell in cells)
+    sheet = sheet_of(grid._replace(rows=chain(top, grid.rows)), layout_for(counting, keys, may_count, has_clock_times))
     _convert(sheet, shop)
+    read_statuses(sheet)
     return sheet
+
+
+def _without(usual: Mapping[str, Sequence[str]], headers: Iterable[str]) -> dict[str, list[str]]:
+    taken = set(map(plain_name, headers))
+    return {key: [word for word in words if plain_name(word) not in taken] for key, words in usual.items()}
 
 
 def is_filled_in(path: Path) -> bool:
@@ -96,6 +80,7 @@ def _convert(sheet: Sheet, shop: LoadedShop) -> None:
     measures = take_units([sheet])
     convert([sheet], habits, one_date_order=True, near=hall.shop.calendar.start if hall.shop.calendar else None)
     apply_units(measures, hall.shop.time_unit)
+    join_dates_and_times(sheet, hall)
     if hall.shop.calendar:
         warn_of_day_numbers([sheet], hall.shop.calendar.start)
     if hours := hall.shop.clock.working_time:
@@ -106,17 +91,11 @@ def has_counts(sheet: Sheet) -> bool:
     return "good" in sheet.layout.kinds
 
 
-def _counts(keys: Collection[str]) -> bool:
-    """Beside sublots and their times, `quantity` alone is a sublot's size."""
-    is_timed = "sublot" in keys and ("start" in keys or "end" in keys)
-    return "good" in keys or ("quantity" in keys and (not is_timed or "scrap" in keys or "shots" in keys))
-
-
 def _log_among(path: Path, book: workbooks.Workbook, layout: Layout) -> str:
     def has_the_columns(name: str) -> bool:
         top = list(islice(book.grid(name).rows, MOST_ROWS_ABOVE_HEADER))
         return not is_a_dispatch_sheet(top) and any(
-            keys >= set(_REQUIRED) or ("order" in keys and "good" in keys)
+            keys >= set(REQUIRED) or ("order" in keys and "good" in keys)
             for keys in (layout.keys_in(cells) for _, cells in top)
         )
 

@@ -25,20 +25,52 @@ class ShiftTimes:
         return self._known[day, name]
 
     def _span(self, day: object, name: str | None) -> Span:
+        start, end = self.period(day, name)
+        return time_of_date(start, self._hours), time_of_date(end, self._hours)
+
+    def period(self, day: object, name: str | None) -> tuple[datetime, datetime]:
+        """The same on the wall clock."""
         if not isinstance(day, date):
             raise ValueError(f"{quoted(day)} is not a date. Write it like 2027-03-01")
         time_of_date(day, self._hours)
         day = day.date() if isinstance(day, datetime) else day
-        named = [each for known, each in self._shifts if name is None or known.casefold() == name.casefold()]
-        named = named or [each for number, (_, each) in enumerate(self._shifts, 1) if str(number) == name]
+        named = self._named(name)
         if not named:
             names = listed([quoted(known) for known in dict(self._shifts)])
             raise ValueError(f"the calendar has no shift {quoted(name)}, only {names}. Give a shift that name")
         worked = [each for each in named if each.date == day or (each.days and day.weekday() in weekdays(each.days))]
         midnight = datetime.combine(day, time())
         periods = [each.on(day) for each in worked or named] or [(midnight, midnight + timedelta(days=1))]
-        start, end = min(start for start, _ in periods), max(end for _, end in periods)
-        return time_of_date(start, self._hours), time_of_date(end, self._hours)
+        return min(start for start, _ in periods), max(end for _, end in periods)
+
+    def around(self, moment: datetime, is_an_end: bool = False) -> tuple[datetime, datetime]:
+        """The shift that a moment of the wall clock lies in, worked or not. Between shifts, the rest of its day."""
+        moment -= timedelta(microseconds=is_an_end)
+        periods = [each.on(moment.date() - timedelta(days=back)) for back in (0, 1) for _, each in self._shifts]
+        if within := [(start, end) for start, end in periods if start <= moment < end]:
+            return max(within)
+        midnight = datetime.combine(moment.date(), time())
+        start = max([midnight, *(end for _, end in periods if end <= moment)])
+        return start, min([midnight + timedelta(days=1), *(start for start, _ in periods if start > moment)])
+
+    def day_of(self, stamp: datetime, name: str) -> date | None:
+        """The day of the latest such shift that had started when a row was booked."""
+        stamp, named = stamp.replace(tzinfo=None), self._named(name)
+        has_started = any(each.on(stamp.date())[0] <= stamp for each in named)
+        return stamp.date() - timedelta(days=not has_started) if named else None
+
+    def is_after_midnight(self, clock: timedelta, name: str) -> bool:
+        """Whether a clock time in this shift lies on the day after its start."""
+        periods = (each.on(date.min) for each in self._named(name))
+        return any(
+            start > (moment := datetime.min + clock) and moment + timedelta(days=1) <= end for start, end in periods
+        )
+
+    def _named(self, name: str | None) -> list[Shift]:
+        named = [each for known, each in self._shifts if name is None or known.casefold() == name.casefold()]
+        return named or [
+            each for number, (_, each) in enumerate(self._shifts, 1) if str(number) == (name or "").lstrip("0")
+        ]
 
 
 def divide_shifts(counts: list[RecordRow]) -> None:
@@ -50,7 +82,7 @@ def divide_shifts(counts: list[RecordRow]) -> None:
     for (_, start, end), indices in sharing.items():
         if len(indices) == 1:
             continue
-        weights = [counts[index].planned_time for index in indices]
+        weights = [max(0.0, counts[index].planned_time) for index in indices]
         weights = weights if any(weights) else [1.0] * len(indices)
         total, done, begin = sum(weights), 0.0, start
         for index, weight in zip(indices, weights, strict=True):

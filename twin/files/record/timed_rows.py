@@ -12,6 +12,7 @@ from twin.checks.schedule import operation_of
 from twin.plans.activity import Activity
 from twin.plans.plan_checks import ambiguous_mould, unknown_operation, unknown_sublot
 from twin.plant.hall import Hall, SublotKey
+from twin.plant.options import Option
 from twin.plant.state import Kind
 from twin.record.row import RecordRow
 from twin.time.working_time import time_of_date
@@ -43,6 +44,36 @@ def timed_row(
         row = timed_row(hall, index, {**cells, "start": cells["end"]}, number, known)[0]
         return row, found._replace(message=f"{found.message}. Until then, replan takes the work as done at its end")
     return None, found
+
+
+def way_without_an_order(
+    hall: Hall, row: Cells, machine: str | None, mould: str | None, closed: Mapping[str, str]
+) -> Option | None:
+    """For a row whose order is closed or unknown: its option, if its mould, its product or its machine tells."""
+    product = closed.get(row.get("order", "")) or row.get("product", row.get("item"))
+    routes = [hall.routes[product]] if product in hall.routes else list(hall.routes.values())
+    options = [each for route in routes for visit in (route if machine else route[-1:]) for each in visit.options]
+    options = [each for each in options if mould in (None, each.mould)]
+    here = [each for each in options if each.machine == machine]
+    if machine and not here and (mould or product in hall.routes):
+        here = [each for each in options if each.stage == hall.stage_of[machine]]
+    options = here if machine else options
+    return options[0] if len({each.mould for each in options}) == 1 else None
+
+
+def run_without_an_order(hall: Hall, row: Cells, number: int, closed: Mapping[str, str]) -> RecordRow | None:
+    """A sublot's timed run for an order that is closed or unknown, as a count that only wears."""
+    machine, mould = row.get("machine"), row.get("mould")
+    if row.get("activity", "run") != "run" or machine not in hall.machines or mould not in (None, *hall.moulds):
+        return None
+    try:
+        start, end = time_in(hall, row.get("start")), time_in(hall, row.get("end"))
+    except ValueError:
+        return None
+    if end < start or not (way := way_without_an_order(hall, row, machine, mould, closed)):
+        return None
+    size = row.get("quantity") if type(row.get("quantity")) is int else round((end - start) / (way.unit_time or 1e18))
+    return RecordRow(number, "run", None, None, machine, way.mould, start, end, good=size, unit_time=way.unit_time)
 
 
 def complete(hall: Hall, rows: list[RecordRow]) -> None:
@@ -104,6 +135,7 @@ def _row(hall: Hall, index: int, row: Cells, number: int, known: Container[Sublo
         return Problem((index, "quantity"), message)
     order, sublot, machine, mould = subject
     found = RecordRow(number, kind, order, sublot, machine, mould, start, end, size and int(size))
+    found = found._replace(is_cancelled=True) if "cancelled" in row else found
     if not is_overtime(hall, row):
         return found
     lead, overtime = _beyond_the_shifts(hall, row, found.as_entry().activity)

@@ -1,7 +1,9 @@
 """The columns of a shop's tables: what each holds, and how a workbook explains it."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
+from twin.files.shop.export_words import INCIDENTAL, TELLTALES, USUAL
 from twin.files.tables.layouts import Kind, Layout
 from twin.files.tables.units import EITHER, Dimension
 
@@ -41,6 +43,12 @@ SETTINGS = {
     "time_unit": Column("choice", "The unit of every time, and of every cost per time.", choices=("s", "min", "h")),
     "waiting": Column("flag", "May a plan hold work back, so that an order is not early?", choices=("yes", "no")),
     "safety": Column("number", "Aim to end each order this long before it is due. Empty: 0.", dimension=TIME),
+    "close_within": Column("share", "An order that lacks no more than this share, such as 1%, is done. Empty: 0."),
+    "change_cost": Column(
+        "number",
+        "What a change to a handed-out order must gain: another machine, or a start over a shift away. Empty: 0.",
+        dimension=Dimension("money"),
+    ),
     "start": Column("date", "When the plan starts. Empty: no calendar, and all times are numbers counted from 0."),
     "timezone": Column("name", "The shop's time zone, such as Europe/London. Empty: UTC."),
     "date_order": Column(
@@ -52,6 +60,9 @@ SETTINGS = {
         "choice", "Only if asked for: the decimal mark in a number typed as 1,250.", choices=("point", "comma")
     ),
     "encoding": Column("name", "Only if asked for: the encoding of CSV files that are not UTF-8, such as cp1250."),
+    "quantities": Column(
+        "choice", "Only for replan: net, if the orders' quantities are what is still open.", choices=("gross", "net")
+    ),
 }
 TABLES = {
     "machines": {
@@ -143,6 +154,7 @@ TABLES = {
         "lot_step": Column(
             "whole", "Sizes that vary are multiples of this, such as a full box. Empty: 1.", dimension=PIECES
         ),
+        "close_within": Column("share", "It is done if it lacks no more than this share. Empty: as in settings."),
     },
     "pins": {
         "order": Column("name", "An order that must run on a certain machine.", True, listed_in=("orders", "name")),
@@ -181,11 +193,11 @@ STAND_INS = {
 LATER_TABLES = {"stages": {"setters"}, "pins": {"order", "machine"}, "downtime": {"of"}}
 """Those that came after the first release, each with the columns that tell it from a plant's own sheet of that name."""
 _LATER_COLUMNS = {
-    "settings": ("safety",),
+    "settings": ("safety", "close_within", "change_cost", "quantities"),
     "machines": tuple(key for key in TABLES["machines"] if key not in ("name", "mounted", "available")),
     "moulds": ("fits", "mounting"),
     "steps": ("cycle_time", "group"),
-    "orders": ("safety", "min_lot", "max_lot", "lot_step"),
+    "orders": ("safety", "min_lot", "max_lot", "lot_step", "close_within"),
     "shifts": ("date", "name"),
 }
 _ALIASES = {
@@ -199,18 +211,28 @@ _ALIASES = {
 }
 
 
-def layout_of(table: str) -> Layout:
+def layout_of(table: str, mapped: Mapping[str, str] | None = None) -> Layout:
+    """`mapped` has our columns, each with the header that the user says it has."""
     columns = {"settings": SETTINGS, REMEMBERED: REMEMBERED_COLUMNS, **TABLES}[table]
     required = [key for key, column in columns.items() if column.is_required]
+    incidental = INCIDENTAL.get(table, {})
+    kinds = {key: column.kind for key, column in columns.items()} | incidental
+    theirs = {header: key for key, header in (mapped or {}).items() if key in kinds}
+    dimensions = {key: column.dimension for key, column in columns.items() if column.dimension}
     return Layout(
-        {key: column.kind for key, column in columns.items()},
+        kinds,
         required,
-        _ALIASES.get(table, {}),
+        _ALIASES.get(table, {}) | theirs,
         most_rows=MOST_ROWS,
-        dimensions={key: column.dimension for key, column in columns.items() if column.dimension},
+        dimensions=dimensions | {key: PIECES for key, kind in incidental.items() if kind == "whole"},
         name=table,
-        stand_ins=STAND_INS.get(table, {}),
+        stand_ins=STAND_INS.get(table, {}) | ({"quantity": "open"} if table == "orders" else {}),
         later=_LATER_COLUMNS.get(table, ()),
         has_periods=table == "downtime",
         keeps_own=table in WITH_OWN_COLUMNS,
+        usual=USUAL.get(table, {}),
+        incidental=incidental,
+        telltales=TELLTALES.get(table, {}),
+        day_ends=("due", "end", "last_day"),
+        mapped=theirs,
     )

@@ -21,8 +21,9 @@ _BY_SINGULAR = {table.removesuffix("s"): table for table in _ALL_TABLES}
 _TEXT_SUFFIXES = (".csv", ".tsv")
 
 
-def shop_grids(path: Path) -> dict[str, Grid]:
-    names, grids = _folder_grids(path) if path.is_dir() else _workbook_grids(path)
+def shop_grids(path: Path, needs_orders: bool = True) -> dict[str, Grid]:
+    required = [table for table in REQUIRED_TABLES if needs_orders or table != "orders"]
+    names, grids = _folder_grids(path, required) if path.is_dir() else _workbook_grids(path, required)
     return dict(_without_namesakes(grids, names, ".csv" if path.is_dir() else ""))
 
 
@@ -54,17 +55,18 @@ def _has_our_header(table: str, top: list[Row]) -> bool:
     return LATER_TABLES[table] <= found or (bool(found) and is_all_ours)
 
 
-def _workbook_grids(path: Path) -> tuple[dict[str, str], dict[str, Grid]]:
+def _workbook_grids(path: Path, required: list[str]) -> tuple[dict[str, str], dict[str, Grid]]:
     book = Workbook(path)
-    tables = _tables_among(path, book.sheet_names, "sheet", "")
+    tables = _tables_among(path, book.sheet_names, "sheet", "", required)
     others = [name for name in book.sheet_names if name not in tables.values() and plain_name(name) != "help"]
     _warn_of_unread(path, "sheet", [name for name in others if not book.is_empty(name)], tables, "")
     return tables, {table: book.grid(name) for table, name in tables.items()}
 
 
-def _folder_grids(path: Path) -> tuple[dict[str, str], dict[str, Grid]]:
+def _folder_grids(path: Path, required: list[str]) -> tuple[dict[str, str], dict[str, Grid]]:
     files = [file for file in sorted(path.iterdir()) if file.name[0] not in ".~"]
-    tables = _tables_among(path, [file.name for file in files if file.suffix.lower() in _TEXT_SUFFIXES], "file", ".csv")
+    texts = [file.name for file in files if file.suffix.lower() in _TEXT_SUFFIXES]
+    tables = _tables_among(path, texts, "file", ".csv", required)
     others = [
         file.name
         for file in files
@@ -127,7 +129,7 @@ def _warn_of_unread(path: Path, kind: str, names: list[str], tables: dict[str, s
         warnings.warn(message, InputWarning, stacklevel=2)
 
 
-def _tables_among(path: Path, names: Iterable[str], kind: str, suffix: str) -> dict[str, str]:
+def _tables_among(path: Path, names: Iterable[str], kind: str, suffix: str, required: list[str]) -> dict[str, str]:
     """The sheet or file of each table. A near miss of one that is missing is refused."""
     found: dict[str, str] = {}
     others, problems = {}, []
@@ -154,7 +156,7 @@ def _tables_among(path: Path, names: Iterable[str], kind: str, suffix: str) -> d
             problems.append(
                 f"{path}, {kind} {quoted(misses[0])}: no such table (did you mean {quoted(table + suffix)}?). Rename it"
             )
-        elif table in REQUIRED_TABLES:
+        elif table in required:
             has = listed([quoted(name) for name in (*found.values(), *others)]) or "none"
             problems.append(
                 f"{path}: the {kind} {quoted(table + suffix)} is missing, among {has}. Add it, or start "

@@ -8,7 +8,9 @@ from twin.basics.errors import InputError
 from twin.basics.words import quoted
 from twin.files.tables.habits import Habits
 from twin.plans.activity import Activity
+from twin.plans.front import Stamp
 from twin.plant.hall import Hall
+from twin.plant.orders import Order
 from twin.plant.shop import Shop
 from twin.record.booking import Booking
 from twin.record.row import FloorRecord
@@ -27,6 +29,10 @@ class LoadedShop:
     """The export that it was read from, until it is changed."""
     finishing: tuple[Activity, ...] = ()
     """The times that this export has stored for the waiting pieces."""
+    closed: tuple[Order, ...] = ()
+    """The orders that are not planned, by their status."""
+    stamp: Stamp | None = None
+    """Of a plant."""
 
     @property
     def record(self) -> FloorRecord:
@@ -49,7 +55,9 @@ class LoadedShop:
         return Hall(shop)
 
     def after(self, booking: Booking) -> "LoadedShop":
-        return LoadedShop(booking.hall, self.habits, booking.record)
+        return LoadedShop(
+            booking.hall, self.habits.model_copy(update={"quantities": None}), booking.record, closed=self.closed
+        )
 
     def with_hall(self, hall: Hall) -> "LoadedShop":
         return replace(self, hall=hall, source=None, finishing=())

@@ -1,33 +1,47 @@
 """Read a shop from a workbook or a folder of CSV files, into the same document that TOML would give."""
 
 import warnings
-from datetime import date, datetime
+from collections.abc import Iterator, Mapping
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
 from twin.basics.errors import InputError, InputWarning, KeyPath, Locator
 from twin.basics.fields import SECONDS_IN
 from twin.basics.words import quoted
+from twin.files.shop import order_rows
 from twin.files.shop.columns import REMEMBERED, layout_of
 from twin.files.shop.grids import shop_grids
 from twin.files.shop.progress_table import progress_from
-from twin.files.tables.dates import warn_of_day_numbers
 from twin.files.tables.grids import Grid
 from twin.files.tables.habits import Habits
+from twin.files.tables.lost_dates import warn_of_day_numbers
 from twin.files.tables.measures import apply_units, take_units
+from twin.files.tables.names import KnownNames
 from twin.files.tables.settings import settings_of
 from twin.files.tables.sheets import Sheet, sheet_of
 from twin.files.tables.values import convert
 
+LONGEST_HOLIDAY = 366
+_REFERENCES = {
+    ("steps", "product"): (("orders", "product"), ("machines", "mounted")),
+    ("moulds", "name"): (("steps", "mould"), ("machines", "mounted_mould")),
+    ("machines", "name"): (("steps", "machine"), ("pins", "machine"), ("downtime", "of")),
+    ("orders", "name"): (("pins", "order"),),
+}
 
-def read_shop_tables(path: Path) -> tuple[dict[str, Any], Locator]:
-    grids = shop_grids(path)
+
+def read_shop_tables(
+    path: Path, columns: Mapping[str, str] | None = None, needs_orders: bool = True
+) -> tuple[dict[str, Any], Locator]:
+    """`columns` maps our columns of the orders to the table's own headers."""
+    grids = shop_grids(path, needs_orders)
     settings, places = settings_of(grids.pop("settings", Grid(f"{path}, settings", iter(()))), layout_of("settings"))
     sheets = {}
     problems: list[str] = []
     for table, grid in grids.items():
         try:
-            sheets[table] = sheet_of(grid, layout_of(table))
+            sheets[table] = sheet_of(grid, layout_of(table, columns if table == "orders" else None))
         except InputError as error:
             problems += error.problems
     if problems:
@@ -38,7 +52,8 @@ def read_shop_tables(path: Path) -> tuple[dict[str, Any], Locator]:
         if table == "progress":
             return grids[REMEMBERED].label
         if table in sheets:
-            return sheets[str(table)].place(*rest[:2])
+            is_in_a_range = table == "holidays" and "last_day" in sheets["holidays"].headers
+            return sheets[str(table)].place(*rest[: 0 if is_in_a_range else 2])
         return f"{places.get(str(table), settings.label)}, setting {quoted(table)}" if table else str(path)
 
     habits = _habits(settings, locate)
@@ -51,16 +66,53 @@ def read_shop_tables(path: Path) -> tuple[dict[str, Any], Locator]:
         apply_units(measures, time_unit)
     if isinstance(start := settings.rows[0].get("start"), date):
         warn_of_day_numbers(sheets.values(), start)
+    if "orders" in sheets and _read_as_an_export(sheets["orders"]):
+        settings.rows[0]["quantities"] = "net"
+    for (table, key), references in _REFERENCES.items():
+        known = KnownNames(row.get(key) for row in (sheets[table].rows if table in sheets else ()))
+        for other, column in (each for each in references if each[0] in sheets):
+            known.restore(sheets[other], column)
     for sheet in sheets.values():
-        for number, row in zip(sheet.numbers, sheet.rows, strict=True):
-            if number in sheet.extras:
-                row["extra"] = sheet.extras[number]
+        keep_own_columns(sheet)
     document: dict[str, Any] = {**settings.rows[0], **{table: sheet.rows for table, sheet in sheets.items()}}
-    document["holidays"] = [row["date"] for row in document.get("holidays", ())]
+    document["holidays"] = list(_holidays(sheets["holidays"])) if "holidays" in sheets else []
     calendar = {
         key: value for key in ("start", "timezone", "shifts", "holidays") if (value := document.pop(key, [])) != []
     }
     return {**document, "calendar": calendar or None, "progress": progress}, locate
+
+
+def keep_own_columns(sheet: Sheet) -> None:
+    for number, row in zip(sheet.numbers, sheet.rows, strict=True):
+        if number in sheet.extras:
+            row["extra"] = sheet.extras[number]
+
+
+def _read_as_an_export(orders: Sheet) -> bool:
+    """In place. Return whether the quantities are now what is still open."""
+    order_rows.read_statuses_and_times(orders)
+    order_rows.name_by_line(orders)
+    if (key := order_rows.take_open_quantities(orders)) and "quantity" in orders.headers:
+        how = "is planned in place of" if key == "open" else "is taken off"
+        message = f"{orders.place(column=key)}: this {how} the quantity. If it should not be, call it"
+        warnings.warn(f"{message} {quoted('extra: ' + orders.headers[key])}", InputWarning, stacklevel=2)
+    order_rows.fill_closed_rows(orders)
+    return key is not None
+
+
+def _holidays(sheet: Sheet) -> Iterator[object]:
+    """A row with a last day stands for every day up to that."""
+    for index, row in enumerate(sheet.rows):
+        first, last = row.get("date"), row.get("last_day", row.get("date"))
+        if first is last or not isinstance(first, date):
+            yield first
+        elif isinstance(last, date) and 0 <= (days := last.toordinal() - first.toordinal()) <= LONGEST_HOLIDAY:
+            yield from (first + timedelta(days=count) for count in range(days + 1))
+        else:
+            raise InputError(
+                f"{sheet.place(index, 'last_day')}: {quoted(getattr(last, 'reason', last))} cannot end a holiday that "
+                f"begins on {first}. Give a date from then, and within a year"
+            )
 
 
 def _habits(settings: Sheet, locate: Locator) -> Habits:

@@ -29,6 +29,7 @@ from twin.files.tables.habits import Habits
 from twin.files.tables.own_cells import own_header
 from twin.plant.equipment import joined_names
 from twin.plant.shop import DATED_KEYS, Shop
+from twin.plant.status import ending_of
 from twin.time.moments import DatedTime
 from twin.time.working_time import TooFar, is_a_day_end
 
@@ -50,6 +51,7 @@ def files_of(path: Path) -> list[Path]:
 
 def write_shop(path: Path, shop: Shop, habits: Habits) -> None:
     suffix = path.suffix.lower()
+    shop = shop if suffix in (".json", ".toml") else _with_status_column(shop)
     if suffix == ".json":
         write_text(path, shop_as_json(shop, habits, keeps_dates=shop.progress is not None))
     elif suffix == ".toml":
@@ -77,6 +79,9 @@ def _document(shop: Shop, habits: Habits) -> dict[str, Any]:
     document = {**habits.model_dump(exclude_none=True), **shop.model_dump(by_alias=True, exclude_none=True)}
     if shop.progress:
         document["progress"] = shop.to_dict()["progress"]
+    for key in ("close_within", "change_cost"):
+        if not document[key]:
+            del document[key]
     for step in document["steps"]:
         if "cycle_time" in step:  # or it would contradict a cycle or cavities that someone edits
             del step["unit_time"]
@@ -126,8 +131,33 @@ def own_columns(shop: Shop, table: str) -> tuple[str, ...]:
     return headers_in(row.extra for row in getattr(shop, table)) if table in WITH_OWN_COLUMNS else ()
 
 
+def _with_status_column(shop: Shop) -> Shop:
+    """In a table, the status is a column of the user's own, in which closed and cancelled mean something."""
+    if not any(order.status for order in shop.orders):
+        return shop
+    header = _status_header(shop) or "status"
+    orders = (
+        order.model_copy(update={"extra": {**order.extra, header: order.status}})
+        if order.status != ending_of(order.extra.get(header, ""))
+        else order
+        for order in shop.orders
+    )
+    return shop.model_copy(update={"orders": tuple(orders)})
+
+
+def _status_header(shop: Shop) -> str | None:
+    """Not one that calls an open order closed, which the user must have marked as their own."""
+    names = (name for name in own_columns(shop, "orders") if layout_of("orders").key_and_unit(name)[0] == "status")
+    open_orders = [order for order in shop.orders if not order.status]
+    return next((name for name in names if not any(ending_of(each.extra.get(name)) for each in open_orders)), None)
+
+
 def _headers(shop: Shop, table: str) -> list[str]:
-    return [*TABLES[table], *(own_header(name, layout_of(table)) for name in own_columns(shop, table))]
+    layout, status = layout_of(table), _status_header(shop) if table == "orders" else None
+    return [
+        *TABLES[table],
+        *(name if name == status else own_header(name, layout) for name in own_columns(shop, table)),
+    ]
 
 
 def _tables(shop: Shop, habits: Habits) -> tuple[dict[str, object], dict[str, list[list[object]]]]:

@@ -34,7 +34,7 @@ def as_meant(cell: object, kind: str, has_unit: bool) -> object:
         tokens = _tokens(cell.format)
         if kind == "name":
             return _as_name(cell.value, tokens)
-        if "%" in tokens:
+        if "%" in tokens and kind != "share":
             return Unreadable(
                 f"the cell shows the percentage {cell.value * 100:.10g}%, which is {cell.value:.10g}. "
                 "Type the amount itself, and format the cell as a number"

@@ -3,11 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from datetime import date, datetime
+from datetime import date, datetime, time, timedelta
 
 from twin.basics.fields import Unreadable, iso_date
 from twin.basics.words import quoted
-from twin.files.tables.lost_dates import warn_of_day_numbers as warn_of_day_numbers
 
 _MONTHS = (
     "january",
@@ -30,6 +29,7 @@ _FORM = re.compile(
     re.ASCII,
 )
 _SHORT_YEAR = re.compile(r"\D*\d\d\D+\d\d?\D+\d\d?(?!\d)")
+_CLOCK = re.compile(r"(\d\d?):([0-5]\d)(?::([0-5]\d)(?:[.,]\d+)?)? ?([ap]m)?", re.ASCII)
 ORDERS = ("day-first", "month-first")
 
 
@@ -47,6 +47,16 @@ def readings(text: str) -> dict[str, date]:
     else:
         candidates = [(c, b, a), (c, a, b)]
     return {order: found for order, parts in zip(ORDERS, candidates, strict=True) if (found := _date(*parts, match))}
+
+
+def time_of_day(cell: object) -> timedelta | None:
+    """The time since midnight, if the cell is a clock time with no date."""
+    if isinstance(cell, time):
+        return datetime.combine(date.min, cell.replace(tzinfo=None)) - datetime.min
+    if isinstance(cell, str) and (match := _CLOCK.fullmatch(cell.lower())):
+        hours = int(match[1]) % 12 + 12 * (match[4] == "pm") if match[4] else int(match[1])
+        cell = timedelta(hours=hours, minutes=int(match[2]), seconds=int(match[3] or 0))
+    return cell if isinstance(cell, timedelta) and timedelta() <= cell <= timedelta(days=1) else None
 
 
 def year_first(text: str) -> date | None:
@@ -96,6 +106,8 @@ def _date(year: str, month: str, day: str, match: re.Match[str]) -> date | None:
         if len(year) not in (2, 4) or hour is None:
             return found if len(year) in (2, 4) else None
         hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)
+        if (hours, int(minute), int(second or 0)) == (24, 0, 0):
+            return datetime.combine(found + timedelta(days=1), time())
         return datetime(
             found.year,
             found.month,
@@ -105,5 +117,5 @@ def _date(year: str, month: str, day: str, match: re.Match[str]) -> date | None:
             int(second or 0),
             int((fraction or "").ljust(6, "0")),
         )
-    except ValueError:
+    except (ValueError, OverflowError):
         return None

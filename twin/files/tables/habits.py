@@ -13,4 +13,6 @@ class Habits(Record):
 
     date_order: Literal["day-first", "month-first", "year-first"] | None = None
     decimal: Literal["point", "comma"] | None = None
+    quantities: Literal["gross", "net"] | None = None
+    """Net quantities are what is still open when the shop is replanned, so the record is not taken off again."""
     encoding: Annotated[str, BeforeValidator(codec_named)] | None = None

@@ -9,6 +9,7 @@ from datetime import date, datetime
 from twin.basics.errors import InputWarning
 from twin.basics.words import quoted
 from twin.files.tables.sheets import Sheet
+from twin.files.tables.weeks import bare_weeks
 
 _EXCEL_EPOCH = date(1899, 12, 30).toordinal()
 _NEAR_DAYS = 1100
@@ -44,11 +45,28 @@ def warn_of_day_numbers(sheets: Iterable[Sheet], start: date) -> None:
     """Once for each column. Any of these numbers could be working time too, so none is refused."""
     for sheet in sheets:
         for key in (key for key in sheet.headers if sheet.layout.kinds[key] == "moment"):
+            _read_bare_weeks(sheet, key, start)
             cells = {index: cell for index, row in enumerate(sheet.rows) if (cell := row.get(key))}
             numbers = {index: cell for index, cell in cells.items() if isinstance(cell, int | float)}
             for found in (_far_date(cells, start), _lost_format(numbers, start, sheet.layout.expects_more)):
                 if found:
                     warnings.warn(f"{sheet.place(found[0], key)}: {found[1]}", InputWarning, stacklevel=2)
+
+
+def _read_bare_weeks(sheet: Sheet, key: str, start: date) -> None:
+    if sheet.layout.expects_more:  # nothing is booked by the week
+        return
+    weeks = bare_weeks((row.get(key) for row in sheet.rows), start, key in sheet.layout.day_ends)
+    found = [(index, row[key]) for index, row in enumerate(sheet.rows) if row.get(key) in weeks]
+    for index, cell in found:
+        sheet.rows[index][key] = weeks[cell]
+    for index, cell in found[:1]:
+        year, week, _ = weeks[cell].isocalendar()
+        message = (
+            f"{sheet.place(index, key)}: {quoted(cell)} is read as week {week} of {year}, and so as {weeks[cell]}. "
+            f"If it is a month, or anything else, write a date. For a week, write {year}-W{week:02}"
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def _far_date(cells: Mapping[int, object], start: date) -> tuple[int, str] | None:

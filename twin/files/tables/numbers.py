@@ -16,7 +16,8 @@ _PLAIN_DECIMAL = re.compile(r"\d{1,30}\.(?:\d\d?|\d{4,30})", re.ASCII)
 """Most cells of a long log, and quick to tell: three decimals could be thousands, but no other count can."""
 _FORMS = {
     mark: re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other}{_GAPS}]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?"
+        rf"[+-]?(?:(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?"  # a mantissa has no thousands
+        rf"|[1-9]\d{{0,2}}(?:[{other}{_GAPS}]\d{{3}})+(?:[{mark}]\d*)?)"
     )
     for mark, other in (".,", ",.")
 }
@@ -29,6 +30,8 @@ def readings(text: str) -> dict[str, float]:
     if _PLAIN_DECIMAL.fullmatch(text):
         return {".": float(text)}
     text = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
+    if re.fullmatch(r"\d[\d.,' ]*-", text):  # as some ERP systems print a negative count
+        text = "-" + text[:-1]
     return {
         mark: float(re.sub(rf"[^\d{mark}eE+-]", "", text).replace(",", "."))
         for mark, form in _FORMS.items()

@@ -24,7 +24,7 @@ def own_names(headers: Mapping[int, str]) -> dict[int, str]:
 def own_header(name: str, layout: Layout) -> str:
     """For writing. It is marked if it would be read as one of ours, or as a slip for one."""
     is_unsafe = layout.key_and_unit(name)[0] or layout.meant_by(name, layout.kinds, layout.kinds)
-    is_unsafe = is_unsafe or layout.mentioned_in(name, layout.kinds)
+    is_unsafe = is_unsafe or layout.mentioned_in(name, layout.kinds) or layout.hinted_at(name, layout.kinds)
     return f"extra: {name}" if is_unsafe or OWN_MARK.match(name) else name
 
 

@@ -6,7 +6,7 @@ from itertools import chain, islice
 
 from twin.basics.errors import InputError
 from twin.basics.words import quoted
-from twin.files.tables import strays
+from twin.files.tables import foreign_columns, strays
 from twin.files.tables.cells import as_meant
 from twin.files.tables.grids import MOST_ROWS_ABOVE_HEADER, Grid, Row
 from twin.files.tables.layouts import Kind, Layout, columns_of
@@ -47,13 +47,15 @@ def sheet_of(grid: Grid, layout: Layout) -> Sheet:
     if below and (joined := _with_units_from(below[0][1], header, layout)):
         header, below = joined, below[1:]
     columns, own = columns_of(f"{grid.label}, row {number}", header, layout)
+    rows = list(_within_limits(chain(below, grid.rows), grid, len(header), layout.most_rows))
+    columns, own = foreign_columns.vetted(grid.label, header, [cells for _, cells in rows], layout, columns, own)
     own = own_names(own)
     sheet.headers = {key: str(header[index]) for key, index in columns.items()}
     sheet.units = {key: layout.key_and_unit(name)[1] for key, name in sheet.headers.items()}
     above = strays.data_above_header(grid.label, top[:at], columns, layout)
     unheaded: dict[int, str] = {}
     totals, notes = [], []
-    for number, cells in _within_limits(chain(above, below, grid.rows), grid, len(header), layout.most_rows):
+    for number, cells in chain(_within_limits(iter(above), grid, len(header), layout.most_rows), _used_up(rows)):
         filled = {index: cell for index, cell in enumerate(cells) if cell is not None}
         row = {key: filled[index] for key, index in columns.items() if index in filled}
         if len(row) > 1 and row == sheet.headers:  # as on each page of a printed report
@@ -99,6 +101,13 @@ def _with_units_from(cells: list[object], header: list[object], layout: Layout) 
         if key:
             joined[index] = f"{name} ({unit})"
     return joined if joined != header or set(cells) <= {None, "-"} else None
+
+
+def _used_up(rows: list[Row]) -> Iterator[Row]:
+    """A long table is then held in memory only once."""
+    rows.reverse()
+    while rows:
+        yield rows.pop()
 
 
 def _within_limits(rows: Iterator[Row], grid: Grid, width: int, most_rows: int) -> Iterator[Row]:

@@ -12,8 +12,10 @@ from twin.files.tables import date_columns, dates, lost_dates, numbers
 from twin.files.tables.grids import plain_name
 from twin.files.tables.habits import Habits
 from twin.files.tables.sheets import Kind, Sheet
+from twin.files.tables.weeks import week_of
 
-_FLAGS = {**dict.fromkeys(("yes", "y", "true", "1"), True), **dict.fromkeys(("no", "n", "false", "0"), False)}
+_FLAGS = dict.fromkeys(("yes", "y", "true", "1", "1.0", "x", "j", "ja"), True)
+_FLAGS |= dict.fromkeys(("no", "n", "false", "0", "0.0", "nein", "-"), False)
 _SPELLINGS = {
     "s": "sec second seconds",
     "min": "mins minute minutes",
@@ -29,7 +31,7 @@ _SPELLINGS = {
     "service": "maintenance",
 }
 _SYNONYMS = {word: choice for choice, words in _SPELLINGS.items() for word in words.split()}
-_NUMERIC = ("number", "whole", "moment")
+_NUMERIC = ("number", "whole", "moment", "share")
 _ERRORS = ("#REF!", "#N/A", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!")
 
 
@@ -107,6 +109,8 @@ def _column(
         rest = texts.difference(as_numbers)
         known_dates.update({text: dates.readings(text) for text in rest if text not in known_dates})
         as_dates = {text: days for text in rest if (days := known_dates[text])}
+        weeks = ((text, week_of(text, key in sheet.layout.day_ends)) for text in rest.difference(as_dates))
+        as_dates |= {text: dict.fromkeys(dates.ORDERS, day) for text, day in weeks if day}
     return _Column(sheet, key, kind, texts, as_numbers, as_dates, numbers.marks_in_use(as_numbers.values()))
 
 
