@@ -10,13 +10,17 @@ if TYPE_CHECKING:
     from mouldtwin.api.check import check
     from mouldtwin.api.compare import compare
     from mouldtwin.api.demo import demo
+    from mouldtwin.api.export import export
     from mouldtwin.api.figures import front_figure, gantt_figure
     from mouldtwin.api.init import init
     from mouldtwin.api.log import log
     from mouldtwin.api.promise import Promise, promise
+    from mouldtwin.api.release import release
     from mouldtwin.api.replan import Replan, replan
     from mouldtwin.api.report import report
     from mouldtwin.api.solve import solve
+    from mouldtwin.api.status import status
+    from mouldtwin.api.update import update
     from mouldtwin.api.validate import validate
     from mouldtwin.api.whatif import whatif
     from mouldtwin.board.serve import serve
@@ -33,6 +37,7 @@ if TYPE_CHECKING:
     from twin.plant.equipment import Downtime, Machine, Mould, Stage
     from twin.plant.orders import Changeover, Order, Pin, Step
     from twin.plant.shop import Shop
+    from twin.store.account import Status, Update
     from twin.time.calendar import Calendar, Shift
 
 __version__ = "0.1.0"
@@ -71,8 +76,10 @@ __all__ = [
     "Shift",
     "Shop",
     "Stage",
+    "Status",
     "Step",
     "Summary",
+    "Update",
     "Variation",
     "Verdict",
     "Violation",
@@ -81,15 +88,19 @@ __all__ = [
     "check",
     "compare",
     "demo",
+    "export",
     "front_figure",
     "gantt_figure",
     "init",
     "log",
     "promise",
+    "release",
     "replan",
     "report",
     "serve",
     "solve",
+    "status",
+    "update",
     "validate",
     "whatif",
 ]
@@ -104,6 +115,11 @@ _HOMES = {
     "mouldtwin.api.demo": "demo",
     "mouldtwin.api.figures": "front_figure gantt_figure",
     "mouldtwin.api.log": "log",
+    "mouldtwin.api.update": "update",
+    "mouldtwin.api.status": "status",
+    "mouldtwin.api.release": "release",
+    "mouldtwin.api.export": "export",
+    "twin.store.account": "Status Update",
     "mouldtwin.api.promise": "Promise promise",
     "mouldtwin.api.replan": "Replan replan",
     "mouldtwin.api.report": "report",

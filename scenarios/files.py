@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from scenarios.scenario import EVERY_MACHINE, Scenario
+from scenarios.scenario import EVERY_MACHINE, Scenario, Variation
 from twin.basics.checked import document_locator
 from twin.basics.errors import InputError, Locator, Problem, raise_problems, unknown_name
 from twin.basics.fields import SECONDS_IN
@@ -46,9 +46,20 @@ def fitted(scenario: Scenario, hall: Hall, locate: Locator) -> Scenario:
         )
         for table, keys in TIMES.items()
     }
+    tables["variation"] = tuple(_allowing_for_cavities_once(row, hall) for row in tables["variation"])
     scenario = scenario.model_copy(update={**tables, "time_unit": None})
     raise_problems(list(_unknown_names(scenario, hall)) or _endless_stops(scenario, hall), locate)
     return scenario
+
+
+def _allowing_for_cavities_once(row: Variation, hall: Hall) -> Variation:
+    """A plant's planned times follow the blocked cavities already."""
+    steps = [step for step in hall.shop.steps if row.cavities and step.mould == row.mould and step.cavities]
+    if not (steps and row.cavities):
+        return row
+    return row.model_copy(
+        update={"scale": row.scale * row.cavities / hall.moulds[row.mould or ""].cavities, "cavities": None}
+    )
 
 
 def machines_in(hall: Hall, place: str) -> list[str]:

@@ -55,6 +55,8 @@ class Variation(_Row):
     mode: Amount | None = None
     high: Amount | None = None
     values: tuple[Amount, ...] | None = None
+    cavities: Count | None = None
+    """The mould's open ones, if the scale allows for the others being blocked."""
 
     @classmethod
     def conflicts(cls, fields: Fields) -> Iterator[Problem]:

@@ -27,9 +27,16 @@ def test_a_released_name_keeps_its_parameters_and_members(name):
     if "parameters" in released:
         parameters = inspect.signature(found).parameters.values()
         positional = spelt(each for each in parameters if each.kind is each.POSITIONAL_OR_KEYWORD)
-        assert positional[: len(released["parameters"])] == released["parameters"]
-        assert set(released["keywords"]) <= set(spelt(parameters))
-        assert {each for each in spelt(parameters) if "=" not in each} <= {*positional, *released["keywords"]}
+        names = {each.split("=")[0] for each in spelt(parameters)}  # a parameter may gain a default
+        assert all(
+            old in (new, new.split("=")[0]) for old, new in zip(released["parameters"], positional, strict=False)
+        )
+        assert len(positional) >= len(released["parameters"])
+        assert set(released["keywords"]) <= {*spelt(parameters), *names}
+        assert {each for each in spelt(parameters) if "=" not in each} <= {
+            *released["parameters"],
+            *released["keywords"],
+        }
     else:
         if hasattr(found, "model_fields"):
             assert set(released["fields"]) <= set(found.model_fields)

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from mouldtwin.api.floor_inputs import Columns, Time
 from mouldtwin.api.inputs import PathLike, ShopSource, load_shop
 from twin.basics.errors import InputError
 from twin.files.export.writing import exported_shop
@@ -11,9 +12,12 @@ from twin.files.staging import together
 from twin.plant.shop import Shop
 
 
-def check(shop: ShopSource, *, out: PathLike | None = None) -> Shop:
-    """Read a shop, and write it to `out` in the form that its name implies. `InputError` lists every mistake."""
-    loaded = load_shop(shop)
+def check(shop: ShopSource, *, out: PathLike | None = None, at: Time | None = None, columns: Columns = None) -> Shop:
+    """Read a shop, and write it to `out` in the form that its name implies. `InputError` lists every mistake.
+
+    A plant gives the shop that is left `at` that time. `columns` maps ours to the headers of a table of orders.
+    """
+    loaded = load_shop(shop, at, columns)
     if out is not None:
         prepare_outputs(files_of(Path(out)), [shop])
         _refuse_other_tables(Path(out))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import cast, get_args
 
+from mouldtwin.api.floor_inputs import Time
 from mouldtwin.api.inputs import (
     PathLike,
     ProgressCallback,
@@ -41,6 +42,7 @@ def compare(
     workers: int | None = None,
     cluster: str | None = None,
     progress: ProgressCallback | None = None,
+    at: Time | None = None,
 ) -> Comparison:
     """Repeat the paper's experiment: on these shops, or else on six of its classes. Each run has one core."""
     names = list(
@@ -60,7 +62,7 @@ def compare(
         )
     check_whole("--runs", runs, 1, MOST_RUNS)
     sources: list[ShopSource] = listed_sources(shops) or list(PAPER_SHOPS)
-    read = [load_shop(shop).hall for shop in sources]
+    read = [load_shop(shop, at).hall for shop in sources]
     halls = dict(zip(distinct(hall.shop.name for hall in read), read, strict=True))
     if out is not None:
         prepare_outputs([Path(out, name) for name in OUTPUTS], sources)

@@ -5,6 +5,7 @@ from typing import Literal
 from matplotlib.figure import Figure
 
 from mouldtwin.api import inputs, options
+from mouldtwin.api.floor_inputs import Time
 from mouldtwin.api.inputs import PlansSource, ShopSource
 from reports.charts.canvas import shortened, styled
 from reports.charts.front import front_chart
@@ -16,14 +17,15 @@ from twin.plans.front import Front
 
 def gantt_figure(
     shop: ShopSource,
-    plans: PlansSource,
+    plans: PlansSource | None = None,
     *,
     plan: int | str = "recommended",
     view: Literal["machine", "mould"] = "machine",
+    at: Time | None = None,
 ) -> Figure:
     """A plan's Gantt chart, with a lane for each machine or each mould. Its x axis is in working time."""
     options.check_choice("view", view, VIEWS)
-    loaded = inputs.load_shop(shop)
+    loaded = inputs.load_shop(shop, at)
     hall, choice = loaded.hall, inputs.plans_of(loaded, plans)
     (number,) = choice.numbers(plan)
     inputs.warn_of_invalid(choice, [number])
@@ -34,9 +36,9 @@ def gantt_figure(
         return gantt_chart(hall, verdict.activities, title, view)
 
 
-def front_figure(shop: ShopSource, plans: PlansSource) -> Figure:
+def front_figure(shop: ShopSource, plans: PlansSource, *, at: Time | None = None) -> Figure:
     """Penalty against utilisation. A `Front` that was planned for a scenario is drawn by its means."""
-    loaded = inputs.load_shop(shop)
+    loaded = inputs.load_shop(shop, at)
     choice = inputs.plans_of(loaded, plans)
     choice.runnable(range(1, len(choice.plans) + 1))
     if isinstance(plans, Front) and plans.recommended_plan.expected:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 
-from mouldtwin.api import inputs
 from twin.basics.errors import InputError, hint
 from twin.basics.fields import finite, iso_date
 from twin.basics.words import quoted
@@ -12,13 +11,16 @@ from twin.files.shop.columns import layout_of
 from twin.files.shop.loaded import LoadedShop
 from twin.files.tables import dates
 from twin.files.tables.grids import plain_name
+from twin.files.tables.habits import Habits
+from twin.plant.shop import Shop
 from twin.record.row import Cut
+from twin.store.intake.readings import READING_KINDS
 from twin.time.working_time import as_working_time, time_of_date
 
 Time = float | date | str
 Columns = Mapping[str, str] | str | Sequence[str] | None
 """Our columns and a file's own headers: a mapping, or text such as "order=Job No,start=Begin"."""
-KNOWN_COLUMNS = tuple({**KINDS, **layout_of("orders").kinds})
+KNOWN_COLUMNS = tuple({**KINDS, **layout_of("orders").kinds, **READING_KINDS})
 _KEYS = {plain_name(key): key for key in KNOWN_COLUMNS}
 
 
@@ -26,7 +28,7 @@ def column_map(columns: Columns) -> dict[str, str]:
     if isinstance(columns, Mapping):
         pairs = list(columns.items())
     else:
-        texts: list[str] = inputs.listed_sources(columns or [])
+        texts = [columns] if isinstance(columns, str) else columns or []
         pairs = [pair.partition("=")[::2] for text in texts for pair in text.split(",") if pair.strip()]
     found = {}
     for ours, theirs in pairs:
@@ -41,8 +43,8 @@ def column_map(columns: Columns) -> dict[str, str]:
     return found
 
 
-def moment_of(shop: LoadedShop, at: Time, option: str = "--at") -> Cut:
-    hall, habits = shop.hall, shop.habits
+def typed_moment(shop: Shop, habits: Habits, at: Time, option: str) -> float | date:
+    """A working time, or a date that the calendar reaches."""
     value: object = at
     if isinstance(at, str):
         try:
@@ -51,12 +53,18 @@ def moment_of(shop: LoadedShop, at: Time, option: str = "--at") -> Cut:
             reading = dates.readings(at)
             orders = dates.orders_in_use(habits.date_order, [reading])
             value = dates.date_from(at, reading, orders) if reading else at
+    hours = shop.clock.working_time
     try:
-        time = finite(as_working_time(value, hall.shop.clock.working_time))
-        if iso_date(value):  # a date before the start would count as the start
-            time = time_of_date(value, hall.shop.clock.working_time)
+        time = finite(as_working_time(value, hours))
     except ValueError as error:
         raise InputError(f"{option}: {error}") from None
+    return iso_date(value) or time
+
+
+def moment_of(shop: LoadedShop, at: Time, option: str = "--at") -> Cut:
+    hall = shop.hall
+    value = typed_moment(hall.shop, shop.habits, at, option)
+    time = time_of_date(value, hall.shop.clock.working_time) if isinstance(value, date) else value
     if time < 0:
         raise InputError(
             f"{option}: {quoted(at)} is before the plan's start. Give the start, {hall.shop.clock.moment(0)}, or later"

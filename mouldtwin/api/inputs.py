@@ -7,6 +7,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
+from mouldtwin.api import plant_inputs
+from mouldtwin.api.floor_inputs import Columns, Time, column_map
 from scenarios.bundled import NAMED_SCENARIOS
 from scenarios.files import fitted, read_scenario
 from scenarios.scenario import LARGEST, Scenario, Variation
@@ -27,6 +29,8 @@ from twin.plans.front import Front
 from twin.plans.plan import Plan
 from twin.plant.hall import Hall
 from twin.plant.shop import Shop
+from twin.store.database import is_a_plant
+from twin.store.loaded import LoadedPlant
 
 PathLike = str | os.PathLike[str]
 ShopSource = Shop | PathLike
@@ -34,48 +38,90 @@ ScenarioSource = Scenario | PathLike
 PlansSource = Plan | Front | Sequence[Plan] | PathLike
 ProgressCallback = Callable[[float, str], None]
 Source = TypeVar("Source")
+AFRESH = "none"
 
 
 class ShopFile(os.PathLike[str]):
-    """A shop's path that is read only once, however many functions it is passed to."""
+    """The path of a shop or a plant, which is read only once, however many functions it is passed to."""
 
-    def __init__(self, path: PathLike) -> None:
-        self.path = Path(path)
+    def __init__(self, path: PathLike, at: Time | None = None, columns: Columns = None) -> None:
+        self.path, self._at, self._columns = Path(path), at, columns
 
     def __fspath__(self) -> str:
         return str(self.path)
 
     @cached_property
     def loaded(self) -> LoadedShop:
-        return read_shop(self.path)
+        if is_a_plant(self.path):
+            return plant_inputs.load_plant(self.path, self._at)
+        _refuse_a_time(self._at)
+        return read_shop(self.path, column_map(self._columns))
 
     @property
     def hall(self) -> Hall:
         return self.loaded.hall
 
 
-def load_shop(shop: ShopSource) -> LoadedShop:
+def load_shop(shop: ShopSource, at: Time | None = None, columns: Columns = None) -> LoadedShop:
+    """`at` is for a plant, and `columns` for the orders of a shop's tables."""
     if isinstance(shop, Shop):
+        _refuse_a_time(at)
         return opened(shop, Habits(), shop.name)
-    return (shop if isinstance(shop, ShopFile) else ShopFile(shop)).loaded
+    return (shop if isinstance(shop, ShopFile) else ShopFile(shop, at, columns)).loaded
 
 
-def schedule_path(plans: PlansSource) -> Path | None:
+def _refuse_a_time(at: Time | None) -> None:
+    if at is not None:
+        raise InputError(f"--at: {quoted(at)} is for a plant file, and a shop has only one state. Leave it out")
+
+
+def released_unless(shop: LoadedShop, plans: PlansSource | None) -> StoredPlans | None:
+    """A plant's released plan, if no other plans are given."""
+    is_asked_for = (
+        isinstance(plans, str | os.PathLike) and str(plans) == plant_inputs.RELEASED and not os.path.exists(plans)
+    )
+    if plans is not None and not is_asked_for:
+        return None
+    if not isinstance(shop, LoadedPlant):
+        raise InputError("PLANS: none were given. Name a plans file. Only a plant file has a released plan")
+    if (released := plant_inputs.released_plans(shop)) is None:
+        raise InputError(
+            f"{shop.path}: no plan has been released by this time. Name a plans file, or run release first"
+        )
+    return released
+
+
+def start_of_a_search(shop: LoadedShop, start_from: PlansSource | None) -> StoredPlans | None:
+    """A plant starts from its released plan, unless it is told "none"."""
+    if isinstance(start_from, str | os.PathLike) and str(start_from) == AFRESH and not os.path.exists(start_from):
+        return None
+    if start_from is None and not (isinstance(shop, LoadedPlant) and plant_inputs.released_plans(shop)):
+        return None
+    return stored_plans(shop, start_from, may_be_old=True)
+
+
+def schedule_path(plans: PlansSource | None) -> Path | None:
     """A table is a timed schedule or a planner's own list, and any other file holds plans."""
     return Path(plans) if isinstance(plans, str | os.PathLike) and Path(plans).suffix.lower() in SUFFIXES else None
 
 
-def plans_of(shop: LoadedShop, plans: PlansSource) -> JudgedPlans:
+def plans_of(shop: LoadedShop, plans: PlansSource | None) -> JudgedPlans:
     return stored_plans(shop, plans).checked(shop.hall)
 
 
-def stored_plans(shop: LoadedShop, plans: PlansSource, may_be_old: bool = False) -> StoredPlans:
+def stored_plans(shop: LoadedShop, plans: PlansSource | None, may_be_old: bool = False) -> StoredPlans:
     """For all of the shop's open work. A timed schedule that `may_be_old` is read against just its own orders."""
     given = given_plans(shop, plans, may_be_old)
-    return given if schedule_path(plans) else given.imported(shop)
+    if schedule_path(plans):
+        return given
+    return (
+        plant_inputs.for_the_present(shop, given, may_be_old) if isinstance(shop, LoadedPlant) else given.imported(shop)
+    )
 
 
-def given_plans(shop: LoadedShop, plans: PlansSource, may_be_old: bool) -> StoredPlans:
+def given_plans(shop: LoadedShop, plans: PlansSource | None, may_be_old: bool) -> StoredPlans:
+    if released := released_unless(shop, plans):
+        return released
     if path := schedule_path(plans):
         return listed_plan(shop, path) or _schedule_as_plans(shop.hall, read_schedule(path, shop), path, may_be_old)
     if isinstance(plans, str | os.PathLike):
@@ -85,7 +131,9 @@ def given_plans(shop: LoadedShop, plans: PlansSource, may_be_old: bool) -> Store
         stored = StoredPlans([plans], document_locator("the plan", None), bare=True)
     elif isinstance(plans, Front):
         by_scenario = plans.recommended_plan.expected is not None
-        stored = StoredPlans(plans.plans, document_locator("the front", None), False, plans.recommended, by_scenario)
+        stored = StoredPlans(
+            plans.plans, document_locator("the front", None), False, plans.recommended, by_scenario, stamp=plans.stamp
+        )
     elif plans:
         stored = StoredPlans(list(plans), document_locator("the plans", None))
     else:

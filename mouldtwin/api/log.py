@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from mouldtwin.api import inputs, options
+from mouldtwin.api.floor_inputs import Time
 from mouldtwin.api.inputs import PathLike, PlansSource, ProgressCallback, ScenarioSource, ShopSource
 from twin.basics.errors import InputError
 from twin.basics.words import listed
@@ -21,7 +22,7 @@ MOST_LOGGED_OPERATIONS = 50_000_000
 
 def log(
     shop: ShopSource,
-    plans: PlansSource,
+    plans: PlansSource | None = None,
     *,
     out: PathLike,
     plan: int | str = "recommended",
@@ -29,6 +30,7 @@ def log(
     runs: int | None = None,
     seed: int = 0,
     progress: ProgressCallback | None = None,
+    at: Time | None = None,
 ) -> Path:
     """Write the event log of a plan, or of so many `runs` (1) under a scenario.
 
@@ -43,7 +45,7 @@ def log(
             f"--runs {runs}: without a scenario, every run is the same. Add --scenario, or leave out --runs"
         )
     options.check_whole("--seed", seed, 0)
-    loaded = inputs.load_shop(shop)
+    loaded = inputs.load_shop(shop, at)
     hall = loaded.hall
     options.check_whole("--runs", runs, 1, MOST_LOGGED_OPERATIONS // hall.operation_count)
     choice = inputs.plans_of(loaded, plans)
@@ -68,9 +70,8 @@ def log(
         from twin.checks.precedence import Precedence
 
         source = f" of {Path(*Path(plans).parts[-2:]).as_posix()}" if isinstance(plans, str | os.PathLike) else ""
-        write_workbook(
-            path, Precedence(hall, planned), f"Plan {numbers[0]}{source}", replications, scenario is not None
-        )
+        name = "The released plan" if inputs.released_unless(loaded, plans) else f"Plan {numbers[0]}{source}"
+        write_workbook(path, Precedence(hall, planned), name, replications, scenario is not None)
     elif form == ".jsonocel":
         from reports.logs.ocel import write_ocel
 

@@ -49,7 +49,7 @@ class Promise:
 
 def promise(
     shop: ShopSource,
-    plans: PlansSource,
+    plans: PlansSource | None = None,
     *,
     product: str,
     quantity: int,
@@ -64,6 +64,7 @@ def promise(
     workers: int | None = None,
     out: PathLike | None = None,
     progress: ProgressCallback | None = None,
+    at: Time | None = None,
 ) -> Promise:
     """The earliest that a new order can be done, while no other ends after both its due date and its present end.
 
@@ -71,7 +72,7 @@ def promise(
     """
     settings = search_settings({"time_limit": time_limit, "seed": seed, "workers": workers, "progress": progress})
     folder = None if out is None else WatchedFolder(Path(out))
-    loaded = inputs.load_shop(shop)
+    loaded = inputs.load_shop(shop, at)
     if time_limit is None:
         settings.budget.seconds = usual_seconds(loaded.hall)
     scenarios = inputs.scenarios_of(loaded.hall, scenario)

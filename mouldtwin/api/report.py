@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from mouldtwin.api import inputs, options
-from mouldtwin.api.floor_inputs import Columns, column_map
+from mouldtwin.api import inputs, options, plant_inputs
+from mouldtwin.api.floor_inputs import Columns, Time, column_map
 from mouldtwin.api.inputs import PathLike, PlansSource, ProgressCallback, ScenarioSource, ShopSource
 from optimizer.changes.continuation import OldPlan, expected_completions, plans_with_new_work
 from reports.page.content import Content, ShownPlan
@@ -19,6 +19,7 @@ from twin.files.output import prepare_outputs, write_text
 from twin.files.record.reading import book_log
 from twin.plans.front import Point, spread
 from twin.plant.hall import Hall
+from twin.store.loaded import LoadedPlant
 
 MOST_PLANS_SHOWN = 12
 MOST_OPERATIONS_SHOWN = 40_000
@@ -40,7 +41,7 @@ class Detail(NamedTuple):
 
 def report(
     shop: ShopSource,
-    plans: PlansSource,
+    plans: PlansSource | None = None,
     *,
     out: PathLike,
     plan: int | str = "recommended",
@@ -49,26 +50,34 @@ def report(
     columns: Columns = None,
     seed: int = 0,
     progress: ProgressCallback | None = None,
+    at: Time | None = None,
 ) -> Path:
     """Write one self-contained HTML page. It opens on `plan`.
 
-    It shows the risk under each of the `scenarios`, and lays the floor's record `actual` over that plan.
+    It shows the risk under each of the `scenarios`, and lays the floor's record `actual` over that plan. A plant
+    lays its own record over a plan that was made for an earlier moment.
     """
     path = Path(out)
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"--out {path}: the report is a web page. Give a name that ends in .html")
     options.check_whole("--seed", seed, 0)
-    loaded = inputs.load_shop(shop)
+    loaded = inputs.load_shop(shop, at)
+    booking = None
+    if isinstance(loaded, LoadedPlant):
+        plant_inputs.refuse_a_log(loaded.path, actual)
+    if isinstance(loaded, LoadedPlant) and not inputs.schedule_path(plans):
+        loaded, stored, booking = plant_inputs.with_what_happened(loaded, inputs.given_plans(loaded, plans, False))
+    else:
+        stored = inputs.stored_plans(loaded, plans, may_be_old=actual is not None)
     hall = loaded.hall
-    stored = inputs.stored_plans(loaded, plans, may_be_old=actual is not None)
-    choice = stored.checked(hall) if actual is None else plans_with_new_work(hall, stored)
+    choice = stored.checked(hall) if actual is booking is None else plans_with_new_work(hall, stored)
     (opening,) = choice.numbers(plan)
     found = inputs.scenarios_of(hall, scenarios)
     prepare_outputs([path], [shop, plans, actual, *inputs.listed_sources(scenarios)])
     inputs.warn_of_invalid(choice, [opening])
     actuals = None
-    if actual is not None:
-        booking, followed = book_log(Path(actual), loaded, column_map(columns), None), choice.plans[opening - 1]
+    if booking := booking if actual is None else book_log(Path(actual), loaded, column_map(columns), None):
+        followed = choice.plans[opening - 1]
         expected = expected_completions(OldPlan(hall, followed), booking)
         actuals = compare_with_plan(hall, followed, choice.verdict(opening).activities, booking, expected)
     write_page(

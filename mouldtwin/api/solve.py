@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple, Unpack
 
 from mouldtwin.api import inputs
-from mouldtwin.api.floor_inputs import freeze_time
+from mouldtwin.api.floor_inputs import Columns, Time, freeze_time
 from mouldtwin.api.inputs import PathLike, ShopSource
 from mouldtwin.api.report import Detail, content_of, most_plans_charted, write_page
 from mouldtwin.api.search_options import SearchOptions, one_scenario, search_settings, with_search_options
@@ -50,24 +50,39 @@ class Solution(NamedTuple):
 
 
 @with_search_options
-def solve(shop: ShopSource, *, out: PathLike | None = None, **options: Unpack[SearchOptions]) -> Front:
+def solve(
+    shop: ShopSource,
+    *,
+    out: PathLike | None = None,
+    at: Time | None = None,
+    columns: Columns = None,
+    **options: Unpack[SearchOptions],
+) -> Front:
     """Find the plans that trade penalty against mould utilisation. The folder `out` gets them and their report.
 
     Without `time_limit` or `generations`, the limit is 30 seconds. Ctrl-C returns the best plans so far.
     With a `scenario`, or `cv` for lognormal run times, it plans for the mean figures under it.
     `start_from` may be for an older order book. Its `plan` is changed no more than pays, and not before `freeze`.
+    A plant is read `at` a time, and starts from its released plan unless `start_from` is "none".
     `progress` is called now and then with the share of the work that is done and a line of text.
     """
-    return run_solve(shop, out, options).front
+    return run_solve(shop, out, options, at=at, columns=columns).front
 
 
 @collecting_seldom()
-def run_solve(shop: ShopSource, out: PathLike | None, options: SearchOptions, began: float | None = None) -> Solution:
-    settings, loaded = search_settings(options, began), inputs.load_shop(shop)
+def run_solve(
+    shop: ShopSource,
+    out: PathLike | None,
+    options: SearchOptions,
+    began: float | None = None,
+    at: Time | None = None,
+    columns: Columns = None,
+) -> Solution:
+    settings, loaded = search_settings(options, began), inputs.load_shop(shop, at, columns)
     old, start_from = None, options.get("start_from")
-    freeze = freeze_time(loaded, options.get("freeze"), start_from is not None)
-    if start_from is not None:
-        stored = inputs.stored_plans(loaded, start_from, may_be_old=True)
+    stored = inputs.start_of_a_search(loaded, start_from)
+    freeze = freeze_time(loaded, options.get("freeze"), stored is not None)
+    if stored is not None:
         old = continuation(loaded.hall, stored, options.get("plan", "recommended"), freeze)
     scenarios = one_scenario(loaded.hall, options)
     if out is not None:

@@ -2,40 +2,55 @@
 
 from typing import Literal, overload
 
-from mouldtwin.api.floor_inputs import Columns, column_map
+from mouldtwin.api.floor_inputs import Columns, Time, column_map
 from mouldtwin.api.inputs import PlansSource, ShopSource, listed_plan, load_shop, plans_of, schedule_path
 from twin.checks.judged_plans import JudgedPlans
 from twin.checks.schedule_rules import judge_schedule
 from twin.checks.verdict import Verdict
 from twin.files.record.reading import read_schedule
+from twin.files.shop.loaded import LoadedShop
 from twin.plans.choice import wants_all
 from twin.plans.plan import Plan
 
 
 @overload
 def validate(
-    shop: ShopSource, plans: PlansSource, *, plan: Literal["all"], columns: Columns = ...
+    shop: ShopSource,
+    plans: PlansSource | None = ...,
+    *,
+    plan: Literal["all"],
+    columns: Columns = ...,
+    at: Time | None = ...,
 ) -> list[Verdict]: ...
 @overload
 def validate(
     shop: ShopSource,
-    plans: PlansSource,
+    plans: PlansSource | None = ...,
     *,
     plan: int | Literal["recommended", "cheapest", "balanced"] = ...,
     columns: Columns = ...,
+    at: Time | None = ...,
 ) -> Verdict: ...
 @overload
-def validate(shop: ShopSource, plans: PlansSource, *, plan: str, columns: Columns = ...) -> Verdict | list[Verdict]: ...
 def validate(
-    shop: ShopSource, plans: PlansSource, *, plan: int | str = "recommended", columns: Columns = None
+    shop: ShopSource, plans: PlansSource | None = ..., *, plan: str, columns: Columns = ..., at: Time | None = ...
+) -> Verdict | list[Verdict]: ...
+def validate(
+    shop: ShopSource,
+    plans: PlansSource | None = None,
+    *,
+    plan: int | str = "recommended",
+    columns: Columns = None,
+    at: Time | None = None,
 ) -> Verdict | list[Verdict]:
     """Price a plan or a timed schedule, and list the rules that it breaks. `plan="all"` gives a list."""
-    verdicts = list(named_verdicts(shop, plans, plan, columns).values())
+    verdicts = list(named_verdicts(load_shop(shop, at), plans, plan, columns).values())
     return verdicts if wants_all(plan) else verdicts[0]
 
 
-def named_verdicts(shop: ShopSource, plans: PlansSource, plan: int | str, columns: Columns) -> dict[str, Verdict]:
-    loaded = load_shop(shop)
+def named_verdicts(
+    loaded: LoadedShop, plans: PlansSource | None, plan: int | str, columns: Columns
+) -> dict[str, Verdict]:
     hall = loaded.hall
     path = schedule_path(plans)
     listed = path and listed_plan(loaded, path, column_map(columns))

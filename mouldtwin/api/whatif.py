@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from mouldtwin.api import inputs, options
+from mouldtwin.api.floor_inputs import Time
 from mouldtwin.api.inputs import PathLike, PlansSource, ProgressCallback, ScenarioSource, ShopSource
 from scenarios.bundled import NAMED_SCENARIOS
 from scenarios.evaluator import ScenarioEvaluator
@@ -21,7 +22,7 @@ from twin.files.staging import together
 
 def whatif(
     shop: ShopSource,
-    plans: PlansSource,
+    plans: PlansSource | None = None,
     scenarios: ScenarioSource | Sequence[ScenarioSource] = (),
     *,
     plan: int | str = "recommended",
@@ -33,6 +34,7 @@ def whatif(
     drivers: bool = True,
     out: PathLike | None = None,
     progress: ProgressCallback | None = None,
+    at: Time | None = None,
 ) -> WhatIf:
     """Replay plans many times under scenarios: files, bundled names or objects. `cv` adds lognormal run times.
 
@@ -40,7 +42,7 @@ def whatif(
     """
     options.check_whole("--runs", runs, 1, MOST_RUNS)
     options.check_whole("--seed", seed, 0)
-    loaded = inputs.load_shop(shop)
+    loaded = inputs.load_shop(shop, at)
     hall = loaded.hall
     choice = inputs.plans_of(loaded, plans)
     numbers = choice.numbers(plan, allow_all=True)

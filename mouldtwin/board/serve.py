@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from mouldtwin.api import inputs, options
+from mouldtwin.api import inputs, options, plant_inputs
+from mouldtwin.api.floor_inputs import Time
 from mouldtwin.api.inputs import PathLike, PlansSource, ScenarioSource, ShopSource
 from mouldtwin.api.search_options import DEFAULT_TIME_LIMIT
 from mouldtwin.board.board import Board
@@ -18,6 +19,7 @@ from mouldtwin.board.opening import opening_snapshot
 from mouldtwin.board.server import HOST, listening_socket, run
 from scenarios.bundled import NAMED_SCENARIOS
 from twin.basics.errors import InputError, InputWarning
+from twin.store.loaded import LoadedPlant
 
 MOST_OPERATIONS = 50_000
 
@@ -33,6 +35,7 @@ def serve(
     browser: bool = True,
     time_limit: float | None = None,
     workers: int | None = None,
+    at: Time | None = None,
 ) -> None:
     """Run the planning board until Ctrl-C. It prints its address, and keeps every edit in the folder `out`.
 
@@ -44,7 +47,9 @@ def serve(
     sources: list[ScenarioSource] = inputs.listed_sources(scenarios)
     with ExitStack() as stack:
         with warnings.catch_warnings(record=True) as held_back:  # the address is to be the first line
-            loaded = inputs.load_shop(shop)
+            loaded = inputs.load_shop(shop, at)
+            if plans is None and isinstance(loaded, LoadedPlant) and plant_inputs.released_plans(loaded):
+                plans = plant_inputs.RELEASED
             if (count := loaded.hall.operation_count) > MOST_OPERATIONS:
                 raise InputError(
                     f"{loaded.hall.shop.name}: {count:,} runs are too many for the board, which takes "

@@ -14,6 +14,8 @@ def check(
     out: Annotated[
         Path | None, typer.Option(metavar="PATH", help="Convert it to .xlsx, .toml, .json or a CSV folder.")
     ] = None,
+    at: o.At = None,
+    columns: o.Columns = None,
     as_json: o.AsJson = False,
 ) -> None:
     """Read a shop, and list its mistakes or say what to expect of it."""
@@ -21,7 +23,7 @@ def check(
     from reports.terminal.screen import say, say_next
     from reports.terminal.shop import show_shop
 
-    file = ShopFile(shop)
+    file = ShopFile(shop, at, columns)
     checked = mouldtwin.check(file, out=out)
     if as_json:
         o.print_json(checked.to_dict())

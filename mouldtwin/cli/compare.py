@@ -24,6 +24,7 @@ def compare(
     seed: o.Seed = 0,
     workers: o.Workers = None,
     cluster: o.Cluster = None,
+    at: o.At = None,
 ) -> None:
     """Repeat the paper's experiment: its tables and its figure."""
     from reports.terminal.screen import progress_bar, say, show_table
@@ -41,6 +42,7 @@ def compare(
             workers=workers,
             cluster=cluster,
             progress=progress,
+            at=at,
         )
     for table in comparison.tables():
         say(f"{table.title}\n", "bold")

@@ -9,15 +9,20 @@ from typer import Argument, Option
 from mouldtwin.signatures import SEARCH_DEFAULTS, with_options
 
 ShopPath = Annotated[
-    Path, Argument(metavar="SHOP", help="A .xlsx, .toml or .json file, or a folder of CSV files.", show_default=False)
-]
-PlansPath = Annotated[
     Path,
     Argument(
-        metavar="PLANS",
-        help="A plans file or a bare plan. Or a table: a timed schedule, or your own list for each machine.",
-        show_default=False,
+        metavar="SHOP", help="A .plant, .xlsx, .toml or .json file, or a folder of CSV files.", show_default=False
     ),
+]
+PlantPath = Annotated[Path, Argument(metavar="PLANT", help="A file whose name ends in .plant.", show_default=False)]
+_PLANS_HELP = "A plans file or a bare plan. Or a table: a timed schedule, or your own list for each machine."
+PlansPath = Annotated[Path, Argument(metavar="PLANS", help=_PLANS_HELP, show_default=False)]
+PlansOrReleased = Annotated[
+    Path | None,
+    Argument(metavar="[PLANS]", help=f"{_PLANS_HELP} For a plant, by default the released plan.", show_default=False),
+]
+At = Annotated[
+    str | None, Option(metavar="TIME", help="For a plant: the moment to read it at.  [default: its latest update]")
 ]
 OutFolder = Annotated[Path, Option("--out", metavar="DIR", help="The folder to write to.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
@@ -38,7 +43,11 @@ Generations = Annotated[
     int | None, Option(metavar="N", help="Stop after so many generations. With --seed, this repeats a run exactly.")
 ]
 StartFrom = Annotated[
-    Path | None, Option(metavar="PLANS", help="Plans to continue from. They may be for an older order book.")
+    Path | None,
+    Option(
+        metavar="PLANS",
+        help="Plans to continue from, even for older orders. A plant starts from its released plan, unless given none.",
+    ),
 ]
 FollowedPlan = Annotated[
     str,
@@ -58,7 +67,7 @@ Cv = Annotated[
 Cluster = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster whose scheduler is there.")]
 Columns = Annotated[
     list[str] | None,
-    Option(metavar="OURS=THEIRS,...", help='The log\'s own headers, as in "order=Job No,start=Begin".'),
+    Option(metavar="OURS=THEIRS,...", help='Your files\' own headers, as in "order=Job No,start=Begin".'),
 ]
 
 

@@ -10,9 +10,9 @@ from mouldtwin.cli import options as o
 
 def promise(
     shop: o.ShopPath,
-    plans: o.PlansPath,
     product: Annotated[str, Option(metavar="P", help="What the customer asks for.")],
     quantity: Annotated[int, Option(metavar="Q", help="How many pieces.")],
+    plans: o.PlansOrReleased = None,
     name: Annotated[str | None, Option(metavar="N", help="The new order's name.  [default: new]")] = None,
     lot_size: Annotated[int | None, Option(metavar="L", help="Pieces in a sublot.  [default: all]")] = None,
     plan: o.OnePlan = "recommended",
@@ -26,6 +26,7 @@ def promise(
     workers: o.Workers = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="Write the shop with this order, and its plan.")] = None,
     as_json: o.AsJson = False,
+    at: o.At = None,
 ) -> None:
     """Say when a new order can be delivered."""
     from mouldtwin.api import promise as api
@@ -50,6 +51,7 @@ def promise(
             seed=seed,
             workers=workers,
             out=out,
+            at=at,
             progress=progress,
         )
     if as_json:

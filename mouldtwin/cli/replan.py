@@ -16,9 +16,14 @@ if TYPE_CHECKING:
 @o.with_search_options
 def replan(
     shop: o.ShopPath,
-    log: Annotated[Path, Argument(metavar="LOG", help="What has happened so far: a .csv or .xlsx file.")],
-    at: Annotated[str, Option(metavar="TIME", help="Now: a number, or a date and time.")],
     out: o.OutFolder,
+    log: Annotated[
+        Path | None,
+        Argument(metavar="[LOG]", help="What has happened so far: a .csv or .xlsx file. A plant needs none."),
+    ] = None,
+    at: Annotated[
+        str | None, Option(metavar="TIME", help="Now: a number, or a date and time. A plant needs none.")
+    ] = None,
     columns: o.Columns = None,
     net: Annotated[bool, Option("--net", help="The shop's quantities are what is still open at TIME.")] = False,
     **options: Any,

@@ -27,6 +27,7 @@ def serve(
         float | None, Option(metavar="S", help="Seconds to plan for, without PLANS.  [default: 30]")
     ] = None,
     workers: o.Workers = None,
+    at: o.At = None,
 ) -> None:
     """Open the planning board in the browser."""
     from mouldtwin.board import serve as api
@@ -41,4 +42,5 @@ def serve(
         browser=not no_browser,
         time_limit=time_limit,
         workers=workers,
+        at=at,
     )

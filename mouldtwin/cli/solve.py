@@ -12,14 +12,14 @@ if TYPE_CHECKING:
 
 
 @o.with_search_options
-def solve(shop: o.ShopPath, out: o.OutFolder, **options: Any) -> None:
+def solve(shop: o.ShopPath, out: o.OutFolder, at: o.At = None, columns: o.Columns = None, **options: Any) -> None:
     """Find the plans that trade due dates against mould life."""
     began = time.monotonic()
     from mouldtwin.api.solve import run_solve
     from reports.terminal.screen import progress_bar
 
     with progress_bar() as progress:
-        solution = run_solve(shop, out, cast("SearchOptions", {**options, "progress": progress}), began)
+        solution = run_solve(shop, out, cast("SearchOptions", {**options, "progress": progress}), began, at, columns)
     show_solution(solution)
     say_where(shop, out, options["scenario"] or "normal-week")
 
@@ -45,6 +45,10 @@ def show_solution(solution: "Solution") -> None:
 
 def say_where(shop: Path, out: Path, scenario: Path | str) -> None:
     from reports.terminal.screen import say, say_next
+    from twin.store.database import is_a_plant
 
     say(f"\nPlans: {out / 'plans.json'}\nReport: {out / 'report.html'}")
-    say_next("whatif", shop, out / "plans.json", scenario)
+    if is_a_plant(shop):
+        say_next("release", shop, out / "plans.json")
+    else:
+        say_next("whatif", shop, out / "plans.json", scenario)

@@ -7,9 +7,10 @@ from mouldtwin.cli import options as o
 
 def validate(
     shop: o.ShopPath,
-    plans: o.PlansPath,
+    plans: o.PlansOrReleased = None,
     plan: o.AnyPlans = "recommended",
     columns: o.Columns = None,
+    at: o.At = None,
     as_json: o.AsJson = False,
 ) -> None:
     """Price a plan or a timed schedule, and say which rules it breaks."""
@@ -17,8 +18,8 @@ def validate(
     from mouldtwin.api.validate import named_verdicts
     from twin.plans.choice import wants_all
 
-    file = ShopFile(shop)
-    verdicts = named_verdicts(file, plans, plan, columns)
+    file = ShopFile(shop, at)
+    verdicts = named_verdicts(file.loaded, plans, plan, columns)
     if as_json:
         documents = [verdict.to_dict() for verdict in verdicts.values()]
         o.print_json(documents if wants_all(plan) else documents[0])

@@ -11,7 +11,7 @@ from mouldtwin.cli import options as o
 
 def whatif(
     shop: o.ShopPath,
-    plans: o.PlansPath,
+    plans: o.PlansOrReleased = None,
     scenarios: Annotated[list[Path] | None, Argument(metavar="[SCENARIO]...", help=o.SCENARIO_HELP)] = None,
     plan: o.AnyPlans = "recommended",
     cv: o.Cv = None,
@@ -25,14 +25,19 @@ def whatif(
         bool | None, Option(help="Find what drives the loss.  [default: yes, but not for --json alone]")
     ] = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="Write the results, every run and plots there.")] = None,
+    at: o.At = None,
     as_json: o.AsJson = False,
 ) -> None:
     """See how plans hold up when things go wrong."""
     from mouldtwin.api.inputs import ShopFile
     from reports.terminal.screen import progress_bar, say, say_next
     from reports.terminal.whatif import show_whatif
+    from scenarios.bundled import NAMED_SCENARIOS
+    from twin.store.database import is_a_plant
 
-    file = ShopFile(shop)
+    file = ShopFile(shop, at)
+    if is_a_plant(shop) and plans and (plans.suffix.lower() == ".toml" or str(plans) in NAMED_SCENARIOS):
+        plans, scenarios = None, [plans, *(scenarios or ())]
     with progress_bar() as progress:
         study = mouldtwin.whatif(
             file,

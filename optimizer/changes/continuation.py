@@ -68,16 +68,19 @@ def continuation(
     if is_bare and freeze is None and not is_exact and any(not row.days for row in hall.shop.downtime):
         old = replace(old, stated=(math.nan, math.nan))  # a bare plan cannot show that it knew of the stops
     found = carried_on(old, hall, (), freeze)
+    found = replace(found, new=[*found.new, *stored.added], dropped=[*found.dropped, *stored.dropped])
     others = [each for index, each in enumerate(stored.plans, 1) if index != number and freeze is None]
     if is_old:
         others = [*others[:1], *others[1:][-1:]]
     return replace(found, others=[carried_over(hall, each) for each in others] if is_old or hall.pins else others)
 
 
-def carried_on(old: OldPlan, hall: Hall, since: Sequence[Entry], freeze: float | None) -> Continuation:
+def carried_on(
+    old: OldPlan, hall: Hall, since: Sequence[Entry], freeze: float | None, needs_starts: bool = False
+) -> Continuation:
     """`since` is what the floor has done between the two states."""
     named, plan = orders_in(old.plan), carried_over(hall, old.plan, old.hall, since)
-    needs_starts = freeze is not None or hall.shop.change_cost > 0
+    needs_starts |= freeze is not None or hall.shop.change_cost > 0
     planned = _as_planned(old) if hall.setters or needs_starts else None
     if hall.setters:
         plan = with_setters_as_ready(hall, plan, planned)

@@ -32,9 +32,13 @@ def show_table(headers: Sequence[str], rows: Iterable[Sequence[str]], align: str
     _console().print(table)
 
 
-def say_next(*arguments: object) -> None:
+def command_line(*arguments: object) -> str:
     join = subprocess.list2cmdline if os.name == "nt" else shlex.join
-    say(f"\nNext: mouldtwin {join([str(argument) for argument in arguments])}", "bold")
+    return f"mouldtwin {join([str(argument) for argument in arguments])}"
+
+
+def say_next(*arguments: object) -> None:
+    say(f"\nNext: {command_line(*arguments)}", "bold")
 
 
 @contextmanager

@@ -45,7 +45,12 @@ def job_findings(hall: Hall, jobs: Sequence[Job]) -> Iterator[Finding]:
         cavities = f", with {full / ratio:.0f} of {full} cavities open," * (ratio != 1)
         effect = effect._replace(mean=effect.mean + math.log(ratio))
         yield _effect(
-            effect, f"On top of that, {mould or product}{cavities} runs", per="mould", mould=mould, product=product
+            effect,
+            f"On top of that, {mould or product}{cavities} runs",
+            per="mould",
+            mould=mould,
+            product=product,
+            cavities=round(full / ratio) if ratio > 1 else None,
         )
 
 

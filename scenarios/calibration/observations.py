@@ -69,7 +69,7 @@ class Observations:
                 record, self.doubts = replace(record, rows=whole), self.doubts + remarks
                 continue
             for rows in log.replications.values():
-                self._add_history(rows, label, faulty, {})
+                self._add_history(rows, label, faulty, *(({}, ()) if record.cut else (record.sizes, record.readings)))
         self.rows += len(record.rows)
         self._add_history(record.rows, label, faulty, record.sizes, record.readings)
 

@@ -86,7 +86,7 @@ def _derived(
     """Rows up to `reversed_by` count too, if they take pieces back."""
     book, postings = _book_and_rows(ledger, master, checkpoint, at, open_orders)
     latest = reversed_by or at
-    postings = [each for each in postings if _has_begun(each, latest if _takes_back(each) else at)]
+    postings = [each for each in postings if _has_begun(each, latest if each.takes_back else at)]
     closed = frozenset(book.totals.keys() - {each.name for each in open_orders})
     nominal, label, now = orders.orders_of(master, book), str(ledger.path), master.working_time(at)
     first = Hall(master.whole.model_copy(update={"orders": tuple(nominal)}))
@@ -110,6 +110,17 @@ def _derived(
     )
 
 
+def whole_record(ledger: Ledger, at: float) -> tuple[Hall, FloorRecord, Log]:
+    """Every row up to a time, against the master data of that time. The record has only the sizes and readings."""
+    master = ledger.master(ledger.in_force(at))
+    book, postings = _book_and_rows(ledger, master, Checkpoint(), at, ())
+    postings = [each for each in postings if _has_begun(each, at)]
+    first = Hall(master.whole.model_copy(update={"orders": tuple(orders.orders_of(master, book))}))
+    readings = tuple(readings_of(master, ledger.rows(StatedValue, "at <= ?", at)))
+    log = record.log_from(master, first, postings, book.booked, str(ledger.path))
+    return first, FloorRecord(first.shop, (), record.handed_out_sizes(postings), readings), log
+
+
 def _book_and_rows(
     ledger: Ledger, master: Master, checkpoint: Checkpoint, at: float, open_orders: Sequence[BookedOrder]
 ) -> tuple[orders.Book, list[Posting]]:
@@ -124,10 +135,6 @@ def _book_and_rows(
 
 def _has_begun(each: Posting, at: float) -> bool:
     return each.begins < at or (each.begins == at and (each.timing == "clock" or each.ends == at))
-
-
-def _takes_back(each: Posting) -> bool:
-    return min(each.good or 0, each.scrap or 0, each.shots or 0) < 0
 
 
 def _with_cavities(

@@ -29,6 +29,7 @@ class Ledger:
         known = [each.revision for each in updates]
         self.updates = updates[: known.index(revision) + 1] if revision in known else updates
         self._masters: dict[int, Master] = {}
+        self._changes = 0
 
     @property
     def latest(self) -> Revision:
@@ -40,7 +41,7 @@ class Ledger:
 
     @cached_property
     def _times(self) -> list[float]:
-        """From when each update is in force. A time that nobody stated gives way to an earlier one that is stated later."""
+        """From when each update is in force. A time that nobody stated gives way to any that is stated later."""
         times, stated = [], 0.0
         for each in self.updates:
             stated = max(stated, each.as_of) if each.is_stated else stated
@@ -110,7 +111,13 @@ class Ledger:
         query = "INSERT INTO updates (revision, as_of, is_stated, made_at, summary) VALUES (?, ?, ?, ?, '')"
         number = self.connection.execute(query, (revision, as_of, is_stated, time.time())).lastrowid
         self.updates.append(Revision(number or 0, revision, as_of, is_stated, ""))
+        self._changes = 0
         vars(self).pop("_times", None)
+
+    @property
+    def has_changed(self) -> bool:
+        """Whether the update that has begun has added or superseded anything."""
+        return self._changes > 0
 
     def end_update(self, summary: str) -> None:
         self.connection.execute("UPDATE updates SET summary = ? WHERE id = ?", (summary, self.latest.id))
@@ -132,27 +139,28 @@ class Ledger:
     def add(self, kind: type[Row], rows: Iterable[Row]) -> None:
         columns = [*kind._fields[:-2], "added"]
         query = f"INSERT INTO {_TABLES[kind]} ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})"
-        self.connection.executemany(query, ((*row[:-2], self.latest.id) for row in rows))
+        self._changes += self.connection.executemany(query, ((*row[:-2], self.latest.id) for row in rows)).rowcount
 
     def supersede(self, kind: type[Row], rows: Iterable[Row]) -> None:
         query = f"UPDATE {_TABLES[kind]} SET superseded = ? WHERE id = ?"
-        self.connection.executemany(query, ((self.latest.id, row.id) for row in rows))
+        self._changes += self.connection.executemany(query, ((self.latest.id, row.id) for row in rows)).rowcount
 
     def set_master(self, master: Master) -> None:
         self.connection.execute("UPDATE masters SET superseded = ? WHERE superseded IS NULL", (self.latest.id,))
         query = "INSERT INTO masters (added, shop, retired) VALUES (?, ?, ?)"
-        self.connection.execute(query, (self.latest.id, *master.texts))
+        self._changes += self.connection.execute(query, (self.latest.id, *master.texts)).rowcount
 
     def set_habit(self, key: str, value: object) -> None:
         if value != self.habit(key):
             query = "UPDATE habits SET superseded = ? WHERE key = ? AND superseded IS NULL"
             self.connection.execute(query, (self.latest.id, key))
             query = "INSERT INTO habits (added, key, value) VALUES (?, ?, ?)"
-            self.connection.execute(query, (self.latest.id, key, json.dumps(value)))
+            self._changes += self.connection.execute(query, (self.latest.id, key, json.dumps(value))).rowcount
 
     def _known(self, update: int | None = None) -> str:
+        """The plus signs keep SQLite from choosing an index by these columns."""
         number = update or self.latest.id
-        return f"+added <= {number} AND (+superseded IS NULL OR +superseded > {number})"  # + keeps them out of the index's way
+        return f"+added <= {number} AND (+superseded IS NULL OR +superseded > {number})"
 
     def _one(self, query: str, *values: object) -> Any:
         return self.connection.execute(query, values).fetchone()

@@ -118,7 +118,7 @@ def doubts_of(ledger: Ledger, found: Derived) -> Iterator[str]:
         named = [f"{each.source}: {each.aside}" for each in aside[::-1]]
         yield "\n  ".join(
             [
-                f"{counted(len(aside), 'row')} set aside, and not counted. Correct each and give it again, or give it with --trust:",
+                f"{counted(len(aside), 'row')} set aside. Each counts once it is corrected, or given with --trust:",
                 *named[:10],
                 *[f"... and {len(named) - 10:,} more, which export lists"] * (len(named) > 10),
             ]

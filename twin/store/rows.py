@@ -27,7 +27,7 @@ class Posting(NamedTuple):
     timing: Timing
     start: float | None
     finish: float | None
-    """With `start`, its clock times, or else its shift's or its day's. A row with no time may state when it was done by."""
+    """Its clock times, or else its shift's or its day's. A row with no time may say when it was done by."""
     key: str | None
     """Its id."""
     good: int | None
@@ -72,6 +72,10 @@ class Posting(NamedTuple):
     @property
     def pieces(self) -> int:
         return (self.good or 0) + (self.scrap or 0)
+
+    @property
+    def takes_back(self) -> bool:
+        return min(self.good or 0, self.scrap or 0, self.shots or 0) < 0
 
     @property
     def is_sublot_run(self) -> bool:

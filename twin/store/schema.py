@@ -4,7 +4,7 @@ APPLICATION_ID = 0x6D747770
 """It spells "mtwp", and tells a plant from any other SQLite file."""
 
 VERSIONED = ("masters", "habits", "orders", "statements", "readings", "postings")
-"""The tables whose rows an update adds and supersedes. A row that an undone update added is superseded by that update."""
+"""The tables whose rows an update adds and supersedes. An update that is undone supersedes its own rows."""
 _KEYS = "id INTEGER PRIMARY KEY, added INTEGER NOT NULL, superseded INTEGER"
 
 MIGRATIONS: list[tuple[str, ...]] = [
@@ -21,7 +21,8 @@ MIGRATIONS: list[tuple[str, ...]] = [
         f"""CREATE TABLE statements ({_KEYS},
             name TEXT NOT NULL, at REAL NOT NULL, quantity INTEGER NOT NULL, is_net INTEGER NOT NULL)""",
         "CREATE INDEX statements_by_name ON statements (name)",
-        f"CREATE TABLE readings ({_KEYS}, at REAL NOT NULL, kind TEXT NOT NULL, name TEXT NOT NULL, key TEXT NOT NULL, value)",
+        f"""CREATE TABLE readings ({_KEYS},
+            at REAL NOT NULL, kind TEXT NOT NULL, name TEXT NOT NULL, key TEXT NOT NULL, value)""",
         "CREATE INDEX readings_by_time ON readings (at)",
         f"""CREATE TABLE postings ({_KEYS},
             activity TEXT NOT NULL, order_name TEXT, sublot INTEGER, product TEXT, machine TEXT, mould TEXT,

@@ -74,7 +74,7 @@ def warn_of_a_later_shop(shop: LoadedShop, plans: Path) -> None:
     beside, hall = plans.with_name(SHOP), shop.hall
     counted_to = shop.source.progress.at if shop.source and shop.source.progress else hall.now  # as it was stored
     with suppress(OSError, ValueError, LookupError, TypeError):
-        if plans.name != PLANS or not plans.with_name(CHECKSUM).exists():
+        if plans.name != PLANS or not plans.with_name(CHECKSUM).exists() or shop.stamp:
             return
         if (at := json.loads(beside.read_bytes())["progress"]["at"]) > counted_to:
             message = (

@@ -1,7 +1,7 @@
 """Dispatch sheets that the floor has filled in, as a record. Only counts and signatures say that work was done."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import time
 from typing import Any, NamedTuple
 
@@ -79,10 +79,19 @@ def _unsigned_services(label: str, lines: list[Line]) -> Iterator[Remark]:
 
 
 class DispatchReader:
-    def __init__(self, hall: Hall, dispatch: Dispatch, faults: list[Problem], doubts: list[Remark]) -> None:
+    def __init__(
+        self,
+        hall: Hall,
+        dispatch: Dispatch,
+        faults: list[Problem],
+        doubts: list[Remark],
+        products: Mapping[str, str] | None = None,
+    ) -> None:
+        """`products` may have further orders, which are closed."""
+        closed = {name: product for name, product in (products or {}).items() if name not in hall.orders}
         self._hall, self._dispatch, self._faults, self._doubts = hall, dispatch, faults, doubts
         self._sheet = dispatch.sheet
-        self._runs = CountReader(hall, dispatch.sheet, faults, doubts)
+        self._runs = CountReader(hall, dispatch.sheet, faults, doubts, closed)
 
     def read(self) -> list[RecordRow]:
         """Setups and services with a start are as in any log. All else stands among the counts, in the plan's order."""
@@ -161,7 +170,8 @@ class DispatchReader:
 
     def _known_by_its_line(self, each: RecordRow) -> RecordRow:
         line, stage = self._dispatch.lines[each.number - 1], self._hall.stage_of.get(each.machine or "")
-        name = (each.order, each.sublot, stage) if each.order else (each.mould, each.machine, round(line.turn))
+        order = each.order or (line.cells.get("order") if each.kind == "run" else None)  # it may have been closed since
+        name = (order, each.sublot, stage) if order else (each.mould, each.machine, round(line.turn))
         each = each._replace(line=" ".join(map(str, (each.kind, *name))), issued_after=line.counted_to)
         # A count of 0 says that the run was not made, and so nothing of what is mounted.
         return each._replace(order=None, mould=None) if each.kind == "run" and not each.pieces else each

@@ -16,6 +16,7 @@ class ShiftTimes:
         self._hours, calendar = hall.shop.clock.working_time, hall.shop.calendar
         shifts = (calendar and calendar.shifts) or (Shift(days="daily", from_="00:00", to="24:00"),)
         self._shifts = [(each.name or str(number), each) for number, each in enumerate(shifts, 1)]
+        self.names = [name for name, _ in self._shifts]
         self._known: dict[tuple[object, str | None], Span] = {}
 
     def span(self, day: object, name: str | None) -> Span:

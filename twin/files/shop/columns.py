@@ -217,7 +217,10 @@ def layout_of(table: str, mapped: Mapping[str, str] | None = None) -> Layout:
     required = [key for key, column in columns.items() if column.is_required]
     incidental = INCIDENTAL.get(table, {})
     kinds = {key: column.kind for key, column in columns.items()} | incidental
-    theirs = {header: key for key, header in (mapped or {}).items() if key in kinds}
+    mapped = {
+        "name" if key == "order" else "product" if key == "item" else key: each for key, each in (mapped or {}).items()
+    }
+    theirs = {header: key for key, header in mapped.items() if key in kinds}
     dimensions = {key: column.dimension for key, column in columns.items() if column.dimension}
     return Layout(
         kinds,

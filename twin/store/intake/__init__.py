@@ -1,0 +1,1 @@
+"""What an update takes in: a shop, an order book, rows of the record, and readings."""
