@@ -54,7 +54,8 @@ def calibrate(
     if not calibration.findings:
         reasons = "".join(f"\n{text}" for text in summarised(observed.unused))
         raise InputError(
-            f"{', '.join(map(str, paths or [shop]))}: no row gives a duration to fit. Check that the log is of this shop{reasons}"
+            f"{', '.join(map(str, paths)) or shop}: no row gives a duration to fit. "
+            f"Check that the log is of this shop{reasons}"
         )
     if out is not None:
         with together():

@@ -26,7 +26,7 @@ def release(plant: PathLike, plans: PlansSource, *, plan: int | str = "recommend
     is_for_another_book = stored.stamp is not None and then.stamp != stored.stamp
     choice = plans_with_new_work(then.hall, stored) if is_for_another_book else stored.checked(then.hall)
     (number,) = choice.numbers(plan)
-    (chosen,), verdict = choice.runnable([number]), choice.verdict(number)
+    chosen, verdict = choice.plans[number - 1], choice.verdict(number)
     for violation in verdict.violations:
         raise NoValidPlanError(f"{choice.label}, plan {number} is invalid, and was not released: {violation.message}")
     assert verdict.figures

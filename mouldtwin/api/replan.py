@@ -91,7 +91,7 @@ def run_replan(
     given = inputs.load_shop(shop, at if is_a_plant(shop) else None, columns)
     stored = inputs.start_of_a_search(given, start_from)
     freeze = freeze_time(given, options.get("freeze"), stored is not None)
-    followed = stored and followed_plan(given.hall, stored, options.get("plan", "recommended"))
+    followed = followed_plan(given.hall, stored, options.get("plan", "recommended")) if stored else None
     booking = _booking(given, log, at, columns, net, followed)
     hall = booking.hall
     settled = {name: each.completion for name, each in hall.state.done.items()}
@@ -110,7 +110,8 @@ def run_replan(
         hall = with_due_services(hall, followed.plan, given.hall, booking.since)
     left = replace(given.after(booking).with_hall(hall), stamp=given.stamp)
     old = carried_on(followed, hall, booking.since, freeze) if followed else None
-    old = old and stored and replace(old, new=[*old.new, *stored.added], dropped=[*old.dropped, *stored.dropped])
+    if old and stored:
+        old = replace(old, new=[*old.new, *stored.added], dropped=[*old.dropped, *stored.dropped])
     carrying_on, export = priced_if_valid(hall, old.plan) if old else None, exported_shop(left)
     with folder.replacing() if folder else nullcontext():
         if folder:

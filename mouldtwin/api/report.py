@@ -70,7 +70,7 @@ def report(
     else:
         stored = inputs.stored_plans(loaded, plans, may_be_old=actual is not None)
     hall = loaded.hall
-    choice = stored.checked(hall) if actual is booking is None else plans_with_new_work(hall, stored)
+    choice = stored.checked(hall) if actual is None and booking is None else plans_with_new_work(hall, stored)
     (opening,) = choice.numbers(plan)
     found = inputs.scenarios_of(hall, scenarios)
     prepare_outputs([path], [shop, plans, actual, *inputs.listed_sources(scenarios)])

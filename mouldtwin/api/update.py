@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import cast
 
 from mouldtwin.api.floor_inputs import Columns, Time, column_map
 from mouldtwin.api.inputs import PathLike, listed_sources
@@ -12,6 +13,8 @@ from twin.plant.shop import Shop
 from twin.runtime.collection import collecting_seldom
 from twin.store.account import Update
 from twin.store.database import SUFFIX, is_a_plant
+from twin.store.intake.joining import Mode
+from twin.store.intake.order_book import Quantities
 from twin.store.update import Request, undo_update, update_plant
 
 
@@ -39,7 +42,8 @@ def update(
     quantities. `add`, `replace` and `whole` say what a `record` means where it could mean two things, and `trust` books
     rows that would be set aside. `undo` takes back the last update.
     """
-    path, records = plant_path(plant), [Path(each) for each in listed_sources(record)]
+    sources: list[PathLike] = listed_sources(record)
+    path, records = plant_path(plant), [Path(each) for each in sources]
     quantities, mode = _one_of(net=net, gross=gross), _one_of(add=add, replace=replace, whole=whole)
     for flag, needs, is_given in ((quantities, "orders", orders), (mode or (trust and "trust"), "record", records)):
         if flag and not is_given:
@@ -50,8 +54,14 @@ def update(
         return undo_update(path)
     request = Request(
         lambda master: None if as_of is None else seconds_of(master, as_of, "--as-of"),
-        *(each if each is None or isinstance(each, Shop) else Path(each) for each in (shop, orders)),
-        *(quantities, records, mode, trust, None if readings is None else Path(readings), column_map(columns)),  # type: ignore[arg-type]
+        shop=shop if shop is None or isinstance(shop, Shop) else Path(shop),
+        orders=orders if orders is None or isinstance(orders, Shop) else Path(orders),
+        quantities=cast("Quantities | None", quantities),
+        records=records,
+        mode=cast("Mode", mode),
+        trust=trust,
+        readings=None if readings is None else Path(readings),
+        columns=column_map(columns),
     )
     return update_plant(path, request)
 

@@ -37,7 +37,8 @@ def whatif(
 
     file = ShopFile(shop, at)
     if is_a_plant(shop) and plans and (plans.suffix.lower() == ".toml" or str(plans) in NAMED_SCENARIOS):
-        plans, scenarios = None, [plans, *(scenarios or ())]
+        scenarios = [plans, *(scenarios or ())]
+        plans = None
     with progress_bar() as progress:
         study = mouldtwin.whatif(
             file,

@@ -101,7 +101,9 @@ def expected_completions(old: OldPlan, booking: Booking) -> dict[str, float]:
     ends = (
         measure(hall, replay(hall, carried_on(old, hall, booking.since, None).plan)).completion if hall.orders else {}
     )
-    return {name: each.completion for name, each in hall.state.done.items()} | ends
+    closed = dict.fromkeys(old.hall.orders, hall.now)  # a plant's order book may have dropped them
+    closed |= {each.activity.order: each.activity.end for each in booking.since if each.activity.order}
+    return closed | {name: each.completion for name, each in hall.state.done.items()} | ends
 
 
 def planned_ends(old: OldPlan) -> dict[str, float]:

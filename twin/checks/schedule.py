@@ -26,7 +26,7 @@ class Tally(NamedTuple):
     """False if its machine is a guess. It then says nothing of what is mounted."""
     sublot_size: int | None = None
     ran: tuple[float, float] | None = None
-    """For pieces of an order that is closed or unknown: when they ended, and their planned time."""
+    """For work that counts for no open order: when it began, and its planned time."""
 
 
 class Entry(NamedTuple):

@@ -194,9 +194,9 @@ class ScheduleHistory:
     def _idle_shots(self, each: Activity, tally: Tally) -> Activity:
         """Shots that made nothing for an open order wear the mould all the same."""
         mould, running = self._hall.moulds.get(each.mould or ""), 0.0
-        if tally.ran:
-            end, planned = tally.ran
-            running = self._stops.working(each._replace(kind="run"), each.start, end)
+        if tally.ran and tally.ran[1]:
+            began, planned = tally.ran
+            running = self._stops.working(each._replace(kind="run"), began, each.end)
             running = planned if running <= UNTIMED * planned else running
         if each.machine in self.machine_ages:
             self.machine_ages[each.machine] += running

@@ -49,8 +49,8 @@ def count_entries(hall: Hall, counts: Iterable[RecordRow], at: float) -> list[En
             row = NOT_LOGGED if each.machine is None else each.number
             entries.append(Entry(run._replace(size=each.pieces), row, end is None, each.is_overtime, tally, lead=lead))
         elif (each.machine and (order or mould)) or has_run:
-            if has_run:
-                tally = tally._replace(ran=(start if end is None else end, each.planned_time))
+            if has_run or each.shots:  # it wears as it ends, so that a reading before then does not include it
+                tally, start = tally._replace(ran=(start, each.planned_time)), start if end is None else end
             setup = Activity("setup", each.order, sublot, machine, mould, start, start, size=each.pieces)
             entries.append(Entry(setup, each.number, tally=tally, lead=lead))
     return entries

@@ -57,7 +57,7 @@ def overmade(state: State) -> Iterator[str]:
 
 def blocked_cavities(first: Hall, state: State, rows: Sequence[RecordRow]) -> Iterator[str]:
     last = {(first.orders[each.order].product, each.mould): each for each in rows if each.order and each.cavities}
-    needed, found = {order.product for name, order in first.orders.items() if name not in state.done}, {}
+    needed, found = {order.product for name, order in first.orders.items() if name not in state.done}, dict[str, str]()
     for (product, mould), each in last.items():
         if mould and each.machine and product in needed:
             planned = first.likest_option(product, each.machine, mould).cavities

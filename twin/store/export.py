@@ -1,7 +1,7 @@
 """Write out all that a plant holds, in files that `update` and `release` take back."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from pathlib import Path
 
 from twin.files.output import json_text, write_csv, write_text
@@ -138,7 +138,11 @@ def _readings(ledger: Ledger, master: Master) -> Iterator[list[object]]:
         status = status_of(ledger, loaded_plant(ledger, derived(ledger, ledger.now)))
         values += [StatedValue(ledger.now, "mould", name, "age", each.age) for name, each in status.moulds.items()]
         values += [StatedValue(ledger.now, "machine", name, "age", each.age) for name, each in status.machines.items()]
-    known = {"mould": master.hall.moulds, "machine": master.hall.machines, "product": master.hall.routes}
+    known: dict[str, Container[str]] = {
+        "mould": master.hall.moulds,
+        "machine": master.hall.machines,
+        "product": master.hall.routes,
+    }
     for each in {each[:4]: each for each in values if each.name in known[each.kind]}.values():
         names = (each.name if each.kind == kind else None for kind in known)
         yield [master.in_iso(each.at), *names, *(each.value if each.key == key else None for key in KEYS)]

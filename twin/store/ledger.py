@@ -17,6 +17,12 @@ from twin.store.schema import VERSIONED
 
 Row = TypeVar("Row", Posting, BookedOrder, Statement, StatedValue)
 _TABLES = {Posting: "postings", BookedOrder: "orders", Statement: "statements", StatedValue: "readings"}
+_FIELDS = {
+    Posting: Posting._fields,
+    BookedOrder: BookedOrder._fields,
+    Statement: Statement._fields,
+    StatedValue: StatedValue._fields,
+}
 _MOST_PARAMETERS = 900
 
 
@@ -68,7 +74,7 @@ class Ledger:
 
     def rows(self, kind: type[Row], where: str = "1", *values: object, update: int | None = None) -> list[Row]:
         """In the order in which they were added."""
-        query = f"SELECT {', '.join(kind._fields)} FROM {_TABLES[kind]} WHERE ({where}) AND {self._known(update)}"
+        query = f"SELECT {', '.join(_FIELDS[kind])} FROM {_TABLES[kind]} WHERE ({where}) AND {self._known(update)}"
         return sorted(map(kind._make, self.connection.execute(query, values)), key=lambda each: each.id)
 
     def rows_among(
@@ -136,8 +142,8 @@ class Ledger:
         vars(self).pop("_times", None)
         return undone
 
-    def add(self, kind: type[Row], rows: Iterable[Row]) -> None:
-        columns = [*kind._fields[:-2], "added"]
+    def add(self, kind: type[Row], rows: Iterable[tuple[object, ...]]) -> None:
+        columns = [*_FIELDS[kind][:-2], "added"]
         query = f"INSERT INTO {_TABLES[kind]} ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})"
         self._changes += self.connection.executemany(query, ((*row[:-2], self.latest.id) for row in rows)).rowcount
 

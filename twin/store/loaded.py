@@ -51,7 +51,7 @@ def loaded_plant(ledger: Ledger, found: Derived) -> LoadedPlant:
     )
     hall = Hall(shop, _state(found))
     stamp = Stamp(hall.now, master.in_iso(found.at), ledger.latest.revision)
-    record = _record(found, Hall(hall.shop, hall.state), shop.orders)
+    record = _record(found, hall, shop.orders)
     return LoadedPlant(hall, master.habits, record, stamp=stamp, path=ledger.path, derived=found)
 
 
@@ -78,9 +78,8 @@ def _record(found: Derived, hall: Hall, open_orders: tuple[object, ...]) -> Floo
         and each.machine in (None, *hall.machines)
         and each.mould in (None, *hall.moulds)
     )
-    ages = {(None, name): each.age for name, each in state.moulds.items()}
-    ages_of_machines = {(name, None): each.age for name, each in state.machines.items()}
-    readings = [AgeReading(state.at, *key, age) for some in (ages, ages_of_machines) for key, age in some.items()]
+    readings = [AgeReading(state.at, None, name, each.age) for name, each in state.moulds.items()]
+    readings += [AgeReading(state.at, name, None, each.age) for name, each in state.machines.items()]
     for run in hall.runs_in_progress:  # a reading includes the rows that have begun
         readings.append(
             AgeReading(state.at, run.option.machine, None, state.machines[run.option.machine].age + run.run_time)

@@ -59,7 +59,7 @@ def _finished_and_waiting(passings: Iterable[Passing], last_visit: int, at: floa
 
 def passings_of(hall: Hall, product: str, postings: Iterable[Posting]) -> list[Passing]:
     """Of one order's rows. Pieces with no machine are finished."""
-    found, last, runs = [], len(hall.routes[product]) - 1, defaultdict[object, list[Posting]](list)
+    found, last, runs = [], len(hall.routes[product]) - 1, defaultdict[tuple[int, int | None], list[Posting]](list)
     visits = {name: hall.visits.get((product, stage)) for name, stage in hall.stage_of.items()}
     for each in (each for each in postings if each.activity == "run"):
         if (visit := last if each.machine is None else visits.get(each.machine)) is None:
@@ -68,8 +68,8 @@ def passings_of(hall: Hall, product: str, postings: Iterable[Posting]) -> list[P
             runs[visit, each.sublot].append(each)
         else:
             found.append(Passing(each.ends, visit, each.good or 0, each.pieces))
-    for (visit, _), parts in runs.items():  # type: ignore[misc]
+    for (stage, _), parts in runs.items():
         sizes = [each.quantity or each.size or 0 for each in parts]
         size = sum(sizes) if len(set(sizes)) > 1 else sizes[0]  # the parts of a paused run may each give its whole size
-        found.append(Passing(max(each.ends for each in parts), visit, size, size))
+        found.append(Passing(max(each.ends for each in parts), stage, size, size))
     return found

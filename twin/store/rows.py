@@ -95,7 +95,8 @@ class BookedOrder(NamedTuple):
     product: str
     status: Ended | None
     since: float | None
-    """If its name was once another product's: rows that had ended by then are not its own."""
+    was_for: str | None
+    """If its name was once an order's for this other product, the rows that had ended by then are not its own."""
     terms: str
     """Its other keys in a shop file, as JSON with dates."""
     id: int = 0

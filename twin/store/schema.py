@@ -15,7 +15,7 @@ MIGRATIONS: list[tuple[str, ...]] = [
         f"CREATE TABLE masters ({_KEYS}, shop TEXT NOT NULL, retired TEXT NOT NULL)",
         f"CREATE TABLE habits ({_KEYS}, key TEXT NOT NULL, value TEXT NOT NULL)",
         f"""CREATE TABLE orders ({_KEYS},
-            name TEXT NOT NULL, product TEXT NOT NULL, status TEXT, since REAL, terms TEXT NOT NULL)""",
+            name TEXT NOT NULL, product TEXT NOT NULL, status TEXT, since REAL, was_for TEXT, terms TEXT NOT NULL)""",
         "CREATE INDEX orders_by_name ON orders (name)",
         "CREATE INDEX open_orders ON orders (superseded) WHERE status IS NULL",
         f"""CREATE TABLE statements ({_KEYS},

@@ -15,6 +15,8 @@ from twin.files.tables.grids import plain_name
 from twin.files.tables.strays import warn
 from twin.plant.hall import Hall, SublotKey
 from twin.plant.shop import Shop
+from twin.plant.shop_checks import MOST_SUBLOTS
+from twin.plant.state import ResourceState
 from twin.store import database, orders
 from twin.store.account import Update
 from twin.store.checkpoints import drop_checkpoints
@@ -29,7 +31,7 @@ from twin.store.loaded import doubts_of, loaded_plant
 from twin.store.master import JUST_AFTER, Master
 from twin.store.quantities import passings_of
 from twin.store.releases import releases
-from twin.store.rows import BookedOrder, Posting, StatedValue
+from twin.store.rows import BookedOrder, Posting, StatedValue, Subject
 
 NEARLY_DONE = 0.05
 LONG_LEAP = 45 * 86_400.0
@@ -146,7 +148,7 @@ class _Updater:
         account = Update(
             *(master.working_time(ledger.now), master.moment(ledger.now)),
             *(rows.pieces, rows.new, rows.corrected, rows.removed, rows.known, rows.set_aside),
-            *map(tuple, (book.new, book.changed, book.closed, book.reopened)),  # type: ignore[arg-type]
+            *(tuple(book.new), tuple(book.changed), tuple(book.closed), tuple(book.reopened)),
             open_quantities=book.restated,
             readings=self._readings,
             master_data=self._master_change,
@@ -188,6 +190,8 @@ class _Updater:
         )
         machines, moulds = counted(len(master.shop.machines), "machine"), counted(len(master.shop.moulds), "mould")
         self._master_change = f"The plant is created, with {machines} and {moulds}."
+        self._check_the_book()
+        del self._open_hall
         if given.replanned:
             self._take_progress(given)
         ledger.end_update(self._master_change)
@@ -228,16 +232,8 @@ class _Updater:
         at = max(self._as_of, ledger.now)
         ledger.add(StatedValue, shop.first_readings(old, new, at))
         after = derived(ledger, ledger.now).floor.state
-        shifts = [
-            StatedValue(at, kind, name, "age_change", each.age - now[name].age)
-            for kind, then, now in (
-                ("mould", before.moulds, after.moulds),
-                ("machine", before.machines, after.machines),
-            )
-            for name, each in then.items()
-            if name in now and abs(each.age - now[name].age) > 1e-9
-        ]
-        ledger.add(StatedValue, shifts)  # type: ignore[arg-type]
+        ledger.add(StatedValue, _age_changes(at, "mould", before.moulds, after.moulds))
+        ledger.add(StatedValue, _age_changes(at, "machine", before.machines, after.machines))
         tables = [
             key
             for key in Shop.model_fields
@@ -288,23 +284,27 @@ class _Updater:
         hall = self._open_hall
         pins = [pin for pin in master.shop.pins if pin.order in hall.orders]
         if hall.orders:
-            usable = orders.usable_pins(hall, pins, hall.orders)
-            master.shop.edited(self._label, orders=orders.with_lots_that_fit(hall, hall.shop.orders, usable), pins=pins)
+            master.shop.edited(self._label, orders=hall.shop.orders, pins=pins)
 
     @cached_property
     def _open_hall(self) -> Hall:
         """With each open order at the quantity that was last stated."""
         ledger, master = self._ledger, self._ledger.master()
         book = orders.book_of(ledger, master, ledger.rows(BookedOrder, "status IS NULL"), [], ledger.now)
-        return Hall(master.whole.model_copy(update={"orders": tuple(orders.orders_of(master, book))}))
+        listed_orders = orders.orders_of(master, book)
+        pins = orders.usable_pins(master.hall, master.shop.pins, {each.name: each for each in listed_orders})
+        listed_orders = orders.with_lots_that_fit(master.hall, listed_orders, pins)
+        if (count := sum(each.sublot_count for each in listed_orders)) > MOST_SUBLOTS:
+            largest = max(listed_orders, key=lambda each: each.sublot_count)
+            raise InputError(
+                f"{self._label}: the open orders have {counted(count, 'sublot')}, which is over the limit of "
+                f"{MOST_SUBLOTS:,}. Check the quantity and lot_size of {quoted(largest.name)}, or close some orders"
+            )
+        return Hall(master.whole.model_copy(update={"orders": tuple(listed_orders)}))
 
     def _take_record(self) -> None:
         ledger, request, products = self._ledger, self._request, self._ledger.products_by_order()
-        # A sublot's number must not be judged by a net quantity, so each order is given room for any.
-        roomy = tuple(
-            each.model_copy(update={"quantity": each.lot_size * 2**20}) for each in self._open_hall.shop.orders
-        )
-        hall, columns = self._open_hall.with_shop(orders=roomy), self._columns("record")
+        hall, columns = self._open_hall, self._columns("record")
         files = [read_record(path, ledger.master(), hall, products, columns, self._as_of) for path in request.records]
         self._remember_columns("record", [header for each in files for header in each.headers])
         intake = RecordIntake(ledger, hall, products, self._as_of, self._size_of)
@@ -347,6 +347,14 @@ class _Updater:
                 raise InputError(
                     f"--columns: no file that was given has a column {quoted(header)} for {key}. Check its spelling"
                 )
+
+
+def _age_changes(
+    at: float, kind: Subject, before: Mapping[str, ResourceState], after: Mapping[str, ResourceState]
+) -> list[StatedValue]:
+    """The rows since the last checkpoint are read under the new master data, which must not move what they wore."""
+    changes = {name: each.age - after[name].age for name, each in before.items() if name in after}
+    return [StatedValue(at, kind, name, "age_change", change) for name, change in changes.items() if abs(change) > 1e-9]
 
 
 def _dated(value: object) -> object:

@@ -31,8 +31,8 @@ def join_dates_and_times(sheet: Sheet, hall: Hall) -> None:
         is_a_stamp |= isinstance(stamp := row.get("date"), datetime) and stamp.time() != time()
     for row in sheet.rows if is_a_stamp else ():
         if isinstance(stamp := row.get("date"), datetime) and not row.keys() & {"start", "end"}:
-            if day := "shift" in row and shifts.day_of(stamp, str(row["shift"])):
-                row["date"] = day
+            if "shift" in row and (own_day := shifts.day_of(stamp, str(row["shift"]))):
+                row["date"] = own_day
             elif "shift" not in row:  # the moment of booking, by which the pieces were made
                 row["start"] = row["end"] = row.pop("date")
 

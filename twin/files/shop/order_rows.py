@@ -18,7 +18,7 @@ def read_statuses_and_times(sheet: Sheet) -> None:
     """In place, once the cells are converted. A row's `status` is then closed, cancelled or absent."""
     for row in sheet.rows:
         flags = [key for key in ("closed", "cancelled") if row.pop(key, None) is True]
-        if ending := ending_of(row.pop("status", "")) or next(reversed(flags), None):
+        if ending := ending_of(row.pop("status", "")) or (flags and "closed"):
             row["status"] = "cancelled" if "cancelled" in flags else ending
         if (clock := time_of_day(row.pop("due_time", None))) and type(due := row.get("due")) is date:
             row["due"] = datetime.combine(due, time()) + clock

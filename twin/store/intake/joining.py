@@ -61,6 +61,10 @@ def _alike(rows: Iterable[Posting]) -> Counter[tuple[object, ...]]:
     return Counter(each.given for each in rows)
 
 
+def _sum(rows: Iterable[Posting], key: str) -> int:
+    return sum(getattr(each, key) or 0 for each in rows)
+
+
 def _has_all_counted(rows: Iterable[Posting]) -> bool:
     """A row that was set aside is judged again when it comes again."""
     return not any(each.aside for each in rows)
@@ -260,9 +264,7 @@ class _Join:
     def _take_as_a_total(self, new: Sequence[Posting], old: Sequence[Posting], may_have_gone_on: bool) -> None:
         """Only what a total has gained is made by now, since a service or a reading may lie after the rest."""
         counted_rows = [each for each in old if not each.aside]
-        gains = [
-            sum(each[at] or 0 for each in new) - sum(each[at] or 0 for each in counted_rows) for at in (15, 16, 17)
-        ]  # type: ignore[misc]
+        gains = [_sum(new, key) - _sum(counted_rows, key) for key in ("good", "scrap", "shots")]
         is_alike = bool(new and counted_rows) and new[0][:6] == counted_rows[0][:6] and not any(new[0].counters)
         if is_alike and not any(gains) and (new[0].activity == "run" or len(new) == len(counted_rows)):
             self._keep(counted_rows, len(new))

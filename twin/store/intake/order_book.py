@@ -102,7 +102,7 @@ def _listed(order: Order, has_lots: bool, hours: WorkingTime) -> Listed:
     terms |= {"lot_size": order.lot_size} if has_lots else {}
     for key in (key for key in DATED_KEYS["orders"] if key in terms or isinstance(getattr(order, key), DatedTime)):
         terms[key] = as_a_date(getattr(order, key), hours, key == "due").isoformat()
-    return Listed(BookedOrder(order.name, order.product, order.status, None, _text(terms)), order.quantity)
+    return Listed(BookedOrder(order.name, order.product, order.status, None, None, _text(terms)), order.quantity)
 
 
 def as_a_date(time: float, hours: WorkingTime, ending: bool) -> date:
@@ -170,7 +170,7 @@ def book_orders(
         if not old or (not order.status and not is_stated):
             statements.append(statement)
             tally.restated += statement.is_net and old is not None
-        if old is None or old[:5] != order[:5]:
+        if old is None or old[:-2] != order[:-2]:
             versions.append(order)
             ledger.supersede(BookedOrder, [old] if old else [])
         grows = bool(
@@ -206,7 +206,7 @@ def _following(old: BookedOrder, new: BookedOrder, given_keys: Sequence[str] | N
                 f"order {quoted(new.name)} was for {quoted(old.product)}, and is now for {quoted(new.product)}. It is "
                 "taken for a new order, and the pieces that were made so far do not count for it"
             )
-        return new._replace(since=at)
+        return new._replace(since=at, was_for=old.product)
     terms, before = json.loads(new.terms), json.loads(old.terms)
     kept = {key: value for key, value in before.items() if given_keys is not None and key not in given_keys}
-    return new._replace(since=old.since, terms=_text(kept | terms))
+    return new._replace(since=old.since, was_for=old.was_for, terms=_text(kept | terms))

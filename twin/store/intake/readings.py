@@ -1,6 +1,6 @@
 """Take in readings: what someone has seen of a mould, a machine or a product."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -69,7 +69,11 @@ class _Reader:
     def __init__(self, master: Master, sheet: Sheet, as_of: float, problems: list[Problem]) -> None:
         self._master, self._sheet, self._as_of, self._problems = master, sheet, as_of, problems
         hall = master.hall
-        self._known = {"mould": hall.moulds, "machine": hall.machines, "product": hall.routes}
+        self._known: dict[str, Collection[str]] = {
+            "mould": hall.moulds,
+            "machine": hall.machines,
+            "product": hall.routes,
+        }
         self._names = {kind: KnownNames(names) for kind, names in self._known.items()}
 
     def values(self) -> Iterator[StatedValue]:
