@@ -177,3 +177,12 @@ def test_a_stop_delays_the_work_under_way(tmp_path):
     assert down.figures.completion["C"] == 52
     assert down.figures.completion["A"] == 67
     assert after(down, Up(kind="up", index=0)).hall.shop.to_dict() == start.hall.shop.to_dict()
+
+
+def test_a_freeze_keeps_its_runs_through_a_stop():
+    down = after(opened(), freeze(15), Down(kind="down", machine="P1", start="5", end="30"))
+    assert "B on P1 by 25 min" in down.note
+    with pytest.raises(mouldtwin.InputError, match="B is frozen"):
+        after(down, Move(kind="move", order="B", machine="P2"))
+    better = Improve(kind="improve", seconds=60).searched_from(down, Settings(Budget(generations=3), engine="compiled"))
+    assert queues(better)["P1"] == [("A", 1), ("B", 1)]
