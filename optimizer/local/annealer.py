@@ -25,6 +25,7 @@ from twin.plans.plan import Plan
 from twin.runtime.budget import Budget
 
 MOST_ARCHIVED_GENES = 2_000_000
+MOST_CHANGE_COST_FACTOR = 12.0
 NO_FINDS = [(-np.inf, 1.0)]
 """A front that nothing can beat."""
 IDLE_GOAL = Goal(0.0, 0.0, 0.0, 1.0, 1.0, 0, 1, 0.0, 0.0, 1.0, 0.0, True)
@@ -73,7 +74,11 @@ class Annealer(Decoder):
             self._slots["is_free"][self._is_lead] = self.may_be_free[self._is_lead] & is_free
         kept = Genes._make(np.empty((len(archive.is_taken), len(each)), each.dtype) for each in genes)
         if goal.is_thorough and not self.is_exact:
+            # Heat scatters the orders, and at the true price few would find their way back before the anneal cools.
+            change_costs = self.tables.orders["change_cost"].copy()
+            self.tables.orders["change_cost"] *= MOST_CHANGE_COST_FACTOR ** np.random.default_rng(seed + 1).random()
             goal = self._lead_first(kept, goal, clock)
+            self.tables.orders["change_cost"] = change_costs
         self._anneal(archive, kept, goal, clock, prices=not self.is_exact, refines=True)
 
         def genes_in(slot: int) -> Genes:
