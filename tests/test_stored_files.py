@@ -1,6 +1,7 @@
 """Files that were stored in format 1 open in every later version."""
 
 import json
+import shutil
 
 import pytest
 
@@ -46,3 +47,13 @@ def test_a_stored_hall_and_its_replan_give_their_plans_their_stored_figures():
 def test_a_stored_record_of_a_hall_counts_once(shop, record, order, left):
     result = mouldtwin.replan(HALL / shop, HALL / record, at=1920, generations=1, workers=1)
     assert {each.name: each.quantity for each in result.shop.orders}[order] == left
+
+
+def test_a_stored_plant_has_its_record_its_readings_and_its_plan(tmp_path):
+    plant = shutil.copy(DATA / "plant-1/works.plant", tmp_path)
+    status = mouldtwin.status(plant)
+    assert {name: each.left for name, each in status.orders.items()} == {"A": 4000, "B": 0, "L": 400, "C": 500}
+    assert (status.moulds["TC"].age, status.moulds["TL"].age) == (100 + 4000 / 4, 900)
+    assert mouldtwin.status(plant, at="2027-03-01 14:00").orders["A"].left == 6500
+    assert mouldtwin.validate(plant).valid
+    assert mouldtwin.update(plant, undo=True).undone and mouldtwin.status(plant).orders["B"].left == 2000

@@ -74,7 +74,7 @@ def test_an_order_that_was_counted_without_times_does_not_end_later_tomorrow(sho
     out, header = shop.parent / "out", "order,good"
     assert replan(shop, ["B,20"], 8, out, header).settled == {"B": 8}
     assert replan(out / "shop.json", [*again, "A,50"], 200, header=header).settled == {"B": 8}
-    with pytest.warns(InputWarning, match="B can only be taken as done now"):
+    with pytest.warns(InputWarning, match="B can only be taken as done when it was booked"):
         assert replan(shop, ["B,20", "A,50"], 200, header=header).settled == {"B": 200}
 
 

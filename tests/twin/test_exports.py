@@ -70,6 +70,14 @@ RECORDS = {
     "a stamp and its shift": (["date,time,shift,machine,order,good", "2027-03-02,05:55,night,press,42,4200"], 4200, 1050),
     "counter": (["date,shift,machine,order,Shots (running total),good", f"{D},2,press,42,3060,4200", f"{D},1,press,42,2000,4000", f"{D},3,press,42,1030,4100"], 12_300, 3090),
     "an order that is gone": (["date,shift,machine,order,good", f"{D},1,press,Z,4000", f"{D},2,press,Z,4400", f"{D},3,press,42,2000"], 2000, 2600),
+    "a mark that says nothing": (["date,machine,order,good,Reversed", f"{D},press,42,4000,NULL", f"{D},press,42,400,0", f"{D},press,42,44,WAHR"], 4400, 1100),
+    "a reversal with the mark": (["date,shift,machine,order,good,Status", f"{D},1,press,42,4000,", f"{D},2,press,42,3000,", f"{D},2,press,42,-3000,Reversed"], 4000, 1000),
+    "both with the mark": (["date,machine,order,good,Reversed", f"{D},press,42,400,", f"{D},press,42,3000,X", f"{D},press,42,-3000,X"], 400, 100),
+    "a reason": (["date,machine,order,good,Entry status", f"{D},press,42,4400,Cancelled by user", f"{D},press,42,400,"], 400, 100),
+    "a row's number": (["date,shift,machine,order,good,Counter,Cycles", f"{D},1,press,42,4000,1,24", f"{D},2,press,42,4000,2,24"], 8000, 2000),
+    "a counter unread": (["date,shift,machine,order,good,Shot counter", f"{D},1,press,42,4000,501000", f"{D},2,press,42,4000,", f"{D},3,press,42,4000,503000"], 12_000, 3000),
+    "a total mended": (["date,shift,machine,order,Good (cumulative)", f"{D},1,press,42,4000", f"{D},2,press,42,8000", f"{D},3,press,42,7990"], 8000, 2000),
+    "a duration": (["date,shift,machine,order,good,Time", f"{D},late,press,42,4000,7:45"], 4000, 1000),
     "exponent": (["date,machine,order,shots,good", f"{D},press,42,1.240E+03,4900"], 4900, 1240),
 }  # fmt: skip
 
@@ -148,6 +156,9 @@ ORDERS = {
     "lines": (["order,line,product,quantity,due", f"S,010,7,2,{D}", f"S,020,7,3,{D}", f"T,010,7,4,{D}"], {"S/10": (2, 960), "S/20": (3, 960), "T": (4, 960)}),
     "weeks": (["name,product,quantity,due", "A,7,1,2027-W10", "B,7,1,2027-W09-3", "C,7,1,KW 9/2027"], {"A": (1, 9600), "B": (1, 2880), "C": (1, 4800)}),
     "a bare week": (["name;product;quantity;due", "A;7;1;10.2027"], {"A": (1, 9600)}),
+    "a flag": (["name,product,quantity,due,Open,Done", f"A,7,5000,{D},1,1"], {"A": (5000, 960)}),
+    "money": (["name,product,quantity,due,Outstanding,Balance,Made", f"A,7,5000,{D},12500,40,2026"], {"A": (5000, 960)}),
+    "codes": (["name,product,quantity,due,Status", f"A,7,5,{D},REL PCNF", f"B,7,6,{D},REL CNF DLV TECO"], {"A": (5, 960)}),
     "hour 24": (["name;product;quantity;due", "A;7;1;15.03.2027 24:00:00"], {"A": (1, 10_560)}),
     "a time apart": (["name,product,quantity,Due date,Due time", f"A,7,1,{D},14:00"], {"A": (1, 480)}),
 }  # fmt: skip
@@ -173,6 +184,15 @@ def test_a_column_of_the_users_own_stays_one_and_a_doubtful_one_is_named_in_ever
     assert '"Pieces still open": this looks like the column "open"' in said and 'column "Phase"' in said
     assert "Pieces still open" in run("solve", "shop", "--out", "out", "--generations", 0).err
     assert heard(mouldtwin.check, "shop", columns="open=Pieces still open")[0].orders[0].quantity == 2
+
+
+@pytest.mark.parametrize(
+    ("header", "due", "holiday", "named"),
+    [("Due week", 10, D, "column of weeks"), ("Due week", 202710, D, "column of weeks"), ("due", D, "2027-W10", "W10")],
+)
+def test_a_week_is_never_taken_for_minutes_or_for_its_monday(header, due, holiday, named):
+    with pytest.raises(mouldtwin.InputError, match=named):
+        folder(f"name,product,quantity,{header}", f"A,7,1,{due}", holidays=["date", holiday])
 
 
 def test_a_range_of_holidays_and_a_short_day():

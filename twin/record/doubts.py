@@ -35,12 +35,14 @@ def doubts_about(first: Hall, floor: FloorAt, rows: Sequence[RecordRow], since: 
             f"by this record, {listed(worn)} ran past the limit, and must be serviced before any more work. "
             "If a service was done, sign it, or add a row with the mould and the activity service"
         )
-    untimed = {each.order for each in counts if each.start is each.end is each.done_by is None}
-    if names := [
-        name for name, each in state.done.items() if each.late_by and each.completion == state.at and name in untimed
-    ]:
+    untimed = {
+        (each.order, state.at if each.done_by is None else each.done_by)
+        for each in counts
+        if each.start is each.end is None
+    }
+    if names := [name for name, each in state.done.items() if each.late_by and (name, each.completion) in untimed]:
         yield (
-            f"with no time to go by, {listed(names)} can only be taken as done now, which is late. "
+            f"with no time to go by, {listed(names)} can only be taken as done when it was booked, which is late. "
             "If that is wrong, give the rows their date and shift, or their end"
         )
 

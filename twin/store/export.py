@@ -1,27 +1,32 @@
 """Write out all that a plant holds, in files that `update` and `release` take back."""
 
 import json
-from collections.abc import Container, Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Container, Iterable, Iterator, Mapping
 from pathlib import Path
 
 from twin.files.output import json_text, write_csv, write_text
 from twin.files.record.shifts import ShiftTimes
 from twin.files.shop.columns import TABLES
 from twin.files.shop.writing import write_shop
+from twin.files.tables.names import KnownNames
 from twin.plant.equipment import NO_MOULD
 from twin.plant.shop import Shop
-from twin.store import orders, record
+from twin.store import database, orders, record
 from twin.store.history import derived
 from twin.store.intake.readings import KEYS
 from twin.store.ledger import Ledger
 from twin.store.loaded import loaded_plant
 from twin.store.master import Master
+from twin.store.quantities import passings_of
 from twin.store.releases import releases
 from twin.store.rows import BookedOrder, Posting, StatedValue
 from twin.store.status import status_of
 
 SHOP, ORDERS, RECORD, READINGS = "shop.xlsx", "orders.csv", "record.csv", "readings.csv"
 ASIDE, UPDATES = "set-aside.csv", "updates.csv"
+LATER_SHOP = "later-shop.xlsx"
+"""The first shop needs the machines and moulds that are gone, for their rows. This one retires them again."""
 TABLE_FILES = (SHOP, ORDERS, RECORD, READINGS, ASIDE, UPDATES)
 _COLUMNS = (
     *("id", "date", "shift", "start", "end", "done_by", "activity", "machine", "order", "sublot", "product", "mould"),
@@ -29,18 +34,36 @@ _COLUMNS = (
 )
 
 
-def plans_files(ledger: Ledger) -> list[str]:
-    """The latest release comes last."""
-    (count,) = ledger.connection.execute("SELECT count(*) FROM releases").fetchone()
-    return [*(f"earlier-plans/{number:04}.json" for number in range(1, count)), *["plans.json"] * bool(count)]
+def quantities_of(plant: Path) -> str:
+    """What its order books mean, "gross" or "net", which a copy should remember too."""
+    with database.reading(plant) as connection:
+        return str(Ledger(connection, plant).habit("quantities") or "gross")
+
+
+def further_files(ledger: Ledger) -> list[str]:
+    return [
+        *[LATER_SHOP] * bool(ledger.master().retired_machines or ledger.master().retired_moulds),
+        *_plans_files(ledger),
+    ]
+
+
+def _plans_files(ledger: Ledger) -> list[str]:
+    """The latest release comes last. One that was made on an update since taken back fits the plant no longer."""
+    made_on = [update for (update,) in ledger.connection.execute("SELECT after_update FROM releases ORDER BY id")]
+    names = [f"earlier-plans/{number:04}.json" for number in range(1, len(made_on) + 1)]
+    return [*names[:-1], "plans.json"] if made_on and made_on[-1] in {each.id for each in ledger.updates} else names
 
 
 def export_plant(ledger: Ledger, folder: Path) -> None:
     master, postings = ledger.master(), record.in_turn(ledger.rows(Posting))
     counted_rows = [each for each in postings if not each.aside]
     book = orders.book_of(ledger, master, ledger.rows(BookedOrder), counted_rows, ledger.now)
-    write_shop(folder / SHOP, _first_shop(ledger, master, book), master.habits)
-    _write_orders(folder / ORDERS, book)
+    write_shop(folder / SHOP, first := _first_shop(ledger, master, book), master.habits)
+    if LATER_SHOP in further_files(ledger):
+        write_shop(folder / LATER_SHOP, _without_the_retired(first, master), master.habits)
+    counted_rows = [_under_its_own_name(each, book) for each in counted_rows]
+    finished = _finished(master, book, counted_rows) if ledger.habit("quantities") == "net" else {}
+    _write_orders(folder / ORDERS, book, finished)
     write_csv(folder / RECORD, _COLUMNS, _rows(master, counted_rows))
     aside = [each for each in postings if each.aside]
     write_csv(
@@ -54,7 +77,7 @@ def export_plant(ledger: Ledger, folder: Path) -> None:
         ("as of", "what changed"),
         ([master.in_iso(each.as_of), each.summary] for each in ledger.updates),
     )
-    for name, release in zip(plans_files(ledger), reversed(releases(ledger)), strict=True):
+    for name, release in zip(_plans_files(ledger), reversed(releases(ledger)), strict=True):
         write_text(folder / name, json_text(release.plans, depth=3) + "\n")
 
 
@@ -84,7 +107,36 @@ def _first_shop(ledger: Ledger, master: Master, book: orders.Book) -> Shop:
     return shop.model_copy(update=tables)
 
 
-def _write_orders(path: Path, book: orders.Book) -> None:
+def _without_the_retired(first: Shop, master: Master) -> Shop:
+    moulds = {each.name for each in master.shop.moulds}
+    machines = tuple(
+        each.model_copy(update={} if each.mounted_mould in moulds else {"mounted_mould": NO_MOULD})
+        for each in first.machines[: len(master.shop.machines)]
+    )
+    return first.model_copy(update={"machines": machines, "moulds": first.moulds[: len(moulds)]})
+
+
+def _under_its_own_name(each: Posting, book: orders.Book) -> Posting:
+    order = book.booked.get(each.order_name or "")
+    is_former = order and order.since and each.ends <= order.since
+    return each._replace(order_name=order.former_name, product=order.was_for) if order and is_former else each
+
+
+def _finished(master: Master, book: orders.Book, postings: Iterable[Posting]) -> dict[str, int]:
+    """The good pieces of each open order that have left its last stage."""
+    names, rows, found = KnownNames(book.booked), defaultdict[str | None, list[Posting]](list), {}
+    for each in postings:
+        rows[names.meant_by(each.order_name)].append(each)
+    for name, order in ((name, book.booked[name]) for name in book.totals if not book.booked[name].status):
+        last = len(master.hall.routes[order.product]) - 1
+        found[name] = sum(
+            each.good for each in passings_of(master.hall, order.product, rows[name]) if each.visit == last
+        )
+    return found
+
+
+def _write_orders(path: Path, book: orders.Book, finished: Mapping[str, int]) -> None:
+    """A plant whose order books are net says what is open too."""
     terms = {name: json.loads(each.terms) for name, each in book.booked.items()}
     own = list(dict.fromkeys(header for each in terms.values() for header in each.get("extra", ())))
     ours = [key for key in TABLES["orders"] if key not in ("name", "product", "quantity")]
@@ -92,11 +144,24 @@ def _write_orders(path: Path, book: orders.Book) -> None:
     rows = (
         [
             *(name, each.product, quantities.get(name, 1), each.status),
+            *([max(0, quantities.get(name, 1) - finished.get(name, 0))] if finished else ()),
             *(*map(terms[name].get, ours), *map(terms[name].get("extra", {}).get, own)),
         ]
         for name, each in book.booked.items()
     )
-    write_csv(path, ["name", "product", "quantity", "status", *ours, *(f"extra: {header}" for header in own)], rows)
+    write_csv(
+        path,
+        [
+            "name",
+            "product",
+            "quantity",
+            "status",
+            *["open"] * bool(finished),
+            *ours,
+            *(f"extra: {header}" for header in own),
+        ],
+        rows,
+    )
 
 
 def _rows(master: Master, postings: Iterable[Posting]) -> Iterator[list[object]]:

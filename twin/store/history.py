@@ -7,6 +7,7 @@ The older ones only count pieces, because the checkpoint's readings come after t
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import takewhile
 
 from twin.checks.schedule import Entry, Stops
@@ -90,7 +91,7 @@ def _derived(
     closed = frozenset(book.totals.keys() - {each.name for each in open_orders})
     nominal, label, now = orders.orders_of(master, book), str(ledger.path), master.working_time(at)
     first = Hall(master.whole.model_copy(update={"orders": tuple(nominal)}))
-    log = record.log_from(master, first, postings, book.booked, label)
+    log = record.log_from(master, first, _as_they_were_made(ledger, master, book, postings), book.booked, label)
     values = ledger.rows(StatedValue, "at > ? AND at <= ?", checkpoint.at, at)
     rows = record.rows_from(master, log, postings, now)
     rows, cavities = _with_cavities(master, first, checkpoint, rows, values)
@@ -131,6 +132,24 @@ def _book_and_rows(
     by_id = {each.id: each for each in (*recent, *ledger.postings_of(each.name for each in booked))}
     postings = record.in_turn(each for each in by_id.values() if each.aside is None)
     return orders.book_of(ledger, master, booked, postings, at), postings
+
+
+def _as_they_were_made(ledger: Ledger, master: Master, book: orders.Book, postings: list[Posting]) -> list[Posting]:
+    """A row wore the mould that its steps had at its time, by the cavities of then, whatever they have become."""
+    master_at = cache(ledger.master)
+    found = []
+    for each in postings:
+        then, order = master_at(ledger.in_force(each.ends - 1)), book.booked.get(each.order_name or "")
+        if then is not master and order and each.machine in then.hall.machines and each.machine in master.hall.machines:
+            product = order.was_for if each.ends <= (order.since or 0.0) else order.product
+            old, new = (some.hall.option(product or "", each.machine or "", each.mould) for some in (then, master))
+            old = old if old and old.mould in master.hall.moulds else None
+            if old and each.activity == "run" and (not new or old.mould != new.mould):
+                each = each._replace(mould=old.mould)
+            if old and each.pieces > 0 and not each.cavities and (not new or old.cavities != new.cavities):
+                each = each._replace(shots=each.shots or math.ceil(each.pieces / old.cavities))
+        found.append(each)
+    return found
 
 
 def _has_begun(each: Posting, at: float) -> bool:

@@ -149,7 +149,8 @@ class Ledger:
 
     def supersede(self, kind: type[Row], rows: Iterable[Row]) -> None:
         query = f"UPDATE {_TABLES[kind]} SET superseded = ? WHERE id = ?"
-        self._changes += self.connection.executemany(query, ((self.latest.id, row.id) for row in rows)).rowcount
+        values = [(self.latest.id, each.id) for each in rows]
+        self._changes += self.connection.executemany(query, values).rowcount
 
     def set_master(self, master: Master) -> None:
         self.connection.execute("UPDATE masters SET superseded = ? WHERE superseded IS NULL", (self.latest.id,))

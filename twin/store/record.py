@@ -53,7 +53,7 @@ def log_from(
     closed = {name: product for name, product in products.items() if name not in hall.orders}
     for each, row in zip(postings, sheet.rows, strict=True):
         if (order := orders.get(str(row.get("order")))) and order.since and each.ends <= order.since:
-            row["order"] = name = f"{order.name} (before it was for {order.product})"
+            row["order"] = name = order.former_name
             closed[name] = order.was_for or ""
     known = {(str(row.get("order")), each.sublot or 0) for each, row in zip(postings, sheet.rows, strict=True)}
     return log_of(hall, sheet, known, closed)

@@ -73,6 +73,10 @@ class Posting(NamedTuple):
     def pieces(self) -> int:
         return (self.good or 0) + (self.scrap or 0)
 
+    def figures(self, sign: int = 1) -> tuple[object, ...]:
+        """By which a reversal, with the sign -1, finds its row."""
+        return self.order_name, self.machine, sign * (self.good or 0), sign * (self.scrap or 0)
+
     @property
     def takes_back(self) -> bool:
         return min(self.good or 0, self.scrap or 0, self.shots or 0) < 0
@@ -101,6 +105,10 @@ class BookedOrder(NamedTuple):
     """Its other keys in a shop file, as JSON with dates."""
     id: int = 0
     added: int = 0
+
+    @property
+    def former_name(self) -> str:
+        return f"{self.name} (before it was for {self.product})"
 
 
 class Statement(NamedTuple):

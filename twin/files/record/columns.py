@@ -63,11 +63,13 @@ _USUAL = {
     "done_by": ["done by time"],
     "id": words("id, row id, booking id, posting id, record id, entry id, transaction id"),
     "line": orders.LINE_WORDS,
-    "status": words("status, state, booking status, posting status, doc status"),
+    "status": words(
+        "status, state, booking status, posting status, doc status, confirmation status, entry status, row status"
+    ),
     "cancelled": orders.CANCELLED_WORDS,
 }
 _TELLTALES = {
-    "scrap": r"scrap\w*|reject\w*|defect\w*|nok|bad|ausschuss\w*",
+    "scrap": r"scrap\w*|reject\w*|defect\w*|nok|ng|nio|waste|bad|error q\w+|ausschuss\w*",
     "shots": "shots?|strokes?|cycles",
     "cavities": r"cavit\w+",
     "good_counter": r"cumul\w+|running total",

@@ -105,7 +105,12 @@ class CountReader:
         self._counts.append(count)
         if is_off and count.pieces:
             self._doubt("outside the shifts", index, "the calendar has no work then. The pieces count")
-        if shots is not None and count.cavities and count.pieces > shots * count.cavities >= 0:
+        cavities = cavities or (self._hall.moulds[mould].cavities if mould else None)
+        if (
+            shots is not None
+            and cavities
+            and count.pieces > shots * cavities * (1 if count.cavities else FAR_OVER) >= 0
+        ):
             self._doubt("more pieces than shots", index, f"{count.pieces:,} from {shots:,} shots of {cavities}")
 
     def counts(self, earlier: Iterable[RecordRow] = ()) -> list[RecordRow]:
@@ -146,19 +151,20 @@ class CountReader:
         return kept
 
     def _with_counters_read(self, earlier: Iterable[RecordRow]) -> list[RecordRow]:
-        counts = list(self._counts)
+        counts, earlier = list(self._counts), list(earlier)
         if not (given := [(each, index) for index, each in enumerate(counts) if each.counters]):
             return counts
         first = min(each.time for each, _ in given)
         before = [(each, -1) for each in earlier if each.counters and each.time < first]
         totals: dict[str | None, Counters] = {}
-        for each, index in sorted([*before, *given], key=lambda pair: pair[0].time):
+        unread = [(each, -1) for each in (*earlier, *counts) if each.pieces > 0 and not each.counters]
+        for each, index in sorted([*before, *given, *unread], key=lambda pair: pair[0].time):
             key = each.machine or each.order
             if index >= 0:
                 took = max(self._hall.shop.shift_length, (each.end or 0.0) - (each.start or 0.0))
                 counts[index], note = from_counters(each, totals.get(key), FASTEST * took / (each.unit_time or 1e-9))
                 self._doubts += [Remark("a counter", f"{self._sheet.label}, row {each.number}: {note}")] * bool(note)
-            totals[key] = latest(totals.get(key), each.counters or (None, None, None))
+            totals[key] = latest(totals.get(key), each.counters or (None, None, None), each.pieces > 0)
         return counts
 
     def _doubt(self, reason: str, index: int, detail: str) -> None:

@@ -10,7 +10,7 @@ from twin.basics.errors import InputError, InputWarning
 from twin.basics.words import listed, quoted
 from twin.files.documents import read_bytes
 from twin.files.encodings import decoded
-from twin.files.record.cells import join_dates_and_times, read_statuses
+from twin.files.record.cells import give_back_what_counts_no_shots, join_dates_and_times, read_statuses
 from twin.files.record.columns import COLUMNS, REQUIRED, counting_layout, layout_for
 from twin.files.record.dispatch import Dispatch, dispatch_of
 from twin.files.record.repeated_hour import settle_repeated_hour
@@ -56,6 +56,7 @@ def log_sheet(
     sheet = sheet_of(grid._replace(rows=chain(top, grid.rows)), layout_for(counting, keys, may_count, has_clock_times))
     _convert(sheet, shop)
     read_statuses(sheet)
+    give_back_what_counts_no_shots(sheet, shop.hall)
     return sheet
 
 

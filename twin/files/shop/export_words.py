@@ -13,6 +13,11 @@ def counts_called(*adjectives: str) -> list[str]:
     return [form.format(word) for word in adjectives for form in forms]
 
 
+def _only_with_a_noun(*adjectives: str) -> list[str]:
+    """Alone, "Balance" may be money and "Made" a year."""
+    return [each for each in counts_called(*adjectives) if each not in adjectives]
+
+
 ORDER_WORDS = words(
     "order no, order number, order id, order nr, work order, production order, job, job no, job number, wo, mo, "
     "sales order, so, auftrag"
@@ -49,8 +54,15 @@ USUAL = {
         "closed": words("closed, is closed"),
         "cancelled": CANCELLED_WORDS,
         "line": LINE_WORDS,
-        "open": counts_called("open", "remaining", "outstanding", "balance", "left", "backlog"),
-        "delivered": counts_called("delivered", "shipped", "produced", "completed", "made", "done", "finished"),
+        "open": [
+            *counts_called("open", "remaining", "outstanding"),
+            *_only_with_a_noun("balance", "left", "backlog"),
+            *words("qty to deliver, quantity to deliver, qty to produce, quantity to produce"),
+        ],
+        "delivered": [
+            *counts_called("delivered", "shipped", "produced"),
+            *_only_with_a_noun("completed", "made", "done", "finished"),
+        ],
         "due_time": words("due time, delivery time of day, ship time"),
     },
     "moulds": {"cavities": CAVITY_WORDS},
@@ -62,10 +74,10 @@ USUAL = {
 }
 TELLTALES = {
     "orders": {
-        "open": "open|remain\\w*|outstanding|balance|backlog|rest\\w*menge|offen\\w*",
-        "delivered": "delivered|shipped|produced|completed|received|geliefert\\w*",
+        "open": "open|to deliver|to produce|remain\\w*|outstanding|balance|backlog|rest\\w*menge|offen\\w*",
+        "delivered": "delivered|deliv|confirmed|finished|shipped|produced|completed|received|geliefert\\w*",
         "closed": "closed|complete[d]?",
-        "cancelled": "cancell?ed|reversed|void|deleted",
+        "cancelled": "cancell?ed|reversed|void|delet\\w+",
         "release": "earliest",
     },
     "moulds": {"cavities": "cavit\\w+|impressions", "age": "shots since|counter|shot count"},

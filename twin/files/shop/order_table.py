@@ -56,9 +56,12 @@ def read_orders(
     order_rows.read_statuses_and_times(sheet)
     if ("open" in sheet.headers or takes_deliveries_off) and order_rows.take_open_quantities(sheet) == "delivered":
         warn(f"{sheet.place(column='delivered')}: this is taken off the quantity, which leaves what is still open")
-    for row in sheet.rows:
-        for key in ("line", "delivered"):
-            row.pop(key, None)
+    elif "open" in sheet.headers and "open" not in sheet.headers["open"].casefold() and not takes_deliveries_off:
+        warn(f"{sheet.place(column='open')}: this is read as the pieces not yet finished, in place of the quantity")
+    for number, row in zip(sheet.numbers, sheet.rows, strict=True):
+        row.pop("delivered", None)
+        if (line := row.pop("line", None)) and not layout.is_usual(sheet.headers["line"]):  # it was mapped
+            sheet.extras.setdefault(number, {})["line"] = str(line)
         if takes_deliveries_off and row.get("quantity") == 0:
             row.setdefault("status", "closed")
     order_rows.fill_closed_rows(sheet)

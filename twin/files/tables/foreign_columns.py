@@ -4,7 +4,6 @@
 in silence.
 """
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, time, timedelta
 
@@ -16,7 +15,8 @@ from twin.files.tables.strays import warn
 from twin.files.tables.weeks import week_of
 
 MOST_CELLS_JUDGED = 2000
-_YES_OR_NO = re.compile(r"y|yes|true|x|1|j|ja|n|no|false|0|nein|-", re.IGNORECASE)
+FLAGS = dict.fromkeys(("yes", "y", "true", "1", "1.0", "x", "j", "ja", "wahr"), True)
+FLAGS |= dict.fromkeys(("no", "n", "false", "0", "0.0", "nein", "falsch", "-"), False)
 
 
 def vetted(
@@ -42,8 +42,10 @@ def vetted(
         is_ours = share is None or share >= (0.5 if layout.expects_more else 1.0)
         if not is_ours:
             del columns[key]
-        if share and not is_ours:
-            _warn(f"{label}, column {quoted(header[index])}", key, layout, "some of its cells are of another kind")
+        if (share or layout.kinds[key] == "flag" or key == "open") and not is_ours:
+            warn_of_column(
+                f"{label}, column {quoted(header[index])}", key, layout, "some of its cells are of another kind"
+            )
         if layout.keeps_own and (key in layout.incidental or not is_ours):
             own[index] = str(header[index])
     absent = [key for key in layout.telltales if key in layout.kinds and key not in columns]
@@ -52,11 +54,11 @@ def vetted(
             continue
         meant = None if layout.keeps_own and layout.mentioned_in(name, absent) else layout.hinted_at(name, absent)
         if meant and (share_like(meant, index) or 0.0) >= 0.5:
-            _warn(f"{label}, column {quoted(name)}", meant, layout, "mouldtwin does not know this header")
+            warn_of_column(f"{label}, column {quoted(name)}", meant, layout, "mouldtwin does not know this header")
     return columns, own
 
 
-def _warn(place: str, key: str, layout: Layout, reason: str) -> None:
+def warn_of_column(place: str, key: str, layout: Layout, reason: str) -> None:
     mapping = ", or map it with --columns" * (layout.expects_more or layout.name == "orders")
     warn(
         f"{place}: this looks like the column {quoted(key)}, but it is not used, as {reason}. If it is that, "
@@ -75,7 +77,7 @@ def _is_like(kind: Kind, cell: object) -> bool:
     if kind in ("number", "whole", "share"):
         return is_a_number
     if kind == "flag":
-        return bool(_YES_OR_NO.fullmatch(f"{cell:g}" if isinstance(cell, float) else str(cell)))
+        return str(cell).lower() in FLAGS
     if kind in ("moment", "date") and isinstance(cell, str):
         return bool(dates.readings(cell) or week_of(cell) or dates.time_of_day(cell) is not None) or is_a_number
     return kind not in ("moment", "date") or isinstance(cell, date | time | timedelta) or is_a_number

@@ -7,6 +7,7 @@ from contextlib import suppress
 from datetime import date, datetime
 
 from twin.basics.errors import InputWarning
+from twin.basics.fields import Unreadable
 from twin.basics.words import quoted
 from twin.files.tables.sheets import Sheet
 from twin.files.tables.weeks import bare_weeks
@@ -60,6 +61,9 @@ def _read_bare_weeks(sheet: Sheet, key: str, start: date) -> None:
     found = [(index, row[key]) for index, row in enumerate(sheet.rows) if row.get(key) in weeks]
     for index, cell in found:
         sheet.rows[index][key] = weeks[cell]
+    for row in sheet.rows if "week" in sheet.headers[key].casefold() else ():
+        if type(number := row.get(key)) in (int, float):
+            row[key] = Unreadable(f"{quoted(number)} is in a column of weeks, but names none. Write it like 2027-W10")
     for index, cell in found[:1]:
         year, week, _ = weeks[cell].isocalendar()
         message = (

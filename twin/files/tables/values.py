@@ -9,13 +9,12 @@ from twin.basics.errors import InputWarning
 from twin.basics.fields import Unreadable, plain_spaces
 from twin.basics.words import quoted
 from twin.files.tables import date_columns, dates, lost_dates, numbers
+from twin.files.tables.foreign_columns import FLAGS
 from twin.files.tables.grids import plain_name
 from twin.files.tables.habits import Habits
 from twin.files.tables.sheets import Kind, Sheet
 from twin.files.tables.weeks import week_of
 
-_FLAGS = dict.fromkeys(("yes", "y", "true", "1", "1.0", "x", "j", "ja"), True)
-_FLAGS |= dict.fromkeys(("no", "n", "false", "0", "0.0", "nein", "-"), False)
 _SPELLINGS = {
     "s": "sec second seconds",
     "min": "mins minute minutes",
@@ -110,7 +109,11 @@ def _column(
         known_dates.update({text: dates.readings(text) for text in rest if text not in known_dates})
         as_dates = {text: days for text in rest if (days := known_dates[text])}
         weeks = ((text, week_of(text, key in sheet.layout.day_ends)) for text in rest.difference(as_dates))
-        as_dates |= {text: dict.fromkeys(dates.ORDERS, day) for text, day in weeks if day}
+        as_dates |= {
+            text: dict.fromkeys(dates.ORDERS, day)
+            for text, day in weeks
+            if day and (kind == "moment" or day == week_of(text, True))
+        }  # a week is no single day
     return _Column(sheet, key, kind, texts, as_numbers, as_dates, numbers.marks_in_use(as_numbers.values()))
 
 
@@ -171,7 +174,7 @@ def _from_other(kind: Kind, cell: object) -> object:
             )
         return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
     if kind == "flag":
-        return _FLAGS.get(str(cell).lower(), Unreadable(f"{quoted(cell)} is neither yes nor no. Write one of them"))
+        return FLAGS.get(str(cell).lower(), Unreadable(f"{quoted(cell)} is neither yes nor no. Write one of them"))
     if kind == "choice":
         return _SYNONYMS.get(plain_name(cell), str(cell).lower())
     if kind == "time of day" and cell == date(1900, 1, 1):  # how Excel stores 24:00

@@ -12,7 +12,9 @@ from typing import Literal
 
 from twin.basics.errors import InputError
 from twin.basics.words import counted, listed, quoted
-from twin.store.intake.postings import Given
+from twin.files.record.shifts import ShiftTimes
+from twin.store.intake.postings import Given, slot_of
+from twin.store.intake.twins import twins
 from twin.store.ledger import Ledger
 from twin.store.rows import Posting
 
@@ -46,6 +48,7 @@ def joined(ledger: Ledger, given: Given, mode: Mode, as_of: float) -> Change:
     join.groups()
     join.rows_with_no_time()
     join.rows_left_out()
+    join.rows_of_another_kind()
     if join.refusals:
         more = len(join.refusals) - MOST_NAMED
         shown = [*join.refusals[:MOST_NAMED], *[f"... and {more:,} more like these"] * (more > 0)]
@@ -74,6 +77,7 @@ class _Join:
     def __init__(self, ledger: Ledger, given: Given, mode: Mode, as_of: float) -> None:
         self._ledger, self._given, self._mode, self._as_of = ledger, given, mode, as_of
         self._master = ledger.master()
+        self._shifts, self._has_other_shifts = ShiftTimes(self._master.hall), dict[int, bool]()
         self.change, self.refusals, self.cures = Change(), list[str](), dict[str, None]()
         self._timed = [each for each in (*given.postings, *given.cancelled) if not _has_no_time(each)]
         self._booked: dict[Group, list[Posting]] = defaultdict(list)
@@ -81,11 +85,24 @@ class _Join:
         """The booked rows that the file repeats or replaces."""
         for first, last in _stretches(sorted({each.slot for each in self._timed}), is_one=mode == "whole"):
             for each in ledger.rows(Posting, "slot BETWEEN ? AND ?", first - _DAY, last + _DAY):
-                self._booked[each.group].append(each)
+                self._booked[each.subject, self._slot_today(each)].append(each)
         self._slots: dict[Group, list[float]] = defaultdict(list)
         """By subject and day."""
         for subject, slot in self._booked:
             self._slots[subject, slot // _DAY].append(slot)
+
+    def _slot_today(self, each: Posting) -> float:
+        """The shifts may have moved since it was booked."""
+        if each.added not in self._has_other_shifts:
+            then = self._ledger.master(each.added)
+            self._has_other_shifts[each.added] = then.shop.calendar != self._master.shop.calendar
+        if each.timing == "none" or not self._has_other_shifts[each.added]:
+            return each.slot
+        if each.timing == "clock":
+            return slot_of(self._master, self._shifts, each.begins, each.start in (None, each.finish))
+        if each.timing == "day":
+            return self._master.seconds(self._shifts.period(self._master.moment(each.slot).date(), None)[0])
+        return slot_of(self._master, self._shifts, (each.slot + (each.finish or each.slot)) / 2, False)
 
     def rows_with_ids(self) -> None:
         given = {each.key: each for each in self._given.postings if each.key}
@@ -208,11 +225,11 @@ class _Join:
     def _add(self, new: Sequence[Posting], cancelled: Sequence[Posting], old: Sequence[Posting]) -> None:
         """Rows that are booked already are not added again."""
         to_cancel, orders = _alike(cancelled) - _alike(new), {each.order_name for each in new if each.pieces >= 0}
-        kept = []
+        kept, reversed_figures = [], {each.figures(-1) for each in new}
         for each in old:
             if (
                 to_cancel[each.given]
-                or (each.aside and each.order_name in orders)
+                or (each.aside and each.order_name in orders and each.figures() not in reversed_figures)
                 or any(_is_begun_as(each, row) for row in new)
             ):
                 to_cancel[each.given] -= bool(to_cancel[each.given])
@@ -293,11 +310,13 @@ class _Join:
             return
         first, last = min(slots), max(slots)
         end = max(each.ends for each in self._timed if each.slot == last)
+        begin = min(each.begins for each in self._timed if each.slot == first)
         left_out = [
             each
             for (_, slot), rows in self._booked.items()
             for each in rows
             if each.id not in self._spoken_for
+            and (each.timing != "clock" or (begin <= max(each.begins, each.ends - 1) and each.begins <= end))
             and (
                 first < slot <= end
                 if each.timing == "none"
@@ -311,6 +330,18 @@ class _Join:
             self.change.missing = [
                 each for each in left_out if each.activity in activities and not each.aside and each.timing != "none"
             ]
+
+    def rows_of_another_kind(self) -> None:
+        known = {each.key or each.given for each in self.change.removed}
+        fresh = [each for each in self.change.added if (each.key or each.given) not in known]
+        for each, found in twins(self._ledger, fresh) if self._mode != "add" else ():
+            if found := [other for other in found if other.id not in self._spoken_for]:
+                if self._mode is None:
+                    same = f"this may be the same work as the {_described(found)} of {_rows(found)}"
+                    self.refusals.append(f"{each.source}: {same}")
+                    self.cures["Give --replace if it counts in their place, or --add if it is further work"] = None
+                else:
+                    self._replace(found, [])
 
     @property
     def _is_by_day(self) -> bool:
@@ -357,10 +388,7 @@ def _may_correct(new: Posting, old: Posting) -> bool:
         return False
     if new.timing != "clock" or old.timing != "clock" or new.is_sublot_run:
         return True
-    return (new.begins <= old.begins <= new.ends or old.begins <= new.begins < old.ends) or (new[:3], new.pieces) == (
-        old[:3],
-        old.pieces,
-    )
+    return new.begins == old.begins or new.ends == old.ends or (new.begins < old.ends and old.begins < new.ends)
 
 
 def _rows(rows: Sequence[Posting]) -> str:

@@ -4,8 +4,8 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime
-from functools import cache
+from datetime import date
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
@@ -101,6 +101,10 @@ def given_rows(master: Master, rows: Iterable[RecordRow], label: str, as_of: flo
     return _Reader(master, sheet, label, as_of).given()
 
 
+def slot_of(master: Master, shifts: ShiftTimes, moment: float, is_an_end: bool) -> float:
+    return master.seconds(shifts.around(master.moment(moment).replace(tzinfo=None), is_an_end)[0])
+
+
 def _settle_ids(sheet: Sheet) -> None:
     """In place. Of two rows with one id, a cancelled one stands. Otherwise they must agree."""
     found: dict[object, int] = {}
@@ -126,7 +130,7 @@ class _Reader:
     def __init__(self, master: Master, sheet: Sheet, file: str, as_of: float) -> None:
         self._master, self._sheet, self._file, self._as_of = master, sheet, file, as_of
         self._shifts, self._problems = ShiftTimes(master.hall), list[Problem]()
-        self._period, self._slot = cache(self._period_of), cache(self._slot_of)
+        self._period, self._slot = cache(self._period_of), cache(partial(slot_of, master, self._shifts))
         self._good = "good" if sheet.headers.keys() & {"good", "good_counter"} or not has_counts(sheet) else "quantity"
 
     def given(self) -> Given:
@@ -197,10 +201,6 @@ class _Reader:
         start, end = map(self._master.seconds, self._shifts.period(day, shift))
         return _Times("shift" if shift else "day", start, end, start)
 
-    def _slot_of(self, moment: float, is_an_end: bool) -> float:
-        local: datetime = self._master.moment(moment).replace(tzinfo=None)
-        return self._master.seconds(self._shifts.around(local, is_an_end)[0])
-
     def _posting(self, index: int, row: Cells, times: _Times) -> Posting | None:
         timing, start, finish, slot = times
         has_counts = not row.keys().isdisjoint((*COUNTS, *COUNTERS))
@@ -254,16 +254,12 @@ def _without_doubled_reversals(postings: list[Posting], cancelled: list[Posting]
     """Some systems both mark a row as cancelled and book its negative."""
     if not cancelled:
         return postings
-    marked, booked = (Counter(_figures(each, 1) for each in some) for some in (cancelled, postings))
+    marked, booked = (Counter(each.figures() for each in some) for some in (cancelled, postings))
     kept = []
     for each in postings:
-        if each.pieces < 0 and marked[mirror := _figures(each, -1)] and not booked[mirror]:
+        if each.pieces < 0 and marked[mirror := each.figures(-1)] and not booked[mirror]:
             marked[mirror] -= 1
             warn(f"{each.source}: this reverses a row that is marked as cancelled, so it is not taken off again")
         else:
             kept.append(each)
     return kept
-
-
-def _figures(each: Posting, sign: int) -> tuple[object, ...]:
-    return each.order_name, each.machine, sign * (each.good or 0), sign * (each.scrap or 0)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from twin.basics.errors import raise_problems
-from twin.basics.words import listed
+from twin.basics.words import listed, quoted
 from twin.files.record.reading import log_of
 from twin.files.tables.strays import warn
 from twin.plant.hall import Hall, SublotKey
@@ -16,7 +16,7 @@ from twin.store.intake.joining import Change, Mode, joined
 from twin.store.intake.postings import Given
 from twin.store.intake.screening import Screen
 from twin.store.ledger import Ledger
-from twin.store.rows import Posting
+from twin.store.rows import Posting, StatedValue, Statement
 
 
 @dataclass
@@ -59,6 +59,8 @@ class RecordIntake:
             self._ledger.supersede(Posting, change.removed)
             self._ledger.add(Posting, map(self._sized, change.added))
             drop_checkpoints_for(self._ledger, [*change.added, *change.removed])
+            self._doubt_reversals(fresh)
+            self._doubt_readings_within_a_shift(change.removed, fresh)
             if change.missing:
                 warn(
                     f"{given.postings[0].file} repeats most booked rows of its time, but not "
@@ -95,6 +97,35 @@ class RecordIntake:
                     f"{early[0].source}: this lies before the plant's start{more}. "
                     "The first shop is taken to allow for such rows, so they count only against a gross quantity"
                 )
+
+    def _doubt_reversals(self, fresh: Iterable[Posting]) -> None:
+        """What finds nothing to take back would come off later rows, unseen."""
+        reversals = {(each.order_name, each.machine): each for each in fresh if each.pieces < 0 and not each.aside}
+        totals = Counter[object]()
+        for each in self._ledger.postings_of(name for name, _ in reversals if name):
+            totals[each.order_name, each.machine] += 0 if each.aside else _good(each) + (each.scrap or 0)
+        for key, each in reversals.items():
+            if totals[key] < 0:
+                warn(
+                    f"{each.source}: this takes back {-totals[key]:,} pieces more than are booked for "
+                    f"{quoted(each.order_name)} there, which will come off its next rows. For a slip, give --undo"
+                )
+
+    def _doubt_readings_within_a_shift(self, removed: Iterable[Posting], fresh: Iterable[Posting]) -> None:
+        """A reading includes a shift that is booked as far as it has got, and not the whole shift that replaces it."""
+        ends = {(each.group, each.order_name): each for each in fresh if not each.aside}
+        for old in (each for each in removed if each.pieces > 0 and not each.aside and each.ends < (each.finish or 0)):
+            if new := ends.get((old.group, old.order_name)):
+                ages = self._ledger.rows(StatedValue, "key = 'age' AND at >= ? AND at < ?", old.ends, new.ends)
+                stated = self._ledger.rows_among(Statement, "name", [old.order_name])[-1:]
+                read = [each.name for each in ages]
+                read += [each.name for each in stated if each.is_net and old.ends <= each.at < new.ends]
+                if read:
+                    warn(
+                        f"{new.source}: {old.pieces:,} of these pieces were booked before the reading of "
+                        f"{listed(list(dict.fromkeys(read)))} within this shift. All now count "
+                        "after it, so those may count twice. Give a new reading"
+                    )
 
     def _corrected_dates(self, fresh: Iterable[Posting]) -> list[Posting]:
         """A row that was set aside for its date, and now comes with another one."""

@@ -23,6 +23,9 @@ class Screen:
     def __init__(self, ledger: Ledger, products: Mapping[str, str], as_of: float, trust: bool) -> None:
         self._ledger, self._products, self._as_of, self._trust = ledger, products, as_of, trust
         self._master = ledger.master()
+        self._aside = {
+            each.figures(): each.slot for each in ledger.rows(Posting, "aside IS NOT NULL") if each.pieces > 0
+        }
         self._ways: dict[object, Option | None] = {}
         self._working: dict[float, float] = {}
         self.notes: list[tuple[Posting, str]] = []
@@ -69,7 +72,10 @@ class Screen:
         previous_end, totals = self._master.start, None
         for _, in_slot in groupby(rows, lambda each: each.slot):
             shift = list(in_slot)
-            reversed_orders = {each.order_name for each in shift if each.pieces < 0}
+            idle = [
+                each for each in shift if each.pieces < 0 and self._aside.get(each.figures(-1), each.slot) != each.slot
+            ]
+            reversed_orders = {each.order_name for each in shift if each.pieces < 0 and each not in idle}
             for each in shift:
                 now = each
                 if (
@@ -80,14 +86,18 @@ class Screen:
                     now = self._with_counters_read(each, totals, previous_end)
                 # A slip and its reversal are judged together, whichever was booked first.
                 together = (
-                    [row for row in shift if row.order_name == each.order_name]
+                    [row for row in shift if row.order_name == each.order_name and row not in idle]
                     if each.order_name in reversed_orders
                     else [now]
                 )
-                if not each.id or (len(together) > 1 and not all(row.id for row in together)):
+                if each in idle and not each.id:
+                    now = now._replace(aside="it takes back a row that is set aside")
+                elif not each.id or (len(together) > 1 and not all(row.id for row in together)):
                     now = self._judged(now, together, previous_end)
-                if not now.aside and any(total is not None for total in now.counters):
-                    totals = latest(totals, now.counters)
+                if not now.aside:
+                    totals = latest(totals, now.counters, now.pieces > 0)
+                elif now.pieces > 0:
+                    self._aside[now.figures()] = now.slot
                 yield each, now
             ends = (
                 min(each.ends, self._as_of) for each in shift if each.activity == "run" and each.begins <= self._as_of
