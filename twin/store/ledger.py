@@ -145,7 +145,8 @@ class Ledger:
     def add(self, kind: type[Row], rows: Iterable[tuple[object, ...]]) -> None:
         columns = [*_FIELDS[kind][:-2], "added"]
         query = f"INSERT INTO {_TABLES[kind]} ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})"
-        self._changes += self.connection.executemany(query, ((*row[:-2], self.latest.id) for row in rows)).rowcount
+        values: Iterable[Any] = rows
+        self._changes += self.connection.executemany(query, [(*row[:-2], self.latest.id) for row in values]).rowcount
 
     def supersede(self, kind: type[Row], rows: Iterable[Row]) -> None:
         query = f"UPDATE {_TABLES[kind]} SET superseded = ? WHERE id = ?"
