@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from twin.plans.front import Front, PricedPlan
     from twin.plans.plan import Hold, Lots, MachineService, Plan, Run, Service
     from twin.plant.equipment import Downtime, Machine, Mould, Stage
-    from twin.plant.orders import Changeover, Order, Pin, Step
+    from twin.plant.orders import Changeover, Order, Pin, Product, Step
     from twin.plant.shop import Shop
     from twin.store.account import Status, Update
     from twin.time.calendar import Calendar, Shift
@@ -68,6 +68,7 @@ __all__ = [
     "Pin",
     "Plan",
     "PricedPlan",
+    "Product",
     "Promise",
     "Replan",
     "Run",
@@ -137,7 +138,7 @@ _HOMES = {
     "twin.plans.front": "Front PricedPlan",
     "twin.plans.plan": "Hold Lots MachineService Plan Run Service",
     "twin.plant.equipment": "Downtime Machine Mould Stage",
-    "twin.plant.orders": "Changeover Order Pin Step",
+    "twin.plant.orders": "Changeover Order Pin Product Step",
     "twin.plant.shop": "Shop",
     "twin.checks.verdict": "Verdict Violation",
 }

@@ -16,9 +16,11 @@ from optimizer.local.settings import Settings
 from optimizer.pareto.dominance import dominates, non_dominated, rounded
 from twin.basics.errors import NoValidPlanError
 from twin.checks.plan_rules import priced_if_valid
-from twin.plans.figures import Figures
+from twin.floor.model import replay
+from twin.plans.figures import Figures, measure
 from twin.plans.front import Front, PricedPlan
 from twin.plans.frozen import keeps_frozen_runs, keeps_frozen_times
+from twin.plans.plan import Plan
 from twin.plans.steadiness import cost_with_changes
 from twin.plant.hall import Hall
 from twin.runtime.workers import Workers
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
     from optimizer.local.annealer import Annealer
 
 LEAST_SECONDS_TO_REPORT = 0.5
+NO_WORK = Plan(sequence=())
 
 
 def search(given: Hall, settings: Settings) -> Front:
@@ -36,6 +39,8 @@ def search(given: Hall, settings: Settings) -> Front:
 
 def search_with_figures(given: Hall, settings: Settings) -> tuple[Front, dict[int, Figures]]:
     """With the figures of those replays by plan number, where they can spare the report another."""
+    if not given.jobs:  # stock covers every order
+        return Front.of(given, [PricedPlan.of(NO_WORK, measure(given, replay(given, NO_WORK)))]), {}
     hall, scale = in_ordinary_costs(given)
     encoding, settings = Encoding(hall), replace(settings, cost_scale=scale)
     replays = Replays(encoding, settings)
@@ -70,7 +75,7 @@ def search_with_figures(given: Hall, settings: Settings) -> tuple[Front, dict[in
     figures = [replace(each, penalty=each.penalty / scale) for each in figures]
     plans = [PricedPlan.of(encoding.decode(each), own) for each, own in zip(best, figures, strict=True)]
     measured = list(zip(plans, figures, strict=True))
-    plans = [plan for plan, own in measured if not own.overruns]
+    plans = [plan for plan, own in measured if not (own.overruns or own.short_campaigns)]
     is_matched = settings.algorithm == "adpde" and not settings.evaluator and is_plain_line(hall)
     unmatched = (plan for plan in settings.start_from if plan.runs or not is_matched)
     plans += filter(None, (priced_if_valid(given, plan) for plan in unmatched))

@@ -13,7 +13,7 @@ from twin.plant.state import STOPS, DoneOrder
 
 
 class OrderRow(NamedTuple):
-    """`state` is "done", "under way" once all its pieces have begun, and else empty."""
+    """`state` is "done", "from stock", "under way" once all its pieces have begun, and else empty."""
 
     order: Order
     completion: float
@@ -47,14 +47,27 @@ def order_rows(hall: Hall, completion: Mapping[str, float]) -> list[OrderRow]:
     """Every order, open or done. The late ones come first, and of those the open ones, dearest first."""
     late = {each.name: completion[each.name] - each.due for each in late_orders(hall, dict(completion))}
     rows = [
-        OrderRow(hall.orders[name], completion[name], late.get(name, 0.0), "" if name in hall.unbegun else "under way")
+        OrderRow(hall.orders[name], completion[name], late.get(name, 0.0), state_of(hall, name))
         for name in {**late, **hall.orders}
     ]
     rows += [OrderRow(*each, each.late_by, "done") for each in done_orders(hall)]
     return sorted(rows, key=lambda each: not each.late_by)
 
 
+def state_of(hall: Hall, name: str) -> str:
+    if name in hall.netting.from_stock:
+        return "from stock"
+    return "" if hall.left_to_start(name) else "under way"
+
+
 def pieces_of(hall: Hall, name: str) -> Pieces:
+    if name in hall.netting.left:  # its pieces are whichever come first
+        order, left = hall.orders[name], hall.left_to_start(name)
+        supplies, needs = hall.netting.demands[order.product]
+        made = order.quantity - min(order.quantity, max(0, needs[name] - sum(each.pieces for each in supplies)))
+        return Pieces(made, order.quantity - made - left, left)
+    if name in hall.state.done and hall.product_of(name) in hall.products:
+        return Pieces(hall.state.done[name].order.quantity, 0, 0)
     state, rest = hall.order_state(name), hall.unbegun.get(name)
     under_way = sum(each.size for each in state.begun)
     return Pieces(max(0, state.made - state.lost - under_way), under_way, rest.quantity if rest else 0)

@@ -44,7 +44,7 @@ class Activities:
         self._products = {name: index for index, name in enumerate(hall.routes)}
         self._moulds = {name: index for index, name in enumerate(hall.moulds)}
         stage_keys, keys = {name: key_of(name) for name in hall.stages}, []
-        for order in hall.shop.orders:
+        for order in hall.jobs.values():
             route = np.array([stage_keys[visit.stage] for visit in hall.routes[order.product]])
             indices, visits = np.array([(each.number - 1, each.visit) for each in hall.sublots[order.name]]).T
             sublots = scrambled(indices.astype(np.uint64) + key_of(order.name))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.disturbances import Disturbances
-from scenarios.samples import COLUMNS, Case, Study, at_limit, samples
+from scenarios.samples import COLUMNS, Case, Study, at_limit, is_compiled, samples
 from scenarios.scenario import Scenario
 from scenarios.statistics import mean_of
 from twin.compiled.disturbing import DELAY, RUN
@@ -39,7 +39,7 @@ class ScenarioEvaluator:
 
     @property
     def is_compiled(self) -> bool:
-        return self.scenario.has_variation_only
+        return is_compiled(self.hall, self.scenario)
 
     @property
     def outages(self) -> list[tuple[int, float, float]]:

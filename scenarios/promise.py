@@ -75,6 +75,10 @@ def answer_to(enquiry: Enquiry, present: Continuation, frozen: RunStarts, settin
         held = completion_quantile(larger, found, name, enquiry.scenario, enquiry.confidence, settings.seed, seconds)
         promised = max(completion, held)
     result = with_order(hall, {**order, "due": promised, "safety": promised - completion})
+    if result.products:  # its date changes how the orders are netted, and the plan keeps the sublots that it has
+        result = result.with_netting(
+            replace(result.netting, sublots=larger.netting.sublots, hosts=larger.netting.hosts)
+        )
     verdict = judge_plan(result, found)
     assert verdict.figures
     moved = tuple(each for each, end in ends.items() if has_moved(end, figures.completion[each]))

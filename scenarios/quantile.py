@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from scenarios.samples import COLUMNS, Case, Study
+from scenarios.samples import COLUMNS, Case, Study, is_compiled
 from scenarios.scenario import Scenario
 from twin.compiled.jit import announcing_compilation
 from twin.plans.plan import Plan
@@ -21,8 +21,8 @@ def completion_quantile(
 ) -> float:
     study, case, column = Study(hall, [plan], seed), Case(0, scenario), len(COLUMNS) + list(hall.orders).index(order)
     replay, step = (
-        study.in_kernel if scenario.has_variation_only else study.in_simpy,
-        RUNS_AT_ONCE[scenario.has_variation_only],
+        study.in_kernel if is_compiled(hall, scenario) else study.in_simpy,
+        RUNS_AT_ONCE[is_compiled(hall, scenario)],
     )
     with announcing_compilation("the replay under a scenario"):
         ends = replay(case, range(step))[:, column].tolist()

@@ -89,6 +89,11 @@ class Study:
         return Numbering(self.hall)
 
 
+def is_compiled(hall: Hall, scenario: Scenario) -> bool:
+    """Whether the compiled replay can stand in for SimPy."""
+    return scenario.has_variation_only and not hall.needs_full_replays
+
+
 def at_limit(scenario: Scenario) -> int:
     return int(SERVICE_UNPLANNED if scenario.on_limit == "service" else CARRY_ON)
 
@@ -98,7 +103,9 @@ def samples(workers: Mapper[Study], cases: Sequence[Case], replications: range) 
 
     def pieces(case: Case) -> list[range]:
         size = max(
-            1, OPERATIONS_PER_TASK[case.scenario.has_variation_only] // (workers.context.hall.operation_count + 20)
+            1,
+            OPERATIONS_PER_TASK[is_compiled(workers.context.hall, case.scenario)]
+            // (workers.context.hall.operation_count + 20),
         )
         return [replications[start : start + size] for start in range(0, len(replications), size)]
 
@@ -107,4 +114,4 @@ def samples(workers: Mapper[Study], cases: Sequence[Case], replications: range) 
 
 
 def _run_task(study: Study, task: tuple[Case, range]) -> Sample:
-    return (study.in_kernel if task[0].scenario.has_variation_only else study.in_simpy)(*task)
+    return (study.in_kernel if is_compiled(study.hall, task[0].scenario) else study.in_simpy)(*task)

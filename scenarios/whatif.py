@@ -10,7 +10,7 @@ import numpy as np
 
 from scenarios.allowances import allowances
 from scenarios.results import Difference, Driver, OrderOutlook, Outcome, Pairing, WhatIf
-from scenarios.samples import COLUMNS, FIGURES, Case, Sample, Study, samples
+from scenarios.samples import COLUMNS, FIGURES, Case, Sample, Study, is_compiled, samples
 from scenarios.scenario import Scenario, Timed
 from scenarios.statistics import mean_of, summarise, wilson_interval
 from twin.basics.errors import InputError
@@ -77,7 +77,7 @@ class Stress:
 
     def _affordable_runs(self, cases: Sequence[Case], share: float) -> int:
         """By a count of work rather than by the clock, so that the same question gets the same answer."""
-        cost = sum(1 / KERNEL_SPEED if case.scenario.has_variation_only else 1 for case in cases)
+        cost = sum(1 / KERNEL_SPEED if is_compiled(self.workers.context.hall, case.scenario) else 1 for case in cases)
         return int(share * self.effort * AUTOMATIC_EFFORT / (cost * (self.workers.context.hall.operation_count + 20)))
 
     def _until_precise(self, cases: Sequence[Case]) -> list[Sample]:

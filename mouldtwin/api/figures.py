@@ -26,7 +26,7 @@ def gantt_figure(
     """A plan's Gantt chart, with a lane for each machine or each mould. Its x axis is in working time."""
     options.check_choice("view", view, VIEWS)
     loaded = inputs.load_shop(shop, at)
-    hall, choice = loaded.hall, inputs.plans_of(loaded, plans)
+    hall = (choice := inputs.plans_of(loaded, plans)).hall
     (number,) = choice.numbers(plan)
     inputs.warn_of_invalid(choice, [number])
     verdict = choice.verdict(number)

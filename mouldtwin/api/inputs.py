@@ -154,7 +154,11 @@ def _schedule_as_plans(hall: Hall, schedule: Schedule, path: Path, may_be_old: b
     from twin.checks.schedule_plan import plan_of
 
     named = {entry.activity.order for entry in schedule.entries}
-    if may_be_old and (orders := tuple(order for order in hall.shop.orders if order.name in named)):
+    if (
+        may_be_old
+        and not hall.products
+        and (orders := tuple(order for order in hall.shop.orders if order.name in named))
+    ):
         hall = hall.with_shop(orders=orders)
     return StoredPlans([plan_of(hall, schedule)], document_locator(str(path), None), bare=True)
 

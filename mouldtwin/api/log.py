@@ -46,9 +46,8 @@ def log(
         )
     options.check_whole("--seed", seed, 0)
     loaded = inputs.load_shop(shop, at)
-    hall = loaded.hall
-    options.check_whole("--runs", runs, 1, MOST_LOGGED_OPERATIONS // hall.operation_count)
-    choice = inputs.plans_of(loaded, plans)
+    options.check_whole("--runs", runs, 1, MOST_LOGGED_OPERATIONS // max(1, loaded.hall.operation_count))
+    hall = (choice := inputs.plans_of(loaded, plans)).hall
     numbers = choice.numbers(plan)
     (chosen,) = choice.runnable(numbers)
     planned = choice.verdict(numbers[0]).activities

@@ -31,7 +31,7 @@ def release(plant: PathLike, plans: PlansSource, *, plan: int | str = "recommend
         raise NoValidPlanError(f"{choice.label}, plan {number} is invalid, and was not released: {violation.message}")
     assert verdict.figures
     priced = PricedPlan.of(chosen, with_starts(then.hall, verdict.figures, verdict.activities))
-    front = exported_front(then, Front.of(then.hall, [priced]))
+    front = exported_front(then.with_hall(choice.hall), Front.of(choice.hall, [priced]))
     if (then.hall.state, then.hall.shop) != (loaded.hall.state, loaded.hall.shop):
         master, new = loaded.derived.master, [name for name in loaded.hall.orders if name not in then.hall.orders]
         message = (

@@ -118,7 +118,9 @@ def run_replan(
             write_shop_with_checksum(folder.path, export, given.habits)
         solution = search_and_write(left, settings, scenarios, folder.path if folder else None, old)
     completion = solution.judged.outcome(solution.front.recommended)[0].completion
-    settled |= {name: end for name, end in completion.items() if name not in hall.unbegun}
+    settled |= {
+        name: end for name, end in completion.items() if name not in hall.unbegun and name not in hall.netting.sublots
+    }
     result = Replan(hall.now, export, solution.front, carrying_on and exported_plan(left, carrying_on), settled)
     return Replanning(result, hall, solution)
 

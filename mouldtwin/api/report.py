@@ -93,7 +93,7 @@ def report(
 def most_plans_charted(hall: Hall) -> int:
     if hall.operation_count > MOST_OPERATIONS_CHARTED:
         return 0
-    return max(1, min(MOST_PLANS_SHOWN, MOST_OPERATIONS_SHOWN // hall.operation_count))
+    return max(1, min(MOST_PLANS_SHOWN, MOST_OPERATIONS_SHOWN // max(1, hall.operation_count)))
 
 
 def content_of(

@@ -9,7 +9,7 @@ from mouldtwin.api.inputs import PathLike, PlansSource, ProgressCallback, Scenar
 from scenarios.bundled import NAMED_SCENARIOS
 from scenarios.evaluator import ScenarioEvaluator
 from scenarios.results import WhatIf
-from scenarios.samples import Study
+from scenarios.samples import Study, is_compiled
 from scenarios.scenario import Scenario
 from scenarios.whatif import MOST_RUNS, Stress
 from twin.basics.errors import InputError
@@ -92,7 +92,7 @@ def stress(
 ) -> WhatIf:
     study = Study(choice.hall, choice.runnable(numbers), seed)
     planned = [choice.verdict(number).penalty or 0.0 for number in numbers]
-    with options.workers_for(study, workers, cluster, all(each.has_variation_only for each in scenarios)) as pool:
+    with options.workers_for(study, workers, cluster, all(is_compiled(study.hall, each) for each in scenarios)) as pool:
         with announcing_compilation("the replay under a scenario"):
             for scenario in scenarios:
                 ScenarioEvaluator(choice.hall, scenario, seed, 1).load()

@@ -36,7 +36,7 @@ def _valid(hall: Hall, plan: Plan) -> PricedPlan:
 def _what_was_mended(hall: Hall, plan: Plan) -> str:
     if is_outdated(hall, plan):
         known = orders_in(plan)
-        new = listed([name for name in hall.orders if name not in known]) or "work"
+        new = listed([name for name in hall.jobs if name not in known]) or "work"
         return f"It was made for another order book: the new {new} comes last. Press Improve to fit it in."
     for violation in judge_plan(hall, plan).violations:
         return f"It has been mended, as it was invalid: {violation.message}"

@@ -5,7 +5,7 @@ from typing import Any
 from mouldtwin.board.snapshot import Snapshot
 from reports.page.chart_data import chart_data
 from reports.page.content import Content, ShownPlan
-from reports.under_way import done_orders, late_count, quantity_text
+from reports.under_way import done_orders, late_count, quantity_text, state_of
 from twin.basics.words import number
 from twin.checks.precedence import Precedence
 from twin.plans.changes import has_moved
@@ -76,14 +76,16 @@ def _orders(now: Snapshot, before: Snapshot, reasons: dict[str, str]) -> list[di
         found.append(
             {
                 "quantity": order.quantity,
-                "state": None if any(hall.sublots_to_plan(name, stage) for stage in hall.stages) else "under way",
+                "state": None
+                if any(hall.sublots_to_plan(name, stage) for stage in hall.stages)
+                else state_of(hall, name) or "made with other orders",
                 "made": quantity_text(hall, name),
                 "done": clock.moment(end, True),
                 "wasDone": clock.moment(old_end, True) if has_moved(old_end, end) else None,
                 "isLater": end > old_end,
                 "late": clock.lateness_parts(order.due, end)[0] if name in reasons else None,
                 "why": reasons.get(name),
-                "cost": order.cost(end),
+                "cost": hall.cost(order, end),
                 "fits": _machines_for(hall, name),
                 "locks": [{"machine": pin.machine, "rank": pin.rank} for pin in pins],
             }
@@ -105,6 +107,6 @@ def _settled(hall: Hall, each: DoneOrder) -> dict[str, Any]:
 
 
 def _machines_for(hall: Hall, name: str) -> list[str]:
-    order, size = hall.orders[name], max(each.size for each in hall.sublots[name])
+    order, size = hall.orders[name], max((each.size for each in hall.sublots[name]), default=0)
     options = (each for visit in hall.routes[order.product] for each in hall.usable_options(order, visit, size))
     return list(dict.fromkeys(each.machine for each in options))

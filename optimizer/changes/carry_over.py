@@ -42,11 +42,18 @@ def carried_over(hall: Hall, plan: Plan, planned_in: Hall | None = None, since: 
 
     owed = _owed(old, plan, since).after.keys() - {(each.kind, each.mould or each.machine) for each in hall.state.work}
     for run in hall.runs_in_progress:
-        owed -= {("service", run.option.mould), ("machine_service", run.option.machine)}
+        owed -= {("service", run.option.mould), ("overhaul", run.option.mould), ("machine_service", run.option.machine)}
     wearing = [name for name, machine in hall.machines.items() if machine.limit]
     decisions = {
         "start_services": tuple(name for name in hall.moulds if ("service", name) in owed),
         "services": tuple(row for row, run in kept(plan.services) if run.mould),
+        "start_overhauls": tuple(
+            name for name, mould in hall.moulds.items() if ("overhaul", name) in owed and mould.overhaul_limit
+        ),
+        "overhauls": tuple(row for row, run in kept(plan.overhauls) if run.mould and run.mould.overhaul_limit),
+        "bench_waits": tuple(
+            row for row in plan.bench_waits if row.mould in hall.moulds and row.until > hall.now and hall.shop.benches
+        ),
         "holds": tuple(row for row, run in kept(plan.holds) if hall.shop.waiting and not run.in_progress),
         "machine_services": (
             *(MachineService(machine=name) for name in wearing if ("machine_service", name) in owed),
@@ -120,7 +127,7 @@ def _passages(hall: Hall, old: Hall, plan: Plan) -> dict[Passage, Run | None]:
             for passage in _open_passages(hall, order.name, sublot.number):
                 place = last.get((order.name, "" if plan.sequence else passage[2]), math.inf)
                 place = place + 0.5 if order.name in hall.state.orders else math.inf
-                places.setdefault(passage, -1 if sublot.has_begun else place)
+                places.setdefault(passage, -1 if sublot in hall.order_state(order.name).begun else place)
     running = {run.passage for run in hall.runs_in_progress}
     return {passage: known.get(passage) for passage in sorted(places, key=places.__getitem__) if passage not in running}
 

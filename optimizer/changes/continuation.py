@@ -18,7 +18,7 @@ from twin.floor.model import replay
 from twin.plans.activity import Activity
 from twin.plans.figures import Starts, measure
 from twin.plans.frozen import RunStarts, with_frozen_first, with_runs_frozen
-from twin.plans.plan import Plan, run_key_of
+from twin.plans.plan import OwnLots, Plan, run_key_of
 from twin.plans.runs import numbered, operations_of
 from twin.plant.hall import Hall, Operation, RunKey
 from twin.record.booking import Booking
@@ -90,7 +90,7 @@ def carried_on(
         for violation in judge_plan(hall, plan).violations if hall.pins else ():
             moment = hall.shop.clock.moment(freeze)
             raise InputError(f"--freeze: {moment} keeps runs that a pin forbids: {violation.message} Or freeze less.")
-    new = [each.name for each in sorted(hall.orders.values(), key=lambda each: each.target) if each.name not in named]
+    new = [each.name for each in sorted(hall.jobs.values(), key=lambda each: each.target) if each.name not in named]
     dropped = [name for name in named if not old.hall.product_of(name)]
     return Continuation(hall, plan, new, dropped, freeze, (), handed_out)
 
@@ -111,7 +111,7 @@ def planned_ends(old: OldPlan) -> dict[str, float]:
     if not (old.hall.shop.close_within or any(order.close_within for order in old.hall.orders.values())):
         return {}
     ends, named = measure(old.hall, replay(old.hall, carried_over(old.hall, old.plan))).completion, orders_in(old.plan)
-    return {name: end for name, end in ends.items() if name in named}
+    return {name: end for name, end in ends.items() if name in named and name in old.hall.jobs}
 
 
 def _as_planned(old: OldPlan) -> list[Activity] | None:
@@ -219,9 +219,10 @@ def is_outdated(hall: Hall, plan: Plan) -> bool:
     machines = [run.machine in hall.machines for run in plan.runs]
     if (known and not any(known) and not hall.state.done) or (machines and not any(machines)):
         return False
-    named = [run_key_of(row) for rows in (plan.runs, plan.services, plan.holds) for row in rows]
+    named = [run_key_of(row) for rows in (plan.runs, plan.services, plan.overhauls, plan.holds) for row in rows]
     return (
         not all([*known, *machines])
+        or any(isinstance(row, OwnLots) for row in plan.lots)
         or bool(plan.sequence and hall.has_choices)
         or any(key[0] in hall.orders and _is_gone(hall, key) for key in named)
         or any(unrunnable_parts(hall, plan))

@@ -15,7 +15,13 @@ def retimed(stored: StoredPlans, today: Callable[[float], float]) -> StoredPlans
     """After a change of the calendar, each hold and start keeps its moment."""
     plans = [
         plan.model_copy(
-            update={"holds": tuple(row.model_copy(update={"until": today(row.until)}) for row in plan.holds)}
+            update={
+                "holds": tuple(row.model_copy(update={"until": today(row.until)}) for row in plan.holds),
+                "bench_waits": tuple(
+                    row.model_copy(update={"since": today(row.since), "until": today(row.until)})
+                    for row in plan.bench_waits
+                ),
+            }
         )
         for plan in stored.plans
     ]
@@ -34,6 +40,6 @@ def moved_on(stored: StoredPlans, then: Hall, now: Hall, since: Sequence[Entry])
         starts.append(starts_of((run.order.name, run.option.machine, found.handed_out[run.passage]) for run in runs))
         plans.append(found.plan)
     named = orders_in(stored.plans[0])
-    added = [each.name for each in sorted(now.orders.values(), key=lambda each: each.target) if each.name not in named]
+    added = [each.name for each in sorted(now.jobs.values(), key=lambda each: each.target) if each.name not in named]
     dropped = [name for name in named if not now.product_of(name)]
     return replace(stored, plans=plans, stated=(), starts=starts, added=added, dropped=dropped, stamp=None)

@@ -35,7 +35,10 @@ def new_order(hall: Hall, product: str, quantity: int, name: str | None, wanted_
         "product": product,
         "quantity": quantity,
         "lot_size": lot_size,
-        "due": 0.0,
+        # It must take no stock that the orders before it count on.
+        "due": max(
+            (float(each.due) for each in hall.orders.values() if each.product == product in hall.products), default=0.0
+        ),
         "late_cost": median(each.late_cost for each in hall.shop.orders),
     }
 

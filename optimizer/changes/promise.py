@@ -41,6 +41,8 @@ def earliest_delivery(
     hall: Hall, old: Plan, name: str, present: Mapping[str, float], settings: Settings
 ) -> tuple[Plan, Figures]:
     """`old` has the new order last. No other may end after both its due date and its `present` completion."""
+    if name in hall.netting.from_stock and (figures := judge_plan(hall, old).figures):
+        return old, figures
     deadlines = {each: max(float(hall.orders[each].due), end) for each, end in present.items()}
     urgent, budget = _urgent(hall, name, deadlines), settings.budget
     encoding = Encoding(urgent)
@@ -48,7 +50,8 @@ def earliest_delivery(
     annealer_for(encoding, budget)
     rearranger = Rearranger(encoding)
     budget.restart_after(0.0)  # however slow the start, the order is not just left at the end
-    anchor = with_orders_placed(rearranger, rearranger.starting_from(old, True), [name], lambda: not budget.out_of_time)
+    own = [name] * (name in hall.jobs)
+    anchor = with_orders_placed(rearranger, rearranger.starting_from(old, True), own, lambda: not budget.out_of_time)
     best = _annealed(rearranger, anchor, settings)
     budget.reserved = settings.seconds_to_finish
     best = least_changed(rearranger, best, anchor, lambda: not budget.out_of_time, is_as_cheap)
@@ -88,7 +91,7 @@ def earliest_delivery(
 
 def _urgent(hall: Hall, name: str, deadlines: Mapping[str, float]) -> Hall:
     """The shop whose penalty is the new order's completion, as long as all deadlines are kept."""
-    costs = {"safety": 0.0, "early_cost": 0.0}
+    costs = {"safety": 0.0, "early_cost": 0.0, "late_fee": 0.0}
     orders = tuple(
         each.model_copy(
             update={**costs, "due": deadlines.get(each.name, 0.0), "late_cost": 1.0 if each.name == name else FORBIDDEN}
@@ -96,13 +99,14 @@ def _urgent(hall: Hall, name: str, deadlines: Mapping[str, float]) -> Hall:
         for each in hall.shop.orders
     )
     machines = tuple(each.model_copy(update={"setup_cost": 0.0}) for each in hall.shop.machines)
-    return hall.with_shop(orders=orders, machines=machines)
+    changeovers = tuple(each.model_copy(update={"cost": 0.0}) for each in hall.shop.changeovers)
+    return hall.with_shop(orders=orders, machines=machines, changeovers=changeovers, lateness="working")
 
 
 def _annealed(rearranger: Rearranger, best: Individual, settings: Settings) -> Individual:
     """Each anneal may trespass on the deadlines at a low price, and is then cooled at the full one."""
     budget, rng, t = settings.budget, np.random.default_rng(settings.seed), rearranger.tables
-    goals, strict = Goals(rearranger, rng), t.orders["late_cost"].copy()
+    goals, strict = Goals(rearranger, rng), (t.orders["late_cost"].copy(), t.claims["late_cost"].copy())
     typical = float(t.ops["run"][: len(t.lists)].mean()) or 1.0
     threads = Threads(settings.workers, rearranger.another, budget)
 
@@ -110,7 +114,9 @@ def _annealed(rearranger: Rearranger, best: Individual, settings: Settings) -> I
         price, heat, work, seconds, seed = task
         genes, began = best.genes, time.monotonic()
         for cost, hottest, share, end in ((price, heat, 0.8, 0.8), (FORBIDDEN, heat / 8, 0.2, 1.0)):
-            bench.tables.orders["late_cost"] = np.minimum(strict, cost)
+            bench.tables.orders["late_cost"], bench.tables.claims["late_cost"] = (
+                np.minimum(each, cost) for each in strict
+            )
             heats = (typical * hottest, typical * hottest / 50)
             goal = Goal(
                 0.0,

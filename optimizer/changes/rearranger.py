@@ -24,7 +24,7 @@ class Rearranger(Annealer):
         super().__init__(encoding)
         self.order_of_sublot = encoding.order_of_sublot
         self.order_of_op = self.order_of_sublot[self.tables.ops["sublot"][: len(self._slots)]]
-        self.order_numbers = {name: index for index, name in enumerate(self.hall.orders)}
+        self.order_numbers = {name: index for index, name in enumerate(self.hall.jobs)}
 
     def warm_up(self) -> None:
         self.completed(self._genes())

@@ -58,7 +58,7 @@ class Replays:
         point = (
             priced.point if self._ranks_by_means else rounded(figures.penalty + priced.surcharge, figures.utilisation)
         )
-        return replace(priced, point=point, violation=figures.excess, figures=figures)
+        return replace(priced, point=point, violation=figures.excess + figures.short_campaigns, figures=figures)
 
     def figures(self, individual: Individual) -> Figures:
         if individual.figures:
@@ -95,4 +95,4 @@ def replayed(workers: Workers[Encoding], individuals: Sequence[Individual], budg
 
 def _replay_batch(encoding: Encoding, individuals: Sequence[Individual]) -> list[tuple[Point, float]]:
     figures = (measure(encoding.hall, replay(encoding.hall, encoding.decode(each))) for each in individuals)
-    return [(rounded(each.penalty, each.utilisation), each.excess) for each in figures]
+    return [(rounded(each.penalty, each.utilisation), each.excess + each.short_campaigns) for each in figures]

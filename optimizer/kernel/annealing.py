@@ -31,7 +31,7 @@ from twin.compiled.tables import NONE, Records, Tables, record
 WORK_PER_MOVE = 120
 """Work is counted so that it is the same on any computer. A unit takes about 5 ns."""
 WORK_BETWEEN_LOOKS = 5000
-GENE = record(floats="bias", integers="option", flags="is_free")
+GENE = record(floats="bias rush", integers="option", flags="is_free")
 
 
 class Genes(NamedTuple):
@@ -81,7 +81,7 @@ def anneal(
         is_priced = takes_stock or (move.prices and new_penalty < np.inf)
         if is_priced:
             limit = threshold - price_of(goal, new_waste) + _saving(move, goal) if threshold < np.inf else np.inf
-            sifts = move.sketches and move.has_dispatch and not takes_stock
+            sifts = move.sketches and move.has_dispatch and not (takes_stock or t.rules[0].needs_full_replays)
             new_penalty, earliness = penalty_of(
                 tables, workspace, limit, sketched + limit - penalty if sifts else np.inf, PLAN_AHEAD
             )
@@ -159,7 +159,7 @@ def _store(t: Tables, w: Workspace, kept: Genes, slot: int) -> None:
         kept.sequence[slot, place], kept.sizes[slot, place] = t.sequence[place], t.sublots[place].size
     for number in range(len(t.lists)):
         gene, source = kept.ops[slot, number], t.slots[number]
-        gene.bias, gene.option, gene.is_free = source.bias, source.option, source.is_free
+        gene.bias, gene.rush, gene.option, gene.is_free = source.bias, source.rush, source.option, source.is_free
     for number in range(len(t.bits)):
         kept.bits[slot, number] = t.bits[number]
     for number in range(len(t.machine_bits)):

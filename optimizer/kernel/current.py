@@ -66,16 +66,17 @@ def look_at_plan(t: Tables, w: Workspace) -> None:
             lane, machine = w.lanes[unsigned(op.machine)], t.machines[unsigned(op.machine)]
             now.begin, now.end, now.machine, now.setup = slot.setup_start, op.end, op.machine, op.setup_taken
             now.before, now.after, now.is_set_up = lane.tail, NONE, slot.setup_end
-            now.setter = slot.setter if slot.sets_up and w.policies[index].has_setters else NONE
+            now.charge, now.is_alone = slot.changeover_cost, not slot.needs_setter
+            now.setter = slot.setter if slot.sets_up and slot.needs_setter and w.policies[index].has_setters else NONE
             if lane.tail == NONE:
                 lane.head = number
             else:
                 w.now[unsigned(lane.tail)].after = number
             lane.tail = number
-            move.sketched += now.setup * machine.setup_cost
+            move.sketched += now.setup * machine.setup_cost + now.charge
     for index in range(len(t.orders)):
         order, outcome = t.orders[index], w.outcomes[index]
-        outcome.cost, outcome.lane = 0.0 if move.sketches else order_cost(w, order, order.completion), 0
+        outcome.cost, outcome.lane = 0.0 if move.sketches else order_cost(t, w, order, order.completion), 0
     if move.may_sort and not move.dispatches_machines:
         _sort_by_time(t, w, wide(0))
     move.work += 3 * len(t.sequence)
@@ -98,7 +99,7 @@ def redraw(t: Tables, w: Workspace, booked_share: float) -> None:
         w.old_sequence[place], route, sublot = t.sequence[place], w.routes[place], t.sublots[place]
         route.deadline = t.orders[sublot.order].due
         for number in range(sublot.stop_op - 1, route.stop - 1, -1):
-            timetable, work = wide(t.machines[t.ops[number].machine].timetable), t.ops[number].run * TUNING.later_pace
+            timetable, work = wide(t.ops[number].timetable), t.ops[number].run * TUNING.later_pace
             route.deadline = latest_stretch(t, timetable, route.deadline, work)[0]
     for number in range(len(t.lists)):
         w.now[number].flag, w.now[number].end = move.mark, -1.0

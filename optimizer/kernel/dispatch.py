@@ -10,7 +10,7 @@ from twin.compiled.ageing import PLAN_AHEAD, age_stage
 from twin.compiled.jit import inlined, wide
 from twin.compiled.pauses import stretch
 from twin.compiled.rules import arrival, begin_stage, mould_back, take_option
-from twin.compiled.setups import setup_time
+from twin.compiled.setups import setup_for
 from twin.compiled.tables import NONE, UNRANKED, Records, Tables
 from twin.compiled.timing import time_as_asked, time_run
 
@@ -28,7 +28,7 @@ def dispatch(t: Tables, w: Workspace, index: int, moulds_at_limit: int, is_aged:
         _bring_ranks_forward(t, w, index)
     if policy.has_ranks or is_booked or not policy.is_led:
         _sort_list(t, w, stage, is_booked)
-    if not (policy.is_led and is_aged):
+    if stage.has_campaigns or not (policy.is_led and is_aged):
         age_stage(t, index, moulds_at_limit)
     if policy.has_setters and not is_booked:
         time_as_asked(t, index, PLAN_AHEAD)
@@ -42,6 +42,14 @@ def dispatch(t: Tables, w: Workspace, index: int, moulds_at_limit: int, is_aged:
         time_run(t, number, PLAN_AHEAD)
         if is_booked:  # with these biases, setups that go as they ask come in this same order
             slot.bias = slot.setup_start - slot.ready + 1e-14 * (1 + slot.setup_start) * (position - stage.first)
+
+
+@inlined
+def age_led_stages(t: Tables, w: Workspace, moulds_at_limit: int) -> None:
+    for index in range(1, len(t.stages)):
+        if w.policies[index].is_led and not w.policies[index].has_ranks:
+            _list_as_led(t, w, wide(index))
+            age_stage(t, wide(index), moulds_at_limit)
 
 
 @inlined
@@ -142,10 +150,10 @@ def _choose_machine(t: Tables, w: Workspace, number: int, minds_downtime: bool) 
         ):
             continue
         machine = t.machines[unsigned(option.machine)]
-        setup = setup_time(t, option, machine, op.remounts or last_use.machine != option.machine)
+        setup, charge, _ = setup_for(t, option, machine, op.remounts or last_use.machine != option.machine)
         ready, work = max(max(machine.free, back) + setup, arrives), sublot.size * option.unit_time * slot.pace
-        end = stretch(t, wide(machine.timetable), ready, work)[1] if minds_downtime else ready + work
-        cost = setup * machine.setup_cost + haste * end + order.late_cost * max(0.0, end - needed_by)
+        end = stretch(t, wide(option.timetable), ready, work)[1] if minds_downtime else ready + work
+        cost = setup * machine.setup_cost + charge + haste * end + order.late_cost * max(0.0, end - needed_by)
         if cost < lowest or (cost == lowest and machine.free > latest_free):
             best, lowest, latest_free = index, cost, machine.free
     if best != slot.option:

@@ -32,7 +32,7 @@ def fails_a_dry_run(t: Tables, w: Workspace, allowed: float) -> bool:
             lane = w.lanes[unsigned(op.machine)]
             ready, setup = lane.dry_free, now.setup
             if lane.dry_last != now.before or now.flag == move.mark:
-                setup = setup_after(t, op, wide(lane.dry_last))
+                setup = setup_after(t, op, wide(lane.dry_last))[0]
             if op.mould != NONE and (op.remounts or op.after != lane.dry_last):
                 last_use = t.ops[unsigned(op.after)]
                 is_timed = last_use.sublot != NONE and t.sublots[unsigned(last_use.sublot)].place >= first
@@ -42,7 +42,7 @@ def fails_a_dry_run(t: Tables, w: Workspace, allowed: float) -> bool:
             lane.dry_free, lane.dry_last, gain = back if op.in_machine else arrives, number, max(gain, now.back - back)
         if sublot.is_last:
             allowed -= (
-                order_cost(w, t.orders[unsigned(sublot.order)], arrives) - w.outcomes[unsigned(sublot.order)].cost
+                order_cost(t, w, t.orders[unsigned(sublot.order)], arrives) - w.outcomes[unsigned(sublot.order)].cost
             )
             may_gain = gain > 0 or place < stop or move.counts_earliness
             if allowed + (w.cost_from[unsigned(place + 1)] - w.cost_from[unsigned(end)]) * may_gain < 0:

@@ -11,7 +11,7 @@ from optimizer.kernel.handout import cannot_wait
 from optimizer.kernel.workspace import Workspace
 from twin.compiled.jit import inlined, wide
 from twin.compiled.pauses import latest_stretch, stretch
-from twin.compiled.rules import service_timetable
+from twin.compiled.rules import service_timetable, setup_timetable
 from twin.compiled.tables import NONE, Tables
 
 WORK_PER_OPERATION = 5
@@ -79,7 +79,7 @@ def _push_late(t: Tables, w: Workspace) -> None:
             op, slot = t.ops[unsigned(number)], t.slots[unsigned(number)]
             w.latest_starts[unsigned(number)] = start = _push_run(t, w, number)
             if slot.sets_up:
-                start, booked = _push_setup(t, w, number, start, booked, policy.has_setters)
+                start, booked = _push_setup(t, w, number, start, booked, policy.has_setters and slot.needs_setter)
             w.latest_setups[unsigned(number)] = w.lanes[unsigned(op.machine)].latest = start
             if op.mould != NONE:
                 w.latest_moulds[unsigned(op.mould)] = start
@@ -99,10 +99,10 @@ def _push_run(t: Tables, w: Workspace, number: int) -> float:
     end = min(min(end, on_mould), finish.deadline if slot.is_last else w.latest_starts[unsigned(number + 1)])
     order = t.orders[unsigned(t.sublots[unsigned(op.sublot)].order)]
     if order.change_cost > 0 and order.first_run == number and not finish.is_changed:  # no later than it was handed out
-        end = min(end, stretch(t, wide(machine.timetable), order.handed_start, op.run)[1])
+        end = min(end, stretch(t, wide(op.timetable), order.handed_start, op.run)[1])
     if end <= op.end * (1 + 1e-9) or op.in_progress or slot.keeps_its_time:
         return slot.start
-    start, end = latest_stretch(t, wide(machine.timetable), end, op.run)
+    start, end = latest_stretch(t, wide(op.timetable), end, op.run)
     if slot.is_last and end > finish.end * (1 + 1e-9):
         finish.end, finish.op = end, number
     return max(start, slot.start)
@@ -114,7 +114,7 @@ def _push_setup(
 ) -> tuple[float, int]:
     """The bookings are sorted, latest first. The setup's own place is still free, so the search ends there at worst."""
     op, slot = t.ops[unsigned(number)], t.slots[unsigned(number)]
-    timetable = wide(t.machines[unsigned(op.machine)].setup_timetable)
+    timetable = setup_timetable(op, slot.needs_setter)
     start, end = latest_stretch(t, timetable, deadline, op.setup_taken)
     if not has_setter:
         return max(start, slot.setup_start), booked
@@ -147,7 +147,7 @@ def set_holds(t: Tables, w: Workspace) -> None:
             op, end = t.ops[number], min(order.due, w.outcomes[index].end)
             op.hold = w.latest_starts[number] - (w.outcomes[index].end - end)
             for _ in range(4):  # or rounding would make the order late
-                if stretch(t, wide(t.machines[op.machine].timetable), op.hold, op.run)[1] > end:
+                if stretch(t, wide(op.timetable), op.hold, op.run)[1] > end:
                     op.hold -= end * 2.0**-52
         is_unchanged = order.change_cost > 0 and not w.outcomes[index].is_changed
         if is_unchanged and t.slots[order.first_run].start < order.earliest_start:

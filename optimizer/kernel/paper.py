@@ -73,8 +73,8 @@ def _end_of(t: Tables, number: int) -> float:
     if needs_setup:
         if stage.first_setter < stage.stop_setter:
             ready = max(ready, next_setup_start(t, stage, first_free_setter(t, stage)))
-        ready = stretch(t, wide(machine.setup_timetable), ready, op.setup_taken)[1]
-    return stretch(t, wide(machine.timetable), max(ready, arrival(t, number)), op.run)[1]
+        ready = stretch(t, wide(op.setup_timetable), ready, op.setup_taken)[1]
+    return stretch(t, wide(op.timetable), max(ready, arrival(t, number)), op.run)[1]
 
 
 @entry_point

@@ -40,7 +40,7 @@ def book(t: Tables, w: Workspace, number: int, ready: float) -> None:
     while first < high:
         middle = (first + high) // 2
         first, high = (middle + 1, high) if w.rota[unsigned(middle)].reach <= ready else (first, middle)
-    timetable = wide(t.machines[unsigned(t.ops[unsigned(number)].machine)].setup_timetable)
+    timetable = wide(t.ops[unsigned(number)].setup_timetable)
     earliest, now.begin = stretch(t, timetable, ready, now.setup), np.inf
     for jumps in (False, True):
         setter = _first_gap(t, w, number, wide(first), earliest, jumps)
@@ -68,12 +68,12 @@ def _first_gap(t: Tables, w: Workspace, number: int, index: int, earliest: tuple
     """Sweep the rota and the move's own bookings by time. Return the setter whose entry in `gaps` is the first."""
     move, place, work = w.move[0], place_of(t, number), w.now[unsigned(number)].setup
     machine = t.machines[unsigned(t.ops[unsigned(number)].machine)]
-    stage = t.stages[unsigned(machine.stage)]
+    stage, timetable = t.stages[unsigned(machine.stage)], wide(t.ops[unsigned(number)].setup_timetable)
     for setter in range(stage.first_setter, stage.stop_setter):
         gap = w.gaps[unsigned(setter)]
         gap.start, gap.end = earliest
         if t.setters_at_first[unsigned(setter)] > gap.start:
-            gap.start, gap.end = stretch(t, wide(machine.setup_timetable), t.setters_at_first[unsigned(setter)], work)
+            gap.start, gap.end = stretch(t, timetable, t.setters_at_first[unsigned(setter)], work)
     best, own, first = _soonest(w, stage), max(0, move.booked_count - move.lane_count * 2), index
     while True:
         is_old = index < move.rota_count
@@ -89,7 +89,7 @@ def _first_gap(t: Tables, w: Workspace, number: int, index: int, earliest: tuple
             and stage.first_setter <= other.setter < stage.stop_setter
             and (is_own or _stands(t, w, other, place, jumps))
         ):
-            gap.start, gap.end = stretch(t, wide(machine.setup_timetable), other.end, work)
+            gap.start, gap.end = stretch(t, timetable, other.end, work)
             best = _soonest(w, stage) if other.setter == best else best
 
 

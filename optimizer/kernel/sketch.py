@@ -18,10 +18,11 @@ from optimizer.kernel.tuning import TUNING
 from optimizer.kernel.undo import MACHINE_BIT, OPERATION, SIZE, place_of, sort_uses
 from optimizer.kernel.workspace import Workspace
 from twin.compiled.ageing import PLAN_AHEAD, age_mould, service_time
+from twin.compiled.costs import claim_cost
 from twin.compiled.jit import inlined, shared, wide
 from twin.compiled.pauses import stretch
-from twin.compiled.rules import as_at_the_start, service_timetable
-from twin.compiled.setups import setup_time
+from twin.compiled.rules import as_at_the_start, service_timetable, setup_timetable
+from twin.compiled.setups import setup_for
 from twin.compiled.tables import NONE, TOOLROOM, Records, Tables
 
 UNKNOWN = -2
@@ -66,6 +67,8 @@ def _flag(t: Tables, w: Workspace, number: int) -> None:
         setups = now.setup + (0.0 if now.after == NONE else w.now[unsigned(now.after)].setup)
         now.flag = move.mark
         move.setups_at_stake += setups * t.machines[unsigned(now.machine)].setup_cost
+        if move.has_charges:
+            move.setups_at_stake += now.charge + (0.0 if now.after == NONE else w.now[unsigned(now.after)].charge)
     move.first_timed, move.last_flagged = min(move.first_timed, place), max(move.last_flagged, place)
 
 
@@ -137,14 +140,20 @@ def sketch_change(t: Tables, w: Workspace, allowed: float) -> float:
             old.before, old.number, now.timed = now.before, number, mark
             if not is_plain:
                 old.machine_age, old.machine_waste = now.machine_age, now.machine_waste
-                old.is_set_up, old.setter = now.is_set_up, now.setter
+                old.is_set_up, old.setter, old.charge, old.is_alone = (
+                    now.is_set_up,
+                    now.setter,
+                    now.charge,
+                    now.is_alone,
+                )
             if before != now.before or now.flag == mark or w.now[before].flag == mark:
                 if move.has_ranks and _breaks_rank(t, number, before):
                     move.timed_count = timed
                     return np.inf
-                now.before, now.setup = before, setup_after(t, op, before)
-                change += now.setup * t.machines[unsigned(op.machine)].setup_cost
-                saved = old.setup * t.machines[unsigned(now.machine)].setup_cost
+                saved = old.setup * t.machines[unsigned(now.machine)].setup_cost + now.charge
+                now.setup, now.charge, needs_setter = setup_after(t, op, before)
+                now.before, now.is_alone = before, not needs_setter
+                change += now.setup * t.machines[unsigned(op.machine)].setup_cost + now.charge
                 change, move.setups_at_stake = change - saved, move.setups_at_stake - saved
             arrives = t.sublots[index].release if number == route.first else w.now[unsigned(number - 1)].end
             _time(t, w, number, max(arrives, op.not_before), is_plain)
@@ -192,14 +201,14 @@ def _breaks_rank(t: Tables, number: int, before: int) -> bool:
 
 
 @inlined
-def setup_after(t: Tables, op: Records, before: int) -> float:
+def setup_after(t: Tables, op: Records, before: int) -> tuple[float, float, bool]:
     machine, last = t.machines[unsigned(op.machine)], t.ops[before]
     if before == NONE:
         as_at_the_start(machine)
     else:
         machine.product, machine.group, machine.mould = last.product, last.group, last.mould
     has_been_away = op.remounts or t.ops[unsigned(op.after)].machine != op.machine
-    return 0.0 if op.in_progress else setup_time(t, op, machine, has_been_away)
+    return (0.0, 0.0, True) if op.in_progress else setup_for(t, op, machine, has_been_away)
 
 
 @inlined
@@ -218,14 +227,16 @@ def _time(t: Tables, w: Workspace, number: int, arrives: float, is_plain: bool) 
         is_planned = now.before == NONE and t.machine_bits[len(t.lists) + op.machine]
         if (is_planned or now.machine_age + op.run > machine.highest) and not op.in_progress:
             ready = max(ready, _service(t, machine, now, machine.available if now.before == NONE else last.end))
-    needs_setter = now.setup > 0 and w.move[0].books and w.policies[unsigned(machine.stage)].has_setters
+    needs_setter = (
+        now.setup > 0 and not now.is_alone and w.move[0].books and w.policies[unsigned(machine.stage)].has_setters
+    )
     if not needs_setter or ready >= w.move[0].horizon:
         now.begin, now.is_set_up, now.setter = ready, ready, NONE
         if now.setup > 0:
-            now.begin, now.is_set_up = stretch(t, wide(machine.setup_timetable), ready, now.setup)
+            now.begin, now.is_set_up = stretch(t, setup_timetable(op, not now.is_alone), ready, now.setup)
     elif not w.move[0].is_redraw:
         book(t, w, number, ready)
-    now.back = now.end = stretch(t, wide(machine.timetable), max(now.is_set_up, arrives), op.run)[1]
+    now.back = now.end = stretch(t, wide(op.timetable), max(now.is_set_up, arrives), op.run)[1]
     if op.serviced:
         now.back = stretch(t, service_timetable(t, op), now.end, op.service)[1]
     now.free = now.back if op.in_machine else now.end
@@ -260,7 +271,7 @@ def _settle(t: Tables, w: Workspace, index: int) -> tuple[float, float]:
     end = through_later_stages(t, number, w.now[unsigned(number)].end)
     if move.is_redraw and move.has_dispatch and move.prices:
         outcome.offset = _offset(w, order, end)
-    cost = order_cost(w, order, end + outcome.offset)
+    cost = order_cost(t, w, order, end + outcome.offset)
     if move.has_handout:
         cost += surcharge_of(t, w, index, SKETCHED)
     added, outcome.cost, outcome.lane = cost - outcome.cost, cost, t.ops[unsigned(number)].machine
@@ -268,8 +279,14 @@ def _settle(t: Tables, w: Workspace, index: int) -> tuple[float, float]:
 
 
 @inlined
-def order_cost(w: Workspace, order: Records, end: float) -> float:
-    """Earliness counts here only where no hold can remove it."""
+def order_cost(t: Tables, w: Workspace, order: Records, end: float) -> float:
+    """Earliness counts only where no hold can remove it. A job is taken to complete the claims that it is meant for."""
+    if t.rules[0].has_claims:
+        cost = 0.0
+        for position in range(order.first_claim, order.stop_claim):
+            claim = wide(t.claims_of_jobs[unsigned(position)])
+            cost += claim_cost(t, claim, end + t.claims[unsigned(claim)].lead_time, w.move[0].counts_earliness)
+        return cost
     early = order.early_cost * max(0.0, order.due - end) if w.move[0].counts_earliness else 0.0
     return early + order.late_cost * max(0.0, end - order.due)
 
@@ -279,7 +296,7 @@ def through_later_stages(t: Tables, number: int, end: float) -> float:
     """When a sublot would be through, if its last led run ended then."""
     for later in range(number + 1, t.sublots[unsigned(t.ops[unsigned(number)].sublot)].stop_op):
         op = t.ops[unsigned(later)]
-        end = stretch(t, wide(t.machines[unsigned(op.machine)].timetable), end, op.run * TUNING.later_pace)[1]
+        end = stretch(t, wide(op.timetable), end, op.run * TUNING.later_pace)[1]
     return end
 
 
@@ -296,8 +313,8 @@ def _most_gain(t: Tables, w: Workspace, to_gain: float, is_past_the_flags: bool)
     move, lateness, other = w.move[0], 0.0, max(0.0, w.move[0].setups_at_stake)
     for step in range(move.lane_count):
         index = unsigned(w.touched_lanes[unsigned(step)])
-        lane = w.lanes[index]
-        other += np.inf if lane.is_open and not move.may_sort and t.machines[index].setup_cost > 0 else lane.earliness
+        lane, is_charged = w.lanes[index], t.machines[index].setup_cost > 0 or move.has_charges
+        other += np.inf if lane.is_open and not move.may_sort and is_charged else lane.earliness
         if lane.mark == move.mark and (lane.gains or move.counts_earliness or move.has_handout):
             lateness += lane.lateness if move.may_sort else np.inf
     return other + min(to_gain, lateness if is_past_the_flags or move.may_sort else np.inf)

@@ -70,6 +70,8 @@ class Tuning(NamedTuple):
     services_follow_move: float = 0.8  # a moved batch often needs other services to pay off
     dispatch_moves: float = 0.25  # the later stages are mostly right as dispatched
     setter_moves: float = 0.04  # so is the first gap
+    bench_moves: float = 0.15
+    """Of the moves of services, where moulds compete for benches."""
     lot_moves: float = 0.12
 
     # Moves in a sequence.

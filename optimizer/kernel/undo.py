@@ -28,6 +28,7 @@ def remember(t: Tables, w: Workspace, kind: int, index: int, stage: int) -> None
     if kind == OPERATION:
         slot = t.slots[index]
         edit.option, edit.is_free, edit.value, edit.bit = slot.option, slot.is_free, slot.bias, t.bits[index]
+        edit.rush = slot.rush
     if kind in (OPERATION, MACHINE_BIT):
         edit.machine_bit = t.machine_bits[index]
     if kind == SIZE:
@@ -103,6 +104,7 @@ def take_back(t: Tables, w: Workspace) -> None:
         if edit.kind == OPERATION:
             switch_option(t, index, wide(edit.option))
             t.slots[index].is_free, t.slots[index].bias, t.bits[index] = edit.is_free, edit.value, edit.bit
+            t.slots[index].rush = edit.rush
         if edit.kind in (OPERATION, MACHINE_BIT):
             t.machine_bits[index] = edit.machine_bit
         if edit.kind == SIZE:
@@ -118,7 +120,7 @@ def take_back(t: Tables, w: Workspace) -> None:
         now.begin, now.end, now.free, now.back, now.setup = old.begin, old.end, old.free, old.back, old.setup
         now.before = old.before
         if not is_plain:
-            now.is_set_up, now.setter = old.is_set_up, old.setter
+            now.is_set_up, now.setter, now.charge, now.is_alone = old.is_set_up, old.setter, old.charge, old.is_alone
             now.machine_age, now.machine_waste = old.machine_age, old.machine_waste
     for step in range(move.outcome_count):
         old = w.old_outcomes[unsigned(step)]

@@ -1,8 +1,8 @@
 """What an anneal keeps beside the tables.
 
-The genes themselves are in the tables: the `sequence` of sublots and their sizes, each operation's option, `is_free`
-and `bias`, and the service bits. A *led* stage takes its runs in the order of the sequence. The others are dispatched.
-In a shop that is planned by a sequence, every stage is led.
+The genes themselves are in the tables: the `sequence` of sublots and their sizes, each operation's option, `is_free`,
+`bias` and `rush`, and the service bits. A *led* stage takes its runs in the order of the sequence. The others are
+dispatched. In a shop that is planned by a sequence, every stage is led.
 """
 
 from typing import NamedTuple
@@ -18,16 +18,19 @@ POLICY = record(floats="patience typical_run", flags="is_led has_setters has_ran
 HINT = record(floats="remaining", flags="is_held")
 """For an operation: the least time from its start to its sublot's end, and whether its order's hold belongs here."""
 NOW = record(
-    floats="begin is_set_up end free back setup machine_age machine_waste service",
+    floats="begin is_set_up end free back setup machine_age machine_waste service charge",
     integers="before flag timed setter after machine mark last_use next_use",
-    flags="has_been_away old_bit",
+    flags="has_been_away old_bit is_alone",
 )
 """For a led operation, in the sketch: when its machine is `free` and its mould is `back`, and its neighbours there.
+Its changeover has a `charge`, and `is_alone` if it needs no setter.
 
 `flag`, `timed` and `mark` are the numbers of the last moves that changed it, timed it and carried it.
 """
 OLD_TIMES = record(
-    floats="begin is_set_up end free back setup machine_age machine_waste", integers="before setter number"
+    floats="begin is_set_up end free back setup machine_age machine_waste charge",
+    integers="before setter number",
+    flags="is_alone",
 )
 LANE = record(
     floats="lateness earliness new_earliness latest first_key next_key clock delay dry_free",
@@ -56,10 +59,11 @@ LINK = record(floats="clock delay", integers="number")
 """For an operation in a chain: its end on the clock, and how many orders have ended by then."""
 KINK = record(floats="delay weight")
 STEP = record(floats="cost wear", integers="previous")
-EDIT = record(floats="value", integers="kind index option", flags="is_free bit machine_bit")
+EDIT = record(floats="value rush", integers="kind index option", flags="is_free bit machine_bit")
 _OF_THE_SHOP = (
     "in_sequence has_handout has_dispatch has_lots has_wear has_ranks machines_wear routes_follow_products "
-    "is_plain "  # no downtime, setters or machine wear
+    "has_charges "
+    "is_plain "  # no downtime, setters, machine wear or changeover costs
     "may_sort "  # each sublot has one led run, so the sequence can be kept in order of time
     "may_book may_dry_run may_hold "
     "may_delay "  # a hold may make an order late: there is no downtime
@@ -75,7 +79,8 @@ _OF_THE_ANNEAL = (
     "sets_holds"
 )
 MOVE = record(
-    floats="earliness late_cost thaw_cost life_used sketched used wasted machine_waste setups_at_stake horizon work",
+    floats="earliness late_cost thaw_cost short_cost life_used sketched used wasted machine_waste setups_at_stake "
+    "horizon work",
     integers="mark edit_count mould_count lane_count timed_count outcome_count frontier rota_count booked_count "
     "first_stage first_place stop_place first_timed last_flagged clean_stages last_led_stage",
     flags=f"{_OF_THE_SHOP} {_OF_THE_ANNEAL} is_redraw minds_every_end jumps",
@@ -164,16 +169,19 @@ def workspace_of(
     routes["first_held"] = sublots["first_op"] + np.add.reduceat(is_upstream.astype(int), sublots["first_op"])
     move = np.zeros(1, MOVE)
     is_steady = not (t.timetables["last_end"].any() or t.machines["limit"].any() or policies["has_setters"].any())
+    move["has_charges"] = has_charges = t.changeovers["cost"].any()
+    is_steady, is_rough = is_steady and not has_charges, t.rules["needs_full_replays"][0]
     move["routes_follow_products"] = in_sequence and (t.orders["first_unbegun"] == t.orders["first_sublot"]).all()
     move["counts_earliness"] = not may_hold and t.orders["early_cost"].any()
     move["is_plain"] = is_steady
     move["may_dry_run"] = is_steady and in_sequence and len(t.machines) > 1 and not t.machines["setup_cost"].any()
     move["has_handout"] = t.orders["change_cost"].any() or slots["keeps_its_time"].any()
-    move["may_dry_run"] &= ~move["has_handout"]
+    move["may_dry_run"] &= ~move["has_handout"] & ~is_rough
     rates = t.orders["late_cost"].sum() + t.orders["early_cost"].sum() + t.machines["setup_cost"].sum()
     move["thaw_cost"] = 10 * rates or 1.0
+    move["short_cost"] = move["thaw_cost"] * (ops["run"].sum() + ops["setup"].sum() + 1) + t.changeovers["cost"].sum()
     move["in_sequence"], move["may_hold"] = in_sequence, may_hold
-    move["may_delay"] = may_hold and not t.timetables["last_end"].any()
+    move["may_delay"] = may_hold and not (t.timetables["last_end"].any() or is_rough)
     move["may_sort"] = not in_sequence and (candidates >= 0).sum(axis=0).max() <= 1
     move["may_book"] = move["may_sort"] & (policies["has_setters"] & policies["is_led"]).any()
     move["has_dispatch"] = np.count_nonzero(leads != NONE) < count and not in_sequence

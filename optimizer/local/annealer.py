@@ -134,7 +134,9 @@ class Annealer(Decoder):
         first = goal._replace(work=share * goal.work, deadline=(1 - share) * clock[0] + share * goal.deadline)
         self._dispatch_afresh()
         self._price(PLAN_AHEAD)
-        prices = not structure.has_short_queues(self.hall, self.tables, self.workspace, TUNING.short_queues)
+        prices = self.hall.needs_full_replays or not structure.has_short_queues(
+            self.hall, self.tables, self.workspace, TUNING.short_queues
+        )
         self._anneal(self._archive(NO_FINDS), kept, first, clock, prices, refines=False)
         self._load(Genes._make(rows[CHAMPION] for rows in kept))
         return goal._replace(work=(1 - share) * goal.work, hottest=goal.coldest / 2, coldest=goal.coldest / 8)

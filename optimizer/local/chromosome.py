@@ -26,6 +26,11 @@ class Decisions(NamedTuple):
     services: NDArray[np.bool_]
     machine_services: NDArray[np.bool_]
     sequence: NDArray[np.int32]
+    rushes: NDArray[np.float64]
+    overhauls: NDArray[np.bool_]
+    """Which of the services are."""
+    bench_waits: tuple[tuple[int, float, float], ...]
+    """For each mould that must wait for a bench: from when, and until when."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,6 +14,12 @@ def in_ordinary_costs(hall: Hall) -> tuple[Hall, float]:
     if largest == 0 or 0.01 <= largest <= 1000:
         return hall, 1.0
     factor = 2.0 ** min(500, -round(math.log2(largest)))
-    scaled = tuple(order.model_copy(update={rate: getattr(order, rate) * factor for rate in RATES}) for order in orders)
+    scaled = tuple(
+        order.model_copy(update={rate: getattr(order, rate) * factor for rate in (*RATES, "late_fee")})
+        for order in orders
+    )
     machines = tuple(each.model_copy(update={"setup_cost": each.setup_cost * factor}) for each in hall.shop.machines)
-    return hall.with_shop(orders=scaled, machines=machines, change_cost=hall.shop.change_cost * factor), factor
+    changeovers = tuple(each.model_copy(update={"cost": each.cost * factor}) for each in hall.shop.changeovers)
+    return hall.with_shop(
+        orders=scaled, machines=machines, changeovers=changeovers, change_cost=hall.shop.change_cost * factor
+    ), factor

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optimizer.kernel.annealing import GENE, Genes
 from optimizer.kernel.pricing import penalty_of, surcharge
@@ -17,7 +18,8 @@ from twin.compiled.ageing import CARRY_ON, PLAN_AHEAD
 from twin.compiled.building import load_plan, take_options
 from twin.compiled.replay import replay_tables
 from twin.compiled.tables import NONE, Tables
-from twin.plans.plan import Plan
+from twin.plans.plan import Plan, first_services
+from twin.plans.runs import operations_of
 
 
 class Decoder:
@@ -26,7 +28,7 @@ class Decoder:
     def __init__(self, encoding: Encoding) -> None:
         self.encoding, self.hall = encoding, (hall := encoding.hall)
         self.tables = t = encoding.blank_tables.copy()
-        self.may_hold = hall.shop.waiting and any(order.early_cost > 0 for order in hall.shop.orders)
+        self.may_hold = hall.shop.waiting and any(order.early_cost > 0 for order in hall.orders.values())
         self._groups = structure.groups_of(hall)[t.sublots["order"]]
         changeovers = structure.changeovers_of(hall)
         self.workspace = w = workspace_of(t, hall.is_planned_by_sequence, self.may_hold, self._groups, changeovers)
@@ -34,6 +36,8 @@ class Decoder:
         self._is_lead = np.isin(np.arange(hall.operation_count), w.leads)
         has_choice = self._slots["stop_option"] - self._slots["first_option"] > 1
         self.may_be_free = has_choice & ~w.policies["has_setters"][self._slots["stage"]]
+        # The dispatch chooses after the moulds are aged, so its choice must not change what a run wears.
+        self.may_be_free &= ~t.stages["has_campaigns"][self._slots["stage"]] & ~structure.varies_in_scrap(encoding)
         self.may_be_free &= t.orders["change_cost"][t.sublots["order"][t.ops["sublot"][: hall.operation_count]]] == 0
 
     def starting_from(self, plan: Plan, as_it_is: bool) -> Individual:
@@ -41,6 +45,7 @@ class Decoder:
         t, w, slots = self.tables, self.workspace, self._slots
         load_plan(t, self.encoding.numbering, plan)
         take_holds(t)
+        slots["rush"] = self._rushes_in(plan)
         replay_tables(t, PLAN_AHEAD, PLAN_AHEAD)
         if self.hall.is_planned_by_sequence:
             t.sequence[:] = np.argsort(self.encoding.encode(plan, with_start_services=False).ranks)
@@ -52,6 +57,7 @@ class Decoder:
             self._keep_the_lists()
         else:
             t.bits[:] = t.machine_bits[:] = False
+            slots["rush"] = 0.0
         return self.completed(self._genes())
 
     def completed(self, genes: Genes) -> Individual:
@@ -82,6 +88,7 @@ class Decoder:
         t.lists[:], t.sublots["size"], t.sequence[:] = decisions.lists, decisions.sizes, decisions.sequence
         t.bits[:], t.machine_bits[:] = decisions.services, decisions.machine_services
         take_options(t, decisions.options)
+        self._slots["rush"] = decisions.rushes
         for number, until in individual.holds:
             t.ops["hold"][number] = until
         return self._replayed(individual.genes, PLAN_AHEAD)
@@ -118,6 +125,16 @@ class Decoder:
             individuals.append(self._replayed(genes, CARRY_ON))
         return individuals
 
+    def _rushes_in(self, plan: Plan) -> NDArray[np.float64]:
+        """So that the start services keep their turns at the benches."""
+        rushes, first = np.zeros(len(self._slots)), first_services(plan)
+        if self.hall.shop.benches:
+            waits = {each.mould: each.until for each in sorted(plan.bench_waits, key=lambda each: -each.since)}
+            uses = {run.option.mould: run.number for run in reversed(operations_of(self.hall, plan))}
+            for rush, name in enumerate(sorted(first, key=lambda name: waits.get(name, 0.0))[::-1], 1):
+                rushes[[uses[name]] if name in uses else []] = rush
+        return rushes
+
     def _price(self, moulds_at_limit: int, sets_holds: bool = False) -> tuple[float, float]:
         move = self.workspace.move
         move["clean_stages"], move["books"], move["sets_holds"] = 0, False, sets_holds
@@ -147,8 +164,12 @@ class Decoder:
         sequence = t.sequence
         if self.hall.frozen and self.hall.is_planned_by_sequence:
             sequence = sequence[np.argsort(self._slots["rank"][t.sublots["stop_op"][sequence] - 1], kind="stable")]
-        decisions = Decisions._make(each.copy() for each in (*parts, sequence))
-        excess = float(t.moulds["excess"].sum())
+        overhauls = t.slots["overhauled"][:-1] & t.ops["serviced"][:-1]
+        overhauls &= np.append(t.moulds["overhaul_limit"] > 0, False)[t.ops["mould"][:-1]]
+        decisions = Decisions._make(
+            [*(each.copy() for each in (*parts, sequence, self._slots["rush"])), overhauls, _bench_waits(t)]
+        )
+        excess = float(t.moulds["excess"].sum() + t.stages["short_campaigns"].sum())
         return Individual(genes, point, excess, take_holds(t), decisions=decisions, surcharge=extra)
 
     def _hold_frozen_runs(self) -> None:
@@ -195,9 +216,18 @@ class Decoder:
             genes.machine_bits,
         )
         t.sublots["place"][genes.sequence] = np.arange(len(t.sequence))
-        self._slots["bias"], self._slots["is_free"] = genes.ops["bias"], genes.ops["is_free"]
+        for field in ("bias", "rush", "is_free"):
+            self._slots[field] = genes.ops[field]
         self.workspace.policies["patience"] = genes.patience
         take_options(t, genes.ops["option"])
+
+
+def _bench_waits(t: Tables) -> tuple[tuple[int, float, float], ...]:
+    visits = t.visits[: t.rules["visit_count"][0]]
+    waits = visits[visits["start"] > visits["asked"]]
+    return tuple(
+        zip(*(each.tolist() for each in (t.ops["mould"][waits["op"]], waits["asked"], waits["start"])), strict=True)
+    )
 
 
 def take_holds(t: Tables) -> tuple[tuple[int, float], ...]:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.local.chromosome import Chromosome, Decisions, Individual, ranked
-from twin.plans.plan import Hold, Lots, MachineService, Plan, Run, Service
+from twin.plans.plan import BenchWait, Hold, Lots, MachineService, Plan, Run, Service
 from twin.plans.runs import operations_of
 from twin.plans.servicing import service_bits
 from twin.plant.hall import Hall
@@ -29,6 +29,7 @@ def is_plain_line(hall: Hall) -> bool:
     return (
         hall.is_planned_by_sequence
         and not (hall.shop.downtime or hall.frozen or hall.handout or hall.has_begun_sublots)
+        and not (hall.needs_full_replays or any(row.cost for row in hall.shop.changeovers))
         and not any(machine.setup_cost or machine.limit for machine in hall.shop.machines)
         and not any(order.has_free_lots for order in hall.unbegun.values())
         and all(len(machines) == 1 for machines in hall.machines_of_mould.values())
@@ -41,10 +42,10 @@ class Encoding:
 
     def __init__(self, hall: Hall) -> None:
         self.hall = hall
-        self.order_names = list(hall.orders)
+        self.order_names = list(hall.jobs)
         self.mould_names = list(hall.moulds)
         self._sublots = [(hall.orders[name], sublot) for name, own in hall.sublots.items() for sublot in own]
-        counts = [len(own) for own in hall.sublots.values()]
+        counts = [len(hall.sublots[name]) for name in hall.jobs]
         self.order_of_sublot = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
         moulded = {name: [each.options[0].mould is not None for each in route] for name, route in hall.routes.items()}
         routes_left = [moulded[order.product][sublot.visit :] for order, sublot in self._sublots]
@@ -75,7 +76,7 @@ class Encoding:
 
     def decode(self, individual: Individual) -> Plan:
         decisions, count = individual.decisions, self.hall.operation_count
-        bits = decisions.services if decisions else individual.genes.bits
+        bits = decisions.services & ~decisions.overhauls if decisions else individual.genes.bits
         options = decisions.options.tolist() if decisions else [None] * count
         plan = (
             self._lists(decisions)
@@ -92,7 +93,17 @@ class Encoding:
             Hold.trusted(**vars(self._service(number, options[number])), until=until)
             for number, until in individual.holds
         )
-        return plan.model_copy(update={"start_services": start_services, "services": services, "holds": holds})
+        tables: dict[str, object] = {"start_services": start_services, "services": services, "holds": holds}
+        if decisions:
+            after_runs, at_start = (np.flatnonzero(each).tolist() for each in np.split(decisions.overhauls, [count]))
+            tables["overhauls"] = tuple(self._service(number, options[number]) for number in after_runs)
+            tables["start_overhauls"] = tuple(self.mould_names[mould] for mould in at_start)
+            tables["bench_waits"] = tuple(
+                BenchWait.trusted(mould=self.mould_names[mould], since=since, until=until)
+                for mould, since, until in decisions.bench_waits
+                if until > self.hall.timetables.toolroom.start_at(since)
+            )
+        return plan.model_copy(update=tables)
 
     @cached_property
     def numbering(self) -> "Numbering":
@@ -163,9 +174,9 @@ class Encoding:
 
 
 def horizon_of(hall: Hall) -> float:
-    """How far weekly downtime is laid out: well past where all the work would end, done one run after another."""
+    """How far shifts and weekly downtime are laid out: well past the end of all runs, done one by one."""
     hours = hall.shop.clock.working_time
-    if hours is None or not any(row.days for row in hall.shop.downtime):
+    if hours is None or not (hall.shop.lateness == "calendar" or any(row.days for row in hall.shop.downtime)):
         return 0.0
     dates = [
         *(max(each.due, each.release) for each in hall.shop.orders),

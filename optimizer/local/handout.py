@@ -14,7 +14,7 @@ def hand_out(t: Tables, numbering: Numbering) -> None:
     for number, (start, end) in hall.handout.frozen.items():
         t.slots["keeps_its_time"][number], t.slots["frozen_end"][number] = True, end
         t.ops["not_before"][number] = start if hall.shop.waiting else 0.0
-    for order, name in zip(t.orders, hall.orders, strict=True):
+    for order, name in zip(t.orders, hall.jobs, strict=True):
         if handed := hall.handout.orders.get(name):
             order["change_cost"], order["first_run"] = hall.shop.change_cost, handed.first_run
             order["handed_start"], order["earliest_start"], order["latest_start"] = handed[2:]

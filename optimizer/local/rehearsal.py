@@ -35,7 +35,9 @@ class Rehearsal:
             names = list(hall.machines)
             rows = [Downtime.model_construct(of=names[index], start=a, end=b) for index, a, b in evaluator.outages]
             stopped = hall.with_shop(downtime=(*hall.shop.downtime, *rows))
-            timetables, pauses, buckets = timetable_tables(stopped, t.machines, horizon_of(hall))
+            timetables, pauses, buckets = timetable_tables(
+                stopped, t.machines, t.options, encoding.numbering.options, horizon_of(hall)
+            )
             t = t._replace(timetables=timetables, pauses=pauses, buckets=buckets).copy()
         self._tables, self._ops = t, t.ops[: len(t.lists)]
         crews = np.zeros(min(evaluator.crews or 0, len(t.moulds) + len(t.machines)))

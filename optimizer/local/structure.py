@@ -5,6 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.kernel.workspace import Workspace
+from optimizer.local.encoding import Encoding
 from twin.compiled.tables import NONE, Tables
 from twin.plant.hall import Hall
 from twin.plant.tooling import Tooling
@@ -14,8 +15,8 @@ MOST_PRODUCTS_GUIDED = 250
 
 def groups_of(hall: Hall) -> NDArray[np.int64]:
     """For each order, a number that it shares with all that it can meet on a machine or a mould, at any remove."""
-    if not hall.is_planned_by_sequence or hall.runs_in_progress or hall.frozen:
-        return np.zeros(len(hall.orders), np.int64)
+    if not hall.is_planned_by_sequence or hall.runs_in_progress or hall.frozen or hall.needs_full_replays:
+        return np.zeros(len(hall.jobs), np.int64)
     graph: nx.Graph[tuple[str, str]] = nx.Graph()
     for product, route in hall.routes.items():
         for option in (visit.options[0] for visit in route):
@@ -37,6 +38,19 @@ def changeovers_of(hall: Hall) -> NDArray[np.float32]:
     return times
 
 
+def varies_in_scrap(encoding: Encoding) -> NDArray[np.bool_]:
+    """For each operation, whether its options start different numbers of pieces or need different shots for them."""
+    hall, slots = encoding.hall, encoding.blank_tables.slots[: encoding.hall.operation_count]
+    varies = {
+        (product, visit.stage): len({(each.mould, each.scrap, each.cavities) for each in visit.options})
+        > len({each.mould for each in visit.options})
+        for product, route in hall.routes.items()
+        for visit in route
+    }
+    by_option = np.array([varies[each.product, each.stage] for each in encoding.numbering.options], bool)
+    return np.asarray(by_option[slots["first_option"]])
+
+
 def can_be_sketched(t: Tables, w: Workspace, may_be_free: NDArray[np.bool_]) -> bool:
     """Each route must begin with its led stages, and the dispatch must have no say in those."""
     numbers = np.arange(len(t.lists))
@@ -48,7 +62,7 @@ def can_be_sketched(t: Tables, w: Workspace, may_be_free: NDArray[np.bool_]) -> 
 def is_sketched_exactly(hall: Hall, t: Tables, w: Workspace, groups: NDArray[np.int64]) -> bool:
     """This lists all that the sketch knows in full. Any other shop has the moves that survive it priced as well."""
     move, count = w.move[0], len(t.lists)
-    if move["has_dispatch"] or move["machines_wear"] or hall.setters or hall.handout:
+    if move["has_dispatch"] or move["machines_wear"] or hall.setters or hall.handout or hall.needs_full_replays:
         return False
     if not move["may_hold"]:
         return True
@@ -77,6 +91,8 @@ def usual_life(t: Tables) -> float:
     """The lives of moulds and machines that a plan uses, with each run on its first option. 0 if nothing wears."""
     ops = t.ops[: len(t.lists)]
     of_moulds = ops["wear"][ops["mould"] != NONE] / t.moulds["limit"][ops["mould"][ops["mould"] != NONE]]
+    overhauls = np.append(t.moulds["overhaul_limit"], 0.0)[ops["mould"]]
+    of_moulds = np.append(of_moulds, ops["wear"][overhauls > 0] / overhauls[overhauls > 0])
     limits = t.machines["limit"][ops["machine"]]
     may_wear = (t.options["mould"] != NONE).any() or t.machines["limit"].any()
     return float(of_moulds.sum() + np.sum(ops["run"][limits > 0] / limits[limits > 0])) or float(may_wear)
@@ -91,4 +107,6 @@ def typical_cost(t: Tables) -> float:
 def setup_cost(t: Tables, leads: NDArray[np.int32]) -> float:
     """What it typically costs to set up for a sublot's lead run."""
     ops = t.ops[leads[leads != NONE]]
-    return float(np.sum((ops["setup"] + ops["mounting"]) * t.machines["setup_cost"][ops["machine"]]) / max(1, len(ops)))
+    costs = t.changeovers["cost"][t.changeovers["key"] != NONE]
+    of_time = np.sum((ops["setup"] + ops["mounting"]) * t.machines["setup_cost"][ops["machine"]]) / max(1, len(ops))
+    return float(of_time + costs.sum() / max(1, len(costs)))

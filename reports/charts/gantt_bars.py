@@ -23,6 +23,7 @@ MOST_BARS_AS_SHAPES = 20_000
 LOOKS: dict[str, dict[str, Any]] = {
     "setup": {"facecolor": SETUP, "snap": False},
     "service": {"facecolor": SERVICE},
+    "overhaul": {"facecolor": SERVICE, "hatch": "////", "edgecolor": "white"},
     "machine_service": {"facecolor": MACHINE_SERVICE, "zorder": 1.5},
     "stop": {"facecolor": UNDER_WAY},
     "downtime": {"facecolor": DOWNTIME, "zorder": 0.2},

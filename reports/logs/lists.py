@@ -8,7 +8,10 @@ from reports.lanes import by_machine
 from reports.under_way import done_orders, pieces_of
 from twin.checks.precedence import Precedence
 from twin.plans.activity import Activity
+from twin.plans.deliveries import riders_of
 from twin.plant.hall import Hall
+from twin.plant.scrap import good_of
+from twin.plant.state import MOULD_SERVICES
 from twin.plant.tooling import Tooling
 from twin.time.clock import days_and_hours
 
@@ -32,7 +35,10 @@ def _rounded(hall: Hall, value: float | date) -> float | date:
 
 def orders(plan: Precedence) -> Iterator[list[object]]:
     hall, why = plan.hall, {each.order: each.sentence for each in plan.late}
-    found = [(order, plan.activities[plan.last_run[name]].end, why.get(name)) for name, order in hall.orders.items()]
+    found = [
+        (order, plan.completion[name], why.get(name, "From stock." * (name in hall.netting.from_stock) or None))
+        for name, order in hall.orders.items()
+    ]
     found += [(*each, "Already done.") for each in done_orders(hall)]
     for order, done, note in found:
         times = [_rounded(hall, hall.shop.clock.value(time, ending=True)) for time in (order.due, done)]
@@ -42,7 +48,16 @@ def orders(plan: Precedence) -> Iterator[list[object]]:
             waited = hall.shop.clock.calendar_lateness(order.due, done) if is_late else None
             lateness.append(days_and_hours(waited.total_seconds()) if waited else None)
         pieces = pieces_of(hall, order.name) if hall.state.orders else ()
-        yield [order.name, order.product, order.quantity, *times, *lateness, round(order.cost(done), 2), note, *pieces]
+        yield [
+            order.name,
+            order.product,
+            order.quantity,
+            *times,
+            *lateness,
+            round(hall.cost(order, done), 2),
+            note,
+            *pieces,
+        ]
 
 
 def _activity(hall: Hall, each: Activity) -> str:
@@ -63,16 +78,41 @@ def _waiting(plan: Precedence, index: int) -> list[object]:
     return [plan.cause(index), round(plan.slack[index], 2) if math.isfinite(plan.slack[index]) else None]
 
 
+def has_overhauls(hall: Hall) -> bool:
+    return any(each.overhaul_limit for each in hall.moulds.values())
+
+
+def has_yields(hall: Hall) -> bool:
+    """Whether the pieces alone do not tell a run's shots."""
+    return bool(hall.families) or any(step.scrap or step.startup_scrap for step in hall.shop.steps)
+
+
 def services(plan: Precedence) -> Rows:
     hall, rows = plan.hall, []
     next_use: dict[str, Activity] = {}
     for each in reversed(plan.activities):
-        if each.mould and each.kind != "service":
+        if each.mould and each.kind not in MOULD_SERVICES:
             next_use[each.mould] = each
         elif each.mould:
             mould, use = hall.moulds[each.mould], next_use.get(each.mould)
-            place = mould.service_place + (_under_way(each) or " (start service)" * each.is_start_service)
-            facts = [each.mould, each.machine, place, each.order, each.sublot, *_life(each.age, mould.limit)]
+            is_overhaul = each.kind == "overhaul"
+            place = ("toolroom" if is_overhaul else mould.service_place) + (
+                _under_way(each) or " (start service)" * each.is_start_service
+            )
+            life = (
+                _life(each.overhaul_age, mould.overhaul_limit)
+                if is_overhaul and not each.in_progress
+                else _life(each.age, mould.limit)
+            )
+            facts = [
+                *[each.kind] * has_overhauls(hall),
+                each.mould,
+                each.machine,
+                place,
+                each.order,
+                each.sublot,
+                *life,
+            ]
             needed = [use.machine, _rounded(hall, hall.shop.clock.value(use.start))] if use else [None, None]
             rows.append((each, [*_period(hall, each.start, each.end), *facts, *needed]))
     return reversed(rows)
@@ -91,9 +131,9 @@ def setups(plan: Precedence) -> Rows:
     tooling = Tooling(hall)
     places = {mould: machine for machine, mould in tooling.moulds.items()}
     for index, each in enumerate(plan.activities):
-        if each.kind == "service" and each.mould:
-            tooling.service(each.mould)
-            if hall.moulds[each.mould].service_place == "toolroom":
+        if each.kind in MOULD_SERVICES and each.mould:
+            tooling.service(each.mould, each.kind)
+            if hall.moulds[each.mould].service_place == "toolroom" or each.kind == "overhaul":
                 places[each.mould] = "toolroom"
         elif each.kind == "setup" and each.in_progress:  # the state counts it as done
             facts = ["(under way)", hall.stage_of[each.machine or ""], each.machine, None, each.mould, None, None]
@@ -115,8 +155,23 @@ def setups(plan: Precedence) -> Rows:
 
 
 def dispatch_list(plan: Precedence, indices: Sequence[int]) -> Rows:
+    hall, with_yields = plan.hall, has_yields(plan.hall)
     for index in indices:
         each = plan.activities[index]
-        product = plan.hall.product_of(each.order)
-        facts = [_activity(plan.hall, each), each.order, each.sublot, each.size, product, each.mould]
-        yield each, [*_period(plan.hall, each.start, each.end), *facts, *_waiting(plan, index)]
+        for line, product in [(each, hall.product_of(each.order)), *riders_of(hall, each)]:
+            facts: list[object] = [_activity(hall, line), line.order, line.sublot, line.size, product, line.mould]
+            facts += _shots_and_scrap(hall, each, product) if with_yields else []
+            yield line, [*_period(hall, line.start, line.end), *facts, *_waiting(plan, index)]
+
+
+def _shots_and_scrap(hall: Hall, run: Activity, product: str | None) -> list[object]:
+    if run.kind != "run" or run.in_progress or not product:
+        return [None, None]
+    own, option = (
+        hall.likest_option(name, run.machine or "", run.mould)
+        for name in (hall.orders[run.order or ""].product, product)
+    )
+    shots = -(-(good_of(own.pieces_for(run.size or 0), own.scrap) + run.scrap) // own.cavities)
+    steady = own.pieces_for(run.size or 0) // own.cavities * option.cavities
+    scrap = run.scrap if option == own else shots * option.cavities - good_of(steady, option.scrap)
+    return [shots if run.mould else None, scrap]

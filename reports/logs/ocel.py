@@ -15,7 +15,7 @@ from reports.logs.own_columns import own_attributes
 from twin.files.staging import replacing
 from twin.plans.activity import Activity
 from twin.plant.hall import Hall
-from twin.plant.state import Kind
+from twin.plant.state import MOULD_SERVICES, Kind
 
 Item = dict[str, Any]
 
@@ -112,7 +112,7 @@ def _objects(hall: Hall, prefix: str, activities: list[Activity], own: dict[str,
     for each in sorted(activities, key=lambda each: each.end):
         if each.mould and each.kind == "setup":
             ages.setdefault(each.mould, [])
-        elif each.mould and each.kind in ("run", "service", "repair"):
+        elif each.mould and each.kind in ("run", *MOULD_SERVICES, "repair"):
             ages.setdefault(each.mould, []).extend(at(each.end, age=each.age if each.kind == "run" else 0.0))
         if each.machine and each.machine_age is not None:
             machine_ages[each.machine] += at(each.end, age=each.machine_age if each.kind == "run" else 0.0)

@@ -8,6 +8,7 @@ from reports.logs import Replications, lists
 from reports.logs.own_columns import own_cells, own_headers
 from reports.logs.printing import Box, Issue, Printer
 from reports.logs.table import log_headers, log_rows
+from twin.analysis.outlook import stock_outlook
 from twin.checks.precedence import Precedence
 from twin.files.record.signoff import ENDED, GOOD, IN_THE_RECORD, SCRAP, SIGNED, STARTED, line_key, sheet_key
 from twin.files.shop.columns import LIST_SHEETS
@@ -29,6 +30,7 @@ def write_workbook(path: Path, plan: Precedence, name: str, replications: Replic
         printer = Printer(book, Issue(hall.shop.name, name, now))
         sheets = _Sheets(printer, plan)
         sheets.add_orders()
+        sheets.add_stock()
         sheets.add_services_and_setups()
         sheets.add_machines()
         printer.stamp(book.add_table("Log", log_headers(hall, is_replicated), log_rows(hall, replications)))
@@ -43,7 +45,10 @@ class _Sheets:
         self._times = [f"Start{self._at}", f"End{self._at}"]
         shown = "d mmm hh:mm" if shop.calendar else "General"
         self._signoff = [Box(STARTED + self._at, 13, shown), Box(ENDED + self._at, 13, shown), Box(SIGNED, 10)]
-        self._turns, self._own = {id(each): turn for turn, each in enumerate(plan.activities)}, own_cells(plan.hall)
+        self._turns, self._own = (
+            {_identity(each): turn for turn, each in enumerate(plan.activities)},
+            own_cells(plan.hall),
+        )
 
     def add_orders(self) -> None:
         ours = ["Order", "Product", "Quantity", f"Due{self._at}", f"Done{self._at}", f"Late by{self._unit}"]
@@ -53,10 +58,26 @@ class _Sheets:
         rows = ([*row, *self._own[str(row[0])]] for row in lists.orders(self._plan))
         self._printer.add_list("Orders", ours + own, rows, len(own[OWN_ON_THE_ORDERS:]))
 
+    def add_stock(self) -> None:
+        if self._hall.products:
+            products = stock_outlook(self._hall, self._plan.activities)
+            rows = ([*each[:4], max(0, -each.lowest), each.surplus] for each in products)
+            self._printer.add_list(
+                "Stock", ["Product", "At start", "To come", "Called off", "Most owed", "Surplus"], rows
+            )
+
     def add_services_and_setups(self) -> None:
         hall, plan = self._hall, self._plan
         life = ["After order", "Sublot", "Age", "Limit", "Life used (%)"]
-        headers = ["Mould", "Machine", "Where", *life, "Next on", f"Needed{self._at}"]
+        headers = [
+            *["Activity"] * lists.has_overhauls(hall),
+            "Mould",
+            "Machine",
+            "Where",
+            *life,
+            "Next on",
+            f"Needed{self._at}",
+        ]
         self._add_to_sign("Toolroom", "service", headers, lists.services(plan))
         if hall.setters or hall.has_choices:
             headers = ["Setter", "Stage", "Machine", "Mould off", "Mould on", "Mould from", "Last product", "Product"]
@@ -71,8 +92,8 @@ class _Sheets:
         for index, each in enumerate(self._plan.activities):
             if each.machine and not each.is_start_service:
                 indices[each.machine].append(index)
-        ours = [*self._times, "Activity", "Order", "Sublot", "Pieces", "Product", "Mould", "Waits for"]
-        ours.append(f"Slack{self._unit}")
+        ours = [*self._times, "Activity", "Order", "Sublot", "Pieces", "Product", "Mould"]
+        ours += [*["Shots", "Expected bad"] * lists.has_yields(hall), "Waits for", f"Slack{self._unit}"]
         boxes = [Box(GOOD, 10), Box(SCRAP, 8), *self._signoff]
         own = list(own_headers(hall, [*ours, SIGNED, STARTED, ENDED, "mouldtwin"]).values())
         for machine in hall.machines:
@@ -101,7 +122,12 @@ class _Sheets:
 
     def _to_sign(self, each: Activity) -> list[object]:
         """The boxes for the times and the signature, and the key."""
-        turn, sublot = self._turns[id(each)], each.sublot
+        turn, sublot = self._turns.get(_identity(each), 0), each.sublot
         if each.in_progress and (each.kind == "run" or each.start < self._hall.now):
             return [None, None, IN_THE_RECORD, line_key(turn, sublot, is_recorded=True)]
         return [True, True, True, line_key(turn, sublot)]
+
+
+def _identity(each: Activity) -> object:
+    """The lines for a family's products share their run's."""
+    return (each.machine, each.start, each.end) if each.kind == "run" and each.duration > 0 else id(each)

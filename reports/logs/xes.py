@@ -12,6 +12,7 @@ from reports.logs.own_columns import own_attributes
 from twin.files.staging import replacing
 from twin.plans.activity import Activity
 from twin.plant.hall import Hall, SublotKey
+from twin.plant.state import MOULD_SERVICES
 
 _EXTENSIONS = {"Concept": "concept", "Time": "time", "Lifecycle": "lifecycle", "Organizational": "org"}
 _EVENT_KEYS = ("concept:name", "concept:instance", "lifecycle:transition", "org:resource")
@@ -61,7 +62,7 @@ def _traces(activities: list[Activity]) -> dict[SublotKey, list[tuple[int, Activ
     for row, each in enumerate(activities, 1):
         owner = each
         is_apart = each.run_key[:2] not in traces
-        if each.kind == "outage" or (is_apart and each.kind not in ("service", "repair")):
+        if each.kind == "outage" or (is_apart and each.kind not in (*MOULD_SERVICES, "repair")):
             owner = next((run for run in runs if run.machine == each.machine and run.end > each.start), runs[-1])
         elif is_apart:
             owner = first_use.get(each.mould, runs[0])

@@ -28,10 +28,10 @@ function agesOf(data, activities, horizon) {
     if (each.kind === "run" && mould) wear(mould, each, each.age);
     if (each.kind === "run" && machine) wear(machine, each, each.machineAge);
     if (isUnderWay && each.kind !== "run") {
-      const serviced = each.kind === "service" ? mould : machine;
+      const serviced = each.kind === "machine_service" ? machine : mould;
       if (serviced && each.kind !== "setup") serviced.history = [];
     }
-    if (each.kind === "service") service(mould, each, each.age);
+    if (each.kind === "service" || each.kind === "overhaul") service(mould, each, each.age);
     if (each.kind === "machine_service" && machine) service(machine, each, each.machineAge);
   }
   return things.filter(({ limit }) => limit).map((thing) => ({

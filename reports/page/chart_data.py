@@ -17,7 +17,7 @@ from twin.time.closures import closures
 from twin.time.timetable import Timetable
 from twin.time.working_time import TooFar
 
-KINDS = ("run", "setup", "service", "machine_service")
+KINDS = ("run", "setup", "service", "machine_service", "overhaul")
 
 
 def chart_data(content: Content) -> dict[str, Any]:
@@ -37,6 +37,7 @@ def chart_data(content: Content) -> dict[str, Any]:
         "colours": {
             "orders": palette.ORDERS,
             "service": palette.SERVICE,
+            "overhaul": palette.SERVICE,
             "machine_service": palette.MACHINE_SERVICE,
             "downtime": palette.DOWNTIME,
             "late": palette.LATE,
@@ -144,7 +145,7 @@ def _plan(graph: Precedence, timetables: dict[Timetable, int]) -> dict[str, Any]
             orders[each.order]: hall.shop.clock.lateness(hall.orders[each.order].due, each.completion, "late")
             for each in graph.late
         },
-        "lastRuns": [graph.last_run[name] for name in hall.orders],
+        "lastRuns": [graph.last_run.get(name) for name in hall.orders],
     }
 
 

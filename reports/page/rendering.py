@@ -12,7 +12,9 @@ from reports.charts.front import front_chart
 from reports.page.chart_data import chart_data
 from reports.page.content import Content
 from reports.page.files import FILES, GANTT_SCRIPTS
+from reports.page.stock_line import stock_line
 from reports.under_way import done_late, done_orders, order_rows, pieces_of, stops_in_progress, work_table
+from twin.analysis.outlook import stock_outlook, weekly_load
 from twin.basics import words
 from twin.plans.figures import late_orders
 
@@ -50,6 +52,9 @@ def render(content: Content) -> str:
             under_way=work_table(content.hall, shown_first.activities if shown_first else ()),
             has_stops=bool(stops_in_progress(content.hall)),
             pieces_of=pieces_of,
+            stock_outlook=stock_outlook,
+            stock_line=stock_line,
+            weekly_load=weekly_load,
             machines_wear=sum(bool(each.limit) for each in content.hall.machines.values()),
             scripts=[*GANTT_SCRIPTS, "ages.js", "tables.js", "page.js"],
             front=Markup(front[front.index("<svg") :]),

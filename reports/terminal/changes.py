@@ -56,7 +56,7 @@ def show_moves(hall: Hall, moved: Sequence[MovedOrder], before: str, after: str)
         [
             each.order,
             *(hall.shop.clock.moment(time, True) for time in (order.due, each.before, each.after)),
-            number(order.cost(each.before) - order.cost(each.after)),
+            number(hall.cost(order, each.before) - hall.cost(order, each.after)),
             " ".join(
                 f"{word} {', '.join(names)}"
                 for word, names in zip(("off", "onto"), each.machines, strict=True)

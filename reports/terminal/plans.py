@@ -66,7 +66,7 @@ def show_late_orders(hall: Hall, completion: Mapping[str, float | None], plan: s
             clock.moment(end, True),
             waited,
             *(clock.span(late_by) for _ in working),
-            number(order.cost(end)),
+            number(hall.cost(order, end)),
         ]
         for (order, end, late_by, state), (waited, _) in zip(shown, lateness, strict=True)
     )

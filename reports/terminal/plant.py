@@ -27,6 +27,12 @@ def show_status(status: Status, hall: Hall) -> None:
         for limit in [hall.moulds[name].limit]
     ]
     _show(["Mould", "On", "Age", "Limit", "Life used"], moulds, "llrrr")
+    overhauls = [
+        [name, number(each.overhaul_age), number(each.overhaul_limit)]
+        for name, each in hall.moulds.items()
+        if each.overhaul_limit
+    ]
+    _show(["Mould", "Since its overhaul", "Limit"], overhauls, "lrr")
     machines = [
         [name, number(each.age), number(limit)]
         for name, each in status.machines.items()

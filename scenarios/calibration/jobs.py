@@ -16,7 +16,7 @@ class Job(NamedTuple):
     mould: str | None
     start: float
     planned: float
-    """The run time of its good pieces, by the shop file."""
+    """The run time of its good pieces and their expected scrap, by the shop file."""
     took: float
     setup: float = 0.0
     """The planned setup that `took` includes, as counts do not tell it apart."""
@@ -85,8 +85,9 @@ def jobs_of(hall: Hall, shares: Iterable[Share], label: str) -> Iterator[Job]:
         if planned <= 0:
             continue
         option = hall.likest_option(product, machine, mould)
-        setup = tooling.set_up(option) * rows[0].may_include_a_setup
-        full = hall.moulds[mould].cavities if mould else 0
+        planned /= 1 - option.scrap
+        setup = tooling.set_up(option).time * rows[0].may_include_a_setup
+        full = option.cavities if mould else 0
         known = [(each.good, full / each.cavities) for each in rows if full and each.cavities and each.good]
         blocked = sum(good * ratio for good, ratio in known) / sum(good for good, _ in known) if known else 1.0
         last, place = known[-1][1] if known else None, f"{label}, row {rows[0].row}"

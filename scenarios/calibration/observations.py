@@ -21,6 +21,7 @@ from twin.record.remarks import Remark
 from twin.record.reversals import netted
 from twin.record.row import FloorRecord, RecordRow
 from twin.record.state_at import with_planned_end
+from twin.record.stock import as_family_runs
 from twin.record.tidying import tidied, with_sizes
 
 
@@ -81,7 +82,7 @@ class Observations:
         sizes: Mapping[SublotKey, int],
         readings: Sequence[Reading] = (),
     ) -> None:
-        rows = [each for each in rows if not each.is_cancelled]
+        rows = as_family_runs(self.hall, [each for each in rows if not each.is_cancelled], math.inf)
         counts, entries = (
             netted([each for each in rows if each.is_count])[0],
             [each.as_entry() for each in rows if not each.is_count],

@@ -75,7 +75,7 @@ class SelfTest:
 class Contradiction(NamedTuple):
     """Master data against the record. `time` is the run time that the difference added, or saved if negative."""
 
-    what: Literal["cycle", "cavities", "scrap"]
+    what: Literal["cycle", "cavities", "scrap", "startup_scrap"]
     subject: str
     listed: float
     recorded: float

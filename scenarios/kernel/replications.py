@@ -49,7 +49,7 @@ def _follow_the_plan(t: Tables) -> None:
         for position in range(t.stages[index].first, t.stages[index].stop):
             slot = t.slots[t.lists[position]]
             slot.always_sets_up, slot.planned_setup = slot.sets_up, slot.setup_start
-            if slot.sets_up:
+            if slot.sets_up and slot.needs_setter:
                 slot.turn, turn = turn, t.lists[position]
 
 

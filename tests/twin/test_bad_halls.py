@@ -71,7 +71,7 @@ MISTAKES = [
     ({"changeovers.0.to": "cap"}, "changeovers entry 1", '"black" to "cap"', "two of a kind"),
     ({"changeovers.0.to": "whyte"}, 'key "to"', '"whyte"', 'did you mean "white"'),
     ({"downtime.0.of": "setter"}, 'downtime entry 1, key "of"', '"setter"', 'did you mean "setters"'),
-    ({"downtime.0.of": "cap-die"}, 'key "of"', '"cap-die"', '"toolroom"'),
+    ({"downtime.0.of": "canteen"}, 'key "of"', '"canteen"', '"toolroom"'),
     ({"downtime.0.end": GONE}, 'key "end"', '"P1" has start', "either start and end"),
     ({"downtime.0.end": "2027-03-01"}, 'key "end"', "2027-03-01 comes before", "Swap"),
     ({"downtime.0.days": "mon"}, 'key "days"', "start, end and days", "either"),

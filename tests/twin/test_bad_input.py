@@ -52,7 +52,7 @@ def write_shop(changes):
         ({"orders.0.lot_size": 0}, ["1 or more"]),
         ({"moulds.0.limit": 0}, ["above 0"]),
         ({"moulds.0.age_in": "shot"}, ['did you mean "shots"']),
-        ({"format": 2, "novelty": 1}, ["format 2 is newer", "Upgrade"]),
+        ({"format": 3, "novelty": 1}, ["format 3 is newer", "Upgrade"]),
         ({"steps.1.mould": "cap-mould"}, ["belongs to one stage"]),
         ({"orders.0.lot_size": 250}, ['"cap-mould"', "largest lot_size that fits is 240"]),
         ({"orders.0.quantity": 10**12}, ["over the limit of 20,000"]),

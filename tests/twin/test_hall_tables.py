@@ -64,12 +64,14 @@ def test_a_hall_means_the_same_in_all_four_forms(tmp_path, form):
 
 def test_every_key_has_a_column():
     records = {"machines": "Machine", "stages": "Stage", "moulds": "Mould", "steps": "Step", "orders": "Order"}
-    for table, record in {**records, "pins": "Pin", "downtime": "Downtime", "shifts": "Shift"}.items():
-        assert {key.rstrip("_") for key in getattr(mouldtwin, record).model_fields} - {
-            "extra",
-            "status",
-            *["cavities"] * (table == "steps"),
-        } == set(TABLES[table])
+    for table, record in {
+        **records,
+        "products": "Product",
+        "pins": "Pin",
+        "downtime": "Downtime",
+        "shifts": "Shift",
+    }.items():
+        assert {key.rstrip("_") for key in getattr(mouldtwin, record).model_fields} - {"extra"} == set(TABLES[table])
 
 
 @pytest.mark.parametrize("form", FORMS)

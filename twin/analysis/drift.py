@@ -9,6 +9,7 @@ from twin.checks.schedule import NOT_LOGGED, Entry, operation_of, passage_of
 from twin.plans.activity import Activity
 from twin.plans.plan import Plan
 from twin.plant.hall import Hall, Passage
+from twin.plant.state import MOULD_SERVICES
 from twin.record.booking import Booking
 from twin.record.owed import OwedServices, subjects_of
 from twin.record.pieces import UNNUMBERED
@@ -98,9 +99,9 @@ def _services_and_ages(
             skipped += owing
         elif subjects_of(each) and not owing and (*subjects_of(each)[0], each.start) not in begun:
             added.append(each)
-        if each.mould and each.kind in ("run", "service"):
+        if each.mould and each.kind in ("run", *MOULD_SERVICES):
             age = ages[each.mould][0] if each.mould in ages else hall.moulds[each.mould].age
-            if each.kind == "service":
+            if each.kind in MOULD_SERVICES:
                 ages[each.mould] = 0.0 if owing else age, 0.0
             else:
                 run = as_planned[entry].run

@@ -13,6 +13,8 @@ from pydantic import BeforeValidator
 from twin.basics.words import quoted
 
 FORMAT = 1
+SHOP_FORMAT = 2
+"""From this on, a shop's tables may have the sheets and columns for scrap, families, stock and overhauls."""
 SECONDS_IN = {"s": 1, "min": 60, "h": 3600}
 LARGEST_NUMBER = 1e15
 """Whole numbers are exact in a float up to about here, and sums of products of them cannot overflow."""
@@ -128,9 +130,9 @@ def _flag(value: object) -> bool:
     return value
 
 
-def _format(value: object) -> int:
-    if (version := _whole(value, 1)) > FORMAT:
-        raise ValueError(f"format {version} is newer than this mouldtwin reads ({FORMAT}). Upgrade mouldtwin")
+def _format(value: object, newest: int = FORMAT) -> int:
+    if (version := _whole(value, 1)) > newest:
+        raise ValueError(f"format {version} is newer than this mouldtwin reads ({newest}). Upgrade mouldtwin")
     return version
 
 
@@ -143,3 +145,4 @@ Count = Annotated[int, BeforeValidator(lambda value: _whole(value, 1))]
 Whole = Annotated[int, BeforeValidator(lambda value: _whole(value, 0))]
 Flag = Annotated[bool, BeforeValidator(_flag)]
 Format = Annotated[int, BeforeValidator(_format)]
+ShopFormat = Annotated[int, BeforeValidator(lambda value: _format(value, SHOP_FORMAT))]

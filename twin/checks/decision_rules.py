@@ -1,4 +1,4 @@
-"""What the planner has decided, and a plan must keep: pins, and the bounds on lot sizes."""
+"""What the planner has decided, and a plan must keep: pins, the bounds on lot sizes, and what stock asks for."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -6,8 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from twin.basics.words import counted, quoted
 from twin.checks.verdict import Violation
 from twin.plans.activity import Activity
+from twin.plans.deliveries import short_campaigns
 from twin.plans.plan_checks import describe_run
 from twin.plant.hall import Hall
+from twin.plant.netting import shortages
 
 
 def pin_violations(hall: Hall, activities: Iterable[Activity]) -> Iterator[Violation]:
@@ -28,6 +30,25 @@ def pin_violations(hall: Hall, activities: Iterable[Activity]) -> Iterator[Viola
         if text and pin not in reported:
             reported.add(pin)
             yield Violation("pin", f"{describe_run(*run.run_key)} {text}, or change the pin.", *run.run_key)
+
+
+def min_run_violations(hall: Hall, activities: Iterable[Activity]) -> Iterator[Violation]:
+    for run, product, pieces in short_campaigns(hall, activities):
+        least = hall.products[product].min_run
+        message = (
+            f"{describe_run(*run.run_key)} begins a campaign of {counted(pieces, 'piece')} of {quoted(product)}, whose "
+            f"min_run is {least:,}. Make {least - pieces:,} more, or run it next to more of that product."
+        )
+        yield Violation("min_run", message, *run.run_key, run.mould, least - pieces)
+
+
+def shortage_violations(hall: Hall) -> Iterator[Violation]:
+    for name, lacking in shortages(hall):
+        product = quoted(hall.orders[name].product)
+        message = (
+            f"order {quoted(name)} lacks {counted(lacking, 'piece')} of {product}, with the orders before it served"
+        )
+        yield Violation("missing", f"{message}. Add a run, or make one larger.", name, amount=lacking)
 
 
 def lot_violations(hall: Hall, name: str, sizes: Sequence[int]) -> Iterator[Violation]:

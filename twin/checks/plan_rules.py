@@ -5,17 +5,19 @@ from collections.abc import Iterator
 
 from twin.basics.words import counted, listed, number, quoted
 from twin.checks.age_rules import age_violations
-from twin.checks.decision_rules import lot_violations, pin_violations
+from twin.checks.decision_rules import lot_violations, min_run_violations, pin_violations, shortage_violations
 from twin.checks.verdict import Verdict, Violation
 from twin.floor.model import replay
 from twin.plans.figures import measure, with_starts
 from twin.plans.front import PricedPlan
-from twin.plans.plan import Plan
+from twin.plans.plan import OwnLots, Plan
 from twin.plans.plan_checks import describe_run, machines_for
+from twin.plans.runs import hall_for
 from twin.plant.hall import Hall, RunKey
 
 
 def judge_plan(hall: Hall, plan: Plan) -> Verdict:
+    hall = hall_for(hall, plan)
     if unrunnable := tuple(unrunnable_parts(hall, plan)):
         return Verdict(None, None, None, None, dict.fromkeys(hall.orders), unrunnable)
     activities = replay(hall, plan)
@@ -24,7 +26,13 @@ def judge_plan(hall: Hall, plan: Plan) -> Verdict:
         *(violation for _, violation in age_violations(hall, activities)),
         *_forbidden_holds(hall, plan),
         *pin_violations(hall, activities),
-        *(each for row in plan.lots for each in lot_violations(hall, row.order, row.sizes)),
+        *min_run_violations(hall, activities),
+        *(
+            each
+            for row in plan.lots
+            if not isinstance(row, OwnLots)
+            for each in lot_violations(hall, row.order, row.sizes)
+        ),
     )
     return Verdict(
         figures.penalty,
@@ -50,7 +58,8 @@ def priced_if_valid(hall: Hall, plan: Plan) -> PricedPlan | None:
 def unrunnable_parts(hall: Hall, plan: Plan) -> Iterator[Violation]:
     """What keeps a plan from being replayed at all."""
     yield from _miscounted_runs(hall, plan) if plan.runs else _miscounted_orders(hall, plan)
-    for row in plan.lots:
+    yield from shortage_violations(hall)
+    for row in (row for row in plan.lots if not isinstance(row, OwnLots)):
         if len(row.sizes) != len(hall.sublots_to_begin(row.order)) or not all(row.sizes):
             yield from lot_violations(hall, row.order, row.sizes)
 

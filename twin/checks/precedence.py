@@ -10,6 +10,7 @@ from twin.checks.causes.slack import slack_of
 from twin.checks.causes.waits import Wait, is_noticeable, waits_of
 from twin.plans.activity import Activity
 from twin.plant.hall import Hall
+from twin.plant.state import MOULD_SERVICES
 
 
 class Precedence:
@@ -18,6 +19,7 @@ class Precedence:
     def __init__(self, hall: Hall, activities: Sequence[Activity]) -> None:
         self._needs = Needs(hall, activities)
         self.hall, self.activities, self.last_run = hall, self._needs.activities, self._needs.last_run
+        self.completion = self._needs.completion
 
     @cached_property
     def waits(self) -> list[Wait]:
@@ -45,16 +47,16 @@ class Precedence:
             other = self.activities[wait.blocker]
             if wait.setter + wait.turn > 0:
                 return f"a setter, after the setup on {other.machine}"
-            if other.kind != "service":
+            if other.kind not in MOULD_SERVICES:
                 return f"{other.mould}, in use on {other.machine}"
-            return f"the service of {other.mould}"
+            return f"the {other.kind} of {other.mould}"
         if is_noticeable(wait.downtime, each):
             return "the end of downtime"
         if wait.before is None:
             return self._needs.earliest(index)[1]
         other = self.activities[wait.before]
-        if other.kind in ("service", "machine_service"):
-            return f"the service of {other.mould or other.machine}"
+        if other.kind in (*MOULD_SERVICES, "machine_service"):
+            return f"the {other.kind.removeprefix('machine_')} of {other.mould or other.machine}"
         return "the setup" if other.kind == "setup" else f"{other.order} sublot {other.sublot} on {other.machine}"
 
     @cached_property

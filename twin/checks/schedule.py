@@ -13,7 +13,16 @@ from twin.time.timetable import JUST_AFTER, Span, Timetable
 RELATIVE_TOLERANCE = 1e-6
 NOT_LOGGED = 0
 """In place of a row's number, for work that follows from other rows or from the state."""
-_AT_A_TIE = {"outage": 0, "breakdown": 0, "setup": 1, "run": 2, "repair": 3, "service": 4, "machine_service": 5}
+_AT_A_TIE = {
+    "outage": 0,
+    "breakdown": 0,
+    "setup": 1,
+    "run": 2,
+    "repair": 3,
+    "service": 4,
+    "overhaul": 4,
+    "machine_service": 5,
+}
 
 
 class Tally(NamedTuple):
@@ -27,6 +36,10 @@ class Tally(NamedTuple):
     sublot_size: int | None = None
     ran: tuple[float, float] | None = None
     """For work that counts for no open order: when it began, and its planned time."""
+    product: str | None = None
+    """The product in stock that such work has made."""
+    rides: bool = False
+    """Whether another row has its shots and its time."""
 
 
 class Entry(NamedTuple):
@@ -50,6 +63,8 @@ class Schedule:
     label: str
     entries: list[Entry]
     is_dated: bool
+    hall: Hall | None = None
+    """If it has other sublots than the netting gave."""
 
 
 def tolerance(hall: Hall, schedule: Schedule, size: float) -> float:

@@ -8,7 +8,8 @@ from twin.basics.fields import SECONDS_IN
 from twin.checks.schedule import Entry, Stops, Tally, operation_of
 from twin.plans.activity import Activity
 from twin.plant.hall import Hall, Operation, SublotKey
-from twin.plant.tooling import Tooling
+from twin.plant.state import MOULD_SERVICES
+from twin.plant.tooling import NO_SETUP, Tooling
 from twin.plant.wear import wear_of
 
 ROUNDING_SECONDS = 0.002
@@ -43,6 +44,8 @@ class AgeReading(NamedTuple):
     """As for an entry: how long before the next shift it was read."""
     kind: Literal["with begun rows", "with ended rows", "change"] = "with begun rows"
     """With only the ended rows, one that was going on counts on. A change is added to the age."""
+    is_for_overhauls: bool = False
+    """Whether it is of a mould's second counter."""
 
 
 class Mounting(NamedTuple):
@@ -104,6 +107,7 @@ class ScheduleHistory:
         self._rounding = ROUNDING_SECONDS / SECONDS_IN[hall.shop.time_unit]
         self._tooling = Tooling(hall)
         self.mould_ages = {name: mould.age for name, mould in hall.moulds.items()}
+        self.overhaul_ages = {name: mould.overhaul_age for name, mould in hall.moulds.items() if mould.overhaul_limit}
         self.machine_ages = {name: machine.age for name, machine in hall.machines.items() if machine.limit}
         self.activities: list[Activity] = []
         self._last_with: dict[str, int] = {}
@@ -123,13 +127,14 @@ class ScheduleHistory:
         self.entries = [Entry(each, *entry[1:]) for each, entry in zip(self.activities, entries, strict=True)]
 
     def _note(self, each: Activity, is_a_count: bool) -> None:
-        if each.kind in ("run", "service", "repair"):
+        if each.kind in ("run", *MOULD_SERVICES, "repair"):
             self._latest[None, each.mould] = each, is_a_count
         if each.kind in ("run", "machine_service"):
             self._latest[each.machine, None] = each, is_a_count
 
     def _read(self, reading: AgeReading) -> None:
         ages, name = (self.mould_ages, reading.mould) if reading.mould else (self.machine_ages, reading.machine)
+        ages = self.overhaul_ages if reading.is_for_overhauls else ages
         if name not in ages:
             return
         last, is_a_count = self._latest.get((reading.machine, reading.mould), (None, False))
@@ -151,20 +156,27 @@ class ScheduleHistory:
             return self._idle_shots(each, entry.tally)
         if each.kind == "machine_service":
             return self._machine_service(each)
-        if each.kind == "service":
+        if each.kind in MOULD_SERVICES:
             return self._service(each, each.mould or "")
         if each.kind == "repair" and (name := each.mould or self._last_on.get(each.machine, each).mould):
             return self._repair(each, name)
         operation = operation_of(self._hall, each) if each.kind == "setup" and each.order else None
-        planned = self._tooling.setup_time(operation.option) if operation else 0.0
-        return each._replace(age=self.mould_ages.get(each.mould or ""), work=planned)
+        setup = self._tooling.setup_for(operation.option) if operation else NO_SETUP
+        return each._replace(
+            age=self.mould_ages.get(each.mould or ""), work=setup.time, needs_setter=setup.needs_setter
+        )
 
     def _run(self, run: Activity, entry: Entry) -> Activity:
         if run.size is None and run.run_key[:2] in self._sizes:
             run = run._replace(size=self._sizes[run.run_key[:2]])
         if (operation := operation_of(self._hall, run)) is None:
             return run
-        machine, mould = operation.option.machine, operation.mould
+        machine, mould, setup = operation.option.machine, operation.mould, self._tooling.set_up(operation.option)
+        setup = NO_SETUP if operation.in_progress else setup
+        if entry.tally:
+            operation = operation._replace(option=operation.option.as_counted())
+        elif operation.option.startup:
+            operation = operation._replace(starts_up=setup.is_a_change)
         work = max(0.0, self._stops.worked(run)) if self._by_actual_time else operation.run_time
         running = _running_time(operation, work, entry) if self._by_actual_time else work
         if abs(running - operation.run_time) < self._rounding:  # or a mould that is used in full would pass its limit
@@ -173,9 +185,11 @@ class ScheduleHistory:
         if mould and mould.age_in == "shots" and entry.tally:
             wear = _shots(entry.tally, operation.size, operation.option.cavities)
         elif mould and mould.age_in == "shots" and entry.cavities:
-            wear = wear_of(operation.size, 0.0, "shots", entry.cavities)
+            wear = wear_of(operation.pieces, 0.0, "shots", entry.cavities)
+        if entry.tally and entry.tally.rides:
+            wear = running = 0.0
         if mould:
-            self.mould_ages[mould.name] += wear
+            self._wear(mould.name, wear)
             self._last_with[mould.name] = len(self.activities)
         if machine in self.machine_ages:
             self.machine_ages[machine] += running
@@ -185,15 +199,26 @@ class ScheduleHistory:
             wear=wear,
             size=operation.size,
             work=work,
-            setup_time=self._tooling.set_up(operation.option) * (not operation.in_progress),
+            setup_time=setup.time,
+            changeover_cost=setup.cost,
+            needs_setter=setup.needs_setter,
+            scrap=operation.scrap,
+            overhaul_age=self.overhaul_ages.get(mould.name) if mould else None,
             in_progress=operation.in_progress is not None,
             machine_age=self.machine_ages.get(machine),
         )
         return run
 
+    def _wear(self, mould: str, wear: float) -> None:
+        self.mould_ages[mould] += wear
+        if mould in self.overhaul_ages:
+            self.overhaul_ages[mould] += wear
+
     def _idle_shots(self, each: Activity, tally: Tally) -> Activity:
         """Shots that made nothing for an open order wear the mould all the same."""
         mould, running = self._hall.moulds.get(each.mould or ""), 0.0
+        if tally.rides:
+            return each
         if tally.ran and tally.ran[1]:
             began, planned = tally.ran
             running = self._stops.working(each._replace(kind="run"), began, each.end)
@@ -203,17 +228,26 @@ class ScheduleHistory:
         if mould is None:
             return each
         wear = _shots(tally, each.size or 0, mould.cavities) if mould.age_in == "shots" else running
-        self.mould_ages[mould.name] += wear
+        self._wear(mould.name, wear)
         return each._replace(age=self.mould_ages[mould.name], wear=wear)
 
     def _service(self, service: Activity, name: str) -> Activity:
         mould, age, self.mould_ages[name] = self._hall.moulds[name], self.mould_ages[name], 0.0
-        self._tooling.service(name)
-        service = service._replace(order=None, sublot=None, age=age, work=mould.service_time(age))
+        self._tooling.service(name, service.kind)
+        work = mould.overhaul_time if service.kind == "overhaul" else mould.service_time(age)
+        service = service._replace(
+            order=None, sublot=None, age=age, work=work, overhaul_age=self.overhaul_ages.get(name)
+        )
+        if service.kind == "overhaul" and name in self.overhaul_ages:
+            self.overhaul_ages[name] = 0.0
         if name not in self._last_with:
             return service
         last = self.activities[self._last_with[name]]
-        machine = service.machine if service.machine and mould.service_place == "machine" else last.machine
+        machine = (
+            service.machine
+            if service.machine and (mould.service_place, service.kind) == ("machine", "service")
+            else last.machine
+        )
         return service._replace(order=last.order, sublot=last.sublot, machine=machine)
 
     def _machine_service(self, service: Activity) -> Activity:

@@ -1,7 +1,7 @@
 """The plan behind a timed schedule."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Any
 
 import networkx as nx
@@ -12,14 +12,17 @@ from twin.checks.schedule_history import logged_sizes
 from twin.checks.schedule_rules import judge_schedule
 from twin.floor.model import replay
 from twin.plans.activity import Activity
-from twin.plans.plan import Hold, MachineService, Plan, Service, ServiceOffTheMachine
+from twin.plans.frozen import SERVICES_AND_HOLDS
+from twin.plans.plan import BenchWait, Hold, MachineService, OwnLots, Plan, Service, ServiceOffTheMachine
 from twin.plans.runs import plan_from
 from twin.plant.hall import Hall, RunKey, SublotKey
+from twin.plant.state import MOULD_SERVICES
+from twin.plant.sublots import free_numbers
 
 
 def plan_of(hall: Hall, schedule: Schedule) -> Plan:
     """Its order of work, sizes and services. A run that starts later than it could becomes a hold."""
-    verdict = judge_schedule(hall, schedule)
+    hall, verdict = schedule.hall or hall, judge_schedule(hall, schedule)
     for violation in verdict.violations:
         if violation.rule in ("missing", "duplicate", "option"):
             raise InputError(f"{schedule.label}: this cannot serve as a plan, because {violation.message}")
@@ -28,7 +31,7 @@ def plan_of(hall: Hall, schedule: Schedule) -> Plan:
     starts = {each.run_key: each.start for each in activities if each.kind == "run" and not each.in_progress}
     holds = {key: Hold(**_naming(key), until=max(0.0, start)) for key, start in starts.items() if hall.shop.waiting}
 
-    services, tried = _services(activities), []
+    services, tried = _services(activities) | {"bench_waits": tuple(_bench_waits(hall, activities))}, []
     sequence = _one_sequence(hall, activities) if hall.is_planned_by_sequence else None
     for runs in [sequence] if sequence else _lists(hall, activities):
         operations = (operation_of(hall, run._replace(size=sizes.get(run.run_key[:2]))) for run in runs)
@@ -42,7 +45,15 @@ def plan_of(hall: Hall, schedule: Schedule) -> Plan:
             break
     _, plan, replayed = min(tried, key=lambda each: each[0])
     needed = (holds[run.run_key] for run in _held(hall, schedule, replayed)) if holds else ()
-    return plan.model_copy(update={"holds": tuple(needed)})
+    lots = (*plan.lots, *_own_lots(hall)) if schedule.hall else plan.lots
+    return plan.model_copy(update={"holds": tuple(needed), "lots": lots})
+
+
+def _own_lots(hall: Hall) -> Iterator[OwnLots]:
+    for name, sublots in hall.netting.sublots.items():
+        sizes = {each.number: each.size for each in sublots}
+        numbers = takewhile(max(sizes, default=0).__ge__, free_numbers(hall.order_state(name)))
+        yield OwnLots(order=name, sizes=tuple(sizes.get(number, 0) for number in numbers))
 
 
 def _naming(run: RunKey) -> dict[str, Any]:
@@ -51,12 +62,14 @@ def _naming(run: RunKey) -> dict[str, Any]:
 
 def _services(activities: Sequence[Activity]) -> dict[str, tuple[object, ...]]:
     last_run: dict[str | None, RunKey] = {}
-    found: dict[str, list[object]] = {"start_services": [], "services": [], "machine_services": []}
+    found: dict[str, list[object]] = {table: [] for table in SERVICES_AND_HOLDS if table != "holds"}
     for each in activities:
         if each.kind == "run":
             last_run[each.mould] = each.run_key
         elif each.is_start_service and each.mould not in last_run:
-            found["start_services"].append(each.mould)
+            found[f"start_{each.kind}s"].append(each.mould)
+        elif each.kind == "overhaul":
+            found["overhauls"].append(Service(**_naming(last_run[each.mould])))
         elif each.kind == "service":
             found["services"].append(
                 (ServiceOffTheMachine if each.is_start_service else Service)(**_naming(last_run[each.mould]))
@@ -65,6 +78,12 @@ def _services(activities: Sequence[Activity]) -> dict[str, tuple[object, ...]]:
             service = MachineService(order=each.order, sublot=each.sublot, machine=each.machine or "")
             found["machine_services"].append(service)
     return {table: tuple(dict.fromkeys(rows)) for table, rows in found.items()}
+
+
+def _bench_waits(hall: Hall, activities: Sequence[Activity]) -> Iterator[BenchWait]:
+    for each, ready in _with_readiness(hall, activities, counts_setups=False) if hall.shop.benches else ():
+        if each.is_off_the_machine(hall) and each.start > hall.timetables.toolroom.start_at(ready):
+            yield BenchWait(mould=each.mould or "", since=max(0.0, ready), until=each.start)
 
 
 def _uses(each: Activity) -> list[tuple[str, str]]:
@@ -120,7 +139,7 @@ def _with_readiness(
     for each in activities:
         uses = [use for use in _uses(each) if use[0] == "mould" or not each.is_off_the_machine(hall)]
         yield each, max((free[use] for use in uses), default=0.0)
-        if each.kind in ("run", "service", "machine_service") or (each.kind == "setup" and counts_setups):
+        if each.kind in ("run", *MOULD_SERVICES, "machine_service") or (each.kind == "setup" and counts_setups):
             free |= {use: max(free[use], each.end) for use in uses}
 
 

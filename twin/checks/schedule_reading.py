@@ -42,5 +42,5 @@ def at_row(violation: Violation, row: int) -> Violation:
 def _describe(activity: Activity) -> str:
     if activity.kind == "run":
         return describe_run(*activity.run_key)
-    subject = activity.mould if activity.kind in ("service", "repair") else activity.machine
+    subject = activity.mould if activity.kind in ("service", "overhaul", "repair") else activity.machine
     return f"the {activity.kind.removeprefix('machine_')} of {quoted(subject)}"

@@ -4,23 +4,25 @@ from collections.abc import Iterable, Iterator
 
 from twin.basics.words import quoted
 from twin.checks.age_rules import age_violations
-from twin.checks.decision_rules import lot_violations, pin_violations
+from twin.checks.decision_rules import lot_violations, min_run_violations, pin_violations, shortage_violations
 from twin.checks.plan_rules import no_such_option
 from twin.checks.schedule import NOT_LOGGED, Entry, Schedule, Stops, in_time_order, is_an_option, passage_of
 from twin.checks.schedule_history import logged_sizes
 from twin.checks.schedule_reading import Reading, at_row
 from twin.checks.schedule_timing import Timing
-from twin.checks.setter_rules import setter_violations
+from twin.checks.setter_rules import bench_violations, setter_violations
 from twin.checks.ties import Trial, best_verdict
 from twin.checks.verdict import Verdict, Violation
 from twin.plans.activity import activity_of
 from twin.plans.figures import measure
 from twin.plans.plan_checks import describe_run
 from twin.plant.hall import Hall
+from twin.plant.state import MOULD_SERVICES
 
 
 def judge_schedule(hall: Hall, schedule: Schedule) -> Verdict:
     """The verdict's activities are in time order, with ties in the order that was judged."""
+    hall = schedule.hall or hall
     stops = Stops(hall, (entry.activity for entry in schedule.entries))
     resumed = [Entry(activity_of(each, hall.end_of_work(each)), NOT_LOGGED) for each in hall.state.work]
     return best_verdict(
@@ -31,17 +33,22 @@ def judge_schedule(hall: Hall, schedule: Schedule) -> Verdict:
 def _trial(reading: Reading) -> Trial:
     hall, activities, timing = reading.hall, [entry.activity for entry in reading.entries], Timing(reading)
     unpriced = [*_missing(reading), *_surplus(reading)]
+    short = list(shortage_violations(hall))
     found = [
         *unpriced,
+        *short,
         *_ages(reading),
         *_with_rows(reading, pin_violations(hall, activities)),
         *_lots(reading),
         *_misplaced_services(reading),
         *timing.violations(),
         *setter_violations(reading),
+        *bench_violations(reading),
+        *_with_rows(reading, min_run_violations(hall, activities)),
     ]
     figures = measure(hall, activities)
     unfinished = {each.order for each in unpriced if each.rule != "option" and _is_at_the_last_stage(hall, each)}
+    unfinished |= {each.order for each in short}
     doubtful_stages = {_stage_of(hall, each) for each in unpriced}
     lacks_a_cost = any(hall.machines[name].setup_cost for stage in doubtful_stages for name in hall.stages[stage])
     verdict = Verdict(
@@ -54,7 +61,7 @@ def _trial(reading: Reading) -> Trial:
         activities=activities,
         late_orders=None if unfinished else figures.late_orders,
         setup_time=None if unpriced else figures.setup_time,
-        figures=None if unpriced else figures,
+        figures=None if unpriced or short else figures,
     )
     return Trial(verdict, timing.overlong)
 
@@ -113,7 +120,7 @@ def _lots(reading: Reading) -> Iterator[Violation]:
         if run.size != (size := sizes[run.run_key[:2]]):
             text = f"has {run.size:,} pieces, and {size:,} at its first stage. Give the sublot one quantity"
             yield reading.violation("lots", entry, abs((run.size or 0) - size), text)
-    for name, row in first_rows.items():
+    for name, row in ((name, row) for name, row in first_rows.items() if name not in reading.hall.netting.sublots):
         given = [sizes.get((name, sublot.number), 0) for sublot in reading.hall.sublots_to_begin(name)]
         if all(given):  # a sublot with no row is reported as missing
             yield from (at_row(each, row) for each in lot_violations(reading.hall, name, given))
@@ -122,11 +129,11 @@ def _lots(reading: Reading) -> Iterator[Violation]:
 def _misplaced_services(reading: Reading) -> Iterator[Violation]:
     for entry in reading.schedule.entries:
         service = entry.activity
-        if service.kind not in ("service", "machine_service") or service.order is None:
+        if service.kind not in (*MOULD_SERVICES, "machine_service") or service.order is None:
             continue
         run = reading.runs.get(passage_of(reading.hall, service))
         if run and _comes_before(reading, entry, run):
-            what = "mould" if service.kind == "service" else "machine"
+            what = "mould" if service.kind in MOULD_SERVICES else "machine"
             text = f"comes before the run that it should follow, in row {run.row}. Move it, or name only its {what}"
             yield reading.violation("service", entry, run.activity.end - service.start, text)
 

@@ -10,7 +10,7 @@ from twin.checks.schedule_reading import Reading
 from twin.checks.setter_rules import SetterWaits
 from twin.checks.verdict import Violation
 from twin.plans.activity import Activity
-from twin.plant.state import STOPS
+from twin.plant.state import SERVICES, STOPS
 
 
 class _Resource(NamedTuple):
@@ -60,7 +60,7 @@ class Timing:
 
     def _resources(self, each: Activity) -> list[_Resource]:
         sides: tuple[str, ...] = ("service", "machine_service")
-        if each.kind in sides:
+        if each.kind in SERVICES:
             sides = () if each.is_off_the_machine(self._hall) else (each.kind,)
         found = [_Resource("machine", each.machine or "", side) for side in sides]
         return [*found, _Resource("mould", each.mould)] if each.mould else found
@@ -97,7 +97,7 @@ class Timing:
             yield reading.violation("service", entry, needed - took, text)
         elif reading.exceeds(took - needed, needed, service.end):
             self.overlong.append(service)
-        if self._waits:
+        if self._waits and not (self._hall.shop.benches and service.is_off_the_machine(self._hall)):
             yield from self._idle(entry, ready)
 
     def _run(self, entry: Entry, ready: float, has_clashed: bool) -> Iterator[Violation]:
@@ -138,6 +138,8 @@ class Timing:
         if not (visit := self._hall.visit_of(order, machine)):
             return self._hall.orders[order].release, None
         stage = self._hall.routes[self._hall.orders[order].product][visit - 1].stage
+        if visit == 1:
+            order, sublot = self._hall.netting.hosts.get((order, sublot), (order, sublot))
         before = self._reading.runs.get((order, sublot, stage))
         return before.activity.end if before else run.start, before
 

@@ -1,4 +1,4 @@
-"""The setters in a schedule made elsewhere: too many setups at once, and the waits that they explain."""
+"""The setters and benches in a schedule made elsewhere: too much work at once, and the waits that they explain."""
 
 import math
 from bisect import bisect_right
@@ -17,7 +17,12 @@ def setter_violations(reading: Reading) -> Iterator[Violation]:
     latest: dict[str, Entry] = {}
     for entry in reading.entries if hall.setters else ():
         setup, machine = entry.activity, entry.activity.machine or ""
-        if setup.kind != "setup" or setup.duration <= 0 or (stage := hall.stage_of[machine]) not in hall.setters:
+        if (
+            setup.kind != "setup"
+            or setup.duration <= 0
+            or not setup.needs_setter
+            or (stage := hall.stage_of[machine]) not in hall.setters
+        ):
             continue
         others = (latest[name] for name in hall.stages[stage] if name != machine and name in latest)
         busy = [
@@ -33,6 +38,25 @@ def setter_violations(reading: Reading) -> Iterator[Violation]:
                 "setters", entry, free - setup.start, f"{text}. Start it at {reading.when(free)} or later"
             )
         latest[machine] = entry
+
+
+def bench_violations(reading: Reading) -> Iterator[Violation]:
+    """A mould keeps its bench while its service is paused."""
+    hall, busy = reading.hall, list[Entry]()
+    for entry in reading.entries if (count := hall.shop.benches) else ():
+        if not (work := entry.activity).is_off_the_machine(hall) or work.duration <= 0:
+            continue
+        busy = [
+            each for each in busy if reading.exceeds(each.activity.end - work.start, each.activity.duration, work.start)
+        ]
+        if count and len(busy) >= count and not work.in_progress:
+            free = sorted(each.activity.end for each in busy)[-count]
+            moulds = listed([quoted(each.activity.mould) for each in busy])
+            text = (
+                f"finds no bench free: the toolroom has {count:,}, busy with {moulds}. Start it at {reading.when(free)}"
+            )
+            yield reading.violation("benches", entry, free - work.start, f"{text} or later")
+        busy.append(entry)
 
 
 class SetterWaits:

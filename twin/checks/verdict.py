@@ -24,6 +24,8 @@ Rule = Literal[
     "setters",
     "pin",
     "lots",
+    "min_run",
+    "benches",
 ]
 
 

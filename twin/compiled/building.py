@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from twin.compiled import tables as rows
+from twin.compiled.claims import claim_tables, fills
 from twin.compiled.pauses import timetable_tables
+from twin.compiled.scrap import ROUNDING
 from twin.compiled.setups import ON_MACHINE, changeover_table
 from twin.compiled.tables import IN_PROGRESS, NONE, UNRANKED, Records, Tables
 from twin.plans.plan import Plan, ServiceOffTheMachine
@@ -35,7 +37,7 @@ class Numbering:
         self.options: list[Option] = []
         self.first_options: dict[str, list[int]] = {}
         """For each product that is ordered: where the options of each visit begin, and then where they end."""
-        for product in dict.fromkeys(order.product for order in hall.shop.orders):
+        for product in dict.fromkeys(order.product for order in hall.jobs.values()):
             self.first_options[product] = [len(self.options)]
             for visit in hall.routes[product]:
                 self.options += sorted(visit.options, key=lambda option: self.machines[option.machine])
@@ -61,9 +63,10 @@ def tables_of(numbering: Numbering, horizon: float = 0.0) -> Tables:
     )
     _number_operations(numbering, sublots, ops, slots)
     machines = _machines(numbering)
-    timetables, pauses, buckets = timetable_tables(hall, machines, horizon)
+    timetables, pauses, buckets = timetable_tables(hall, machines, options, numbering.options, horizon)
     moulds = _moulds(numbering)
     stages = _stages(hall, slots["stage"][:count])
+    stages["has_campaigns"][_stages_with_campaigns(numbering)] = True
     lists = np.argsort(slots["stage"][:count], kind="stable").astype(np.int32)
     t = Tables(
         *(ops, slots, sublots, orders, moulds, machines, stages, options, changeovers, timetables, pauses, buckets),
@@ -77,6 +80,11 @@ def tables_of(numbering: Numbering, horizon: float = 0.0) -> Tables:
         bits=np.zeros(len(ops) - 1, bool),
         machine_bits=np.zeros(count + len(machines), bool),
         machine_serviced=np.zeros(count + len(machines), bool),
+        rules=np.array([(0, hall.has_terms, stages["has_campaigns"].any(), hall.needs_full_replays)], rows.RULES),
+        scraps=np.array([scrap for each in numbering.options for scrap in _scraps(each)], float),
+        benches=_benches(hall),
+        visits=np.zeros(2 * len(ops) * bool(hall.shop.benches), rows.VISIT),
+        **claim_tables(hall, sublots, orders, horizon)._asdict(),
     ).copy()
     take_options(t, slots["first_option"][:count])
     return t
@@ -90,6 +98,13 @@ def take_options(t: Tables, chosen: NDArray[np.int32]) -> None:
         ops[field] = options[field]
     for field in ("remounts", "serviced", "needed", "is_brought_forward", "service", "unplanned"):
         ops[field] = 0
+    slots["starts_up"] = False
+    for step in range((options["stop_scrap"] - options["first_scrap"]).max(initial=0)):
+        has_more = options["first_scrap"] + step < options["stop_scrap"]
+        size[has_more] = np.ceil(
+            size[has_more] / (1 - t.scraps[options["first_scrap"][has_more] + step]) * (1 - ROUNDING)
+        )
+    size = np.where(options["in_whole_shots"], np.ceil(size / options["cavities"]) * options["cavities"], size)
     in_shots = np.append(~t.moulds["ages_in_time"], False)[ops["mould"]]
     work = np.where(ops["in_progress"], slots["time_left"], size * options["unit_time"])
     ops["run"] = ops["planned_run"] = work * slots["pace"]
@@ -119,10 +134,10 @@ def load_plan(t: Tables, numbering: Numbering, plan: Plan) -> None:
 def _changeovers(numbering: Numbering) -> tuple[Records, dict[tuple[str, str | None], int]]:
     """The hash table, and for each place and target that has a row, the kind of that row."""
     names, entries, kinds = numbering.products | numbering.groups, [], {}
-    for (place, source, target), time in numbering.hall.changeovers.items():
+    for (place, source, target), row in numbering.hall.changeovers.items():
         is_stage = place not in numbering.machines
         number = len(numbering.hall.machines) + numbering.stages[place] if is_stage else numbering.machines[place]
-        entries.append((number, names[source], names[target], time))
+        entries.append((number, names[source], names[target], row.time, row.cost, row.setter))
         kinds[place, target] = ON_MACHINE << (is_stage + 2 * (target in numbering.groups))
     return changeover_table(entries), kinds  # type: ignore[return-value]
 
@@ -132,30 +147,58 @@ def _options(numbering: Numbering, kinds: Mapping[tuple[str, str | None], int]) 
 
     def row(each: Option) -> tuple[object, ...]:
         mould = hall.moulds.get(each.mould or "")
-        found = {
-            kinds.get((place, name), 0) for place in (each.machine, each.stage) for name in (each.product, each.group)
-        }
+        found = {kinds.get((place, name), 0) for place in (each.machine, each.stage) for name in (each.kin, each.group)}
         return (
-            *(each.unit_time, hall.room(each), each.cavities, each.setup, mould.mounting if mould else 0.0),
-            *(numbering.machines[each.machine], numbering.moulds[each.mould]),
-            *(numbering.products[each.product], numbering.groups[each.group], sum(found)),
-            mould is not None and mould.service_place == "machine",
+            *(
+                each.unit_time,
+                hall.room(each),
+                each.cavities,
+                each.startup,
+                each.setup,
+                mould.mounting if mould else 0.0,
+            ),
+            *(0, len(_scraps(each)), numbering.machines[each.machine], numbering.moulds[each.mould]),
+            *(numbering.products[each.kin], numbering.groups[each.group], sum(found), 0, 0),
+            *(mould is not None and mould.service_place == "machine", each.family is not None),
         )
 
-    return np.array([row(each) for each in numbering.options], rows.OPTION)
+    options = np.array([row(each) for each in numbering.options], rows.OPTION)
+    options["stop_scrap"] = np.cumsum(options["stop_scrap"])
+    options["first_scrap"][1:] = options["stop_scrap"][:-1]
+    return options
+
+
+def _scraps(option: Option) -> tuple[float, ...]:
+    return (*option.later_scrap, option.scrap) if option.scrap else option.later_scrap
+
+
+def _stages_with_campaigns(numbering: Numbering) -> list[int]:
+    """There it matters which runs follow a setup."""
+    products = numbering.hall.products
+    with_minimum = {name for name, product in products.items() if product.min_run}
+    with_minimum.update(each for name in [*with_minimum] for each in numbering.hall.families.get(name, ()))
+    stages = {each.stage for each in numbering.options if each.startup}
+    return [numbering.stages[each] for each in stages | {numbering.hall.routes[name][0].stage for name in with_minimum}]
+
+
+def _benches(hall: Hall) -> NDArray[np.float64]:
+    free = np.zeros(min(hall.shop.benches or 0, len(hall.moulds)))
+    for bench, work in zip(range(len(free)), hall.work_on_benches, strict=False):
+        free[bench] = hall.end_of_work(work)
+    return free
 
 
 def _sublots_and_orders(numbering: Numbering) -> tuple[Records, Records]:
-    hall, specs = numbering.hall, list(numbering.hall.orders.values())
-    counts = np.array([len(own) for own in hall.sublots.values()])
+    hall, specs = numbering.hall, list(numbering.hall.jobs.values())
+    counts = np.array([len(hall.sublots[name]) for name in hall.jobs])
     open_sublots = [each for own in hall.sublots.values() for each in own]
     sublots, orders = np.zeros(hall.sublot_count, rows.SUBLOT), np.zeros(len(specs), rows.ORDER)
     for field, name in (("due", "target"), ("early_cost", "early_cost"), ("late_cost", "late_cost")):
         orders[field] = [getattr(order, name) for order in specs]
     orders["stop_sublot"] = np.cumsum(counts)
     orders["first_sublot"] = orders["stop_sublot"] - counts
-    orders["first_unbegun"] = orders["first_sublot"] + [len(hall.order_state(name).begun) for name in hall.orders]
-    for row, rest in zip(orders, map(hall.unbegun.get, hall.orders), strict=True):
+    orders["first_unbegun"] = orders["first_sublot"] + [len(hall.order_state(name).begun) for name in hall.jobs]
+    for row, rest in zip(orders, map(hall.unbegun.get, hall.jobs), strict=True):
         if rest and rest.has_free_lots and 1 < rest.sublot_count == row["stop_sublot"] - row["first_unbegun"]:
             row["quantity"], row["lot_size"], row["lot_step"] = rest.quantity, rest.lot_size, rest.lot_step or 1
             row["min_lot"], row["max_lot"] = rest.min_lot or 1, rest.max_lot or rest.quantity
@@ -166,6 +209,7 @@ def _sublots_and_orders(numbering: Numbering) -> tuple[Records, Records]:
     sublots["release"][[each.has_begun for each in open_sublots]] = 0.0
     sublots["product"] = np.repeat([numbering.products[order.product] for order in specs], counts)
     sublots["size"] = [each.size for each in open_sublots]
+    sublots["fill"] = list(fills(hall)) if hall.products else np.inf
     sublots["stop_op"] = np.cumsum(lengths)
     sublots["first_op"] = sublots["stop_op"] - lengths
     sublots["is_last"][orders["stop_sublot"] - 1] = True
@@ -175,7 +219,7 @@ def _sublots_and_orders(numbering: Numbering) -> tuple[Records, Records]:
 
 def _number_operations(numbering: Numbering, sublots: Records, ops: Records, slots: Records) -> None:
     hall, count, choices = numbering.hall, numbering.hall.operation_count, []
-    for order in hall.orders.values():
+    for order in hall.jobs.values():
         route, firsts = [], numbering.first_options[order.product]
         for visit, first, stop in zip(hall.routes[order.product], firsts, firsts[1:], strict=False):
             if pin := hall.pins.get((order.name, visit.stage)):
@@ -193,6 +237,9 @@ def _number_operations(numbering: Numbering, sublots: Records, ops: Records, slo
     ops["sublot"][:count] = np.repeat(np.arange(len(sublots)), sublots["stop_op"] - sublots["first_op"])
     slots["previous"] = np.arange(len(slots)) - 1
     slots["previous"][sublots["first_op"]] = slots["turn"] = slots["next_use"] = NONE
+    for rider, host in hall.netting.hosts.items():
+        slots["previous"][hall.first_number(*rider)] = hall.first_number(*host)
+    ops["number"] = np.arange(len(ops))
     slots["is_last"][sublots["stop_op"] - 1] = slots["is_timed"][count:] = True
     slots["pace"] = slots["machine_factor"] = ops["setup_factor"] = 1.0
 
@@ -221,7 +268,7 @@ def _machines(numbering: Numbering) -> Records:
             each.setup_cost,
             numbering.stages[stage],
         )
-        record["first_product"] = numbering.products[each.mounted]
+        record["first_product"] = numbering.products[each.mounted and hall.kin(each.mounted, stage)]
         record["first_group"] = numbering.groups[hall.groups.get((each.mounted or "", stage))]
         record["first_mould"] = numbering.moulds[hall.mounted_moulds[each.name]]
     machines["is_running"][[numbering.machines[run.option.machine] for run in hall.runs_in_progress]] = True
@@ -233,6 +280,9 @@ def _machines(numbering: Numbering) -> Records:
 def _moulds(numbering: Numbering) -> Records:
     hall, specs = numbering.hall, numbering.hall.shop.moulds
     moulds = _with_lives(np.zeros(len(specs), rows.MOULD), specs)
+    for field in ("overhaul_limit", "overhaul_age", "overhaul_time"):
+        moulds[field] = [getattr(mould, field) or 0.0 for mould in specs]
+    moulds["overhaul_highest"] = [highest_age(mould.overhaul_limit or 0.0) for mould in specs]
     moulds["in_toolroom"] = [mould.service_place == "toolroom" for mould in specs]
     moulds["ages_in_time"] = [mould.age_in == "time" for mould in specs]
     stages = {mould: numbering.stages[hall.stage_of[names[0]]] for mould, names in hall.machines_of_mould.items()}
@@ -244,7 +294,7 @@ def _moulds(numbering: Numbering) -> Records:
     }
     orders: Counter[str | None] = Counter()
     uses = Counter(run.option.mould for run in hall.runs_in_progress)
-    for order in hall.shop.orders:
+    for order in hall.jobs.values():
         orders.update(usable[order.product])
         uses.update(dict.fromkeys(usable[order.product], len(hall.sublots[order.name])))
     moulds["is_shared"] = [orders[mould.name] > 1 for mould in specs]
@@ -256,6 +306,7 @@ def _moulds(numbering: Numbering) -> Records:
 
 def _stages(hall: Hall, stage_of_op: NDArray[np.int32]) -> Records:
     stages = np.zeros(len(hall.stages), rows.STAGE)
+    stages["index"] = np.arange(len(stages))
     for suffix, counts in (
         ("", np.bincount(stage_of_op, minlength=len(stages))),
         ("_machine", [len(machines) for machines in hall.stages.values()]),

@@ -1,5 +1,7 @@
 """Downtime in the kernel. The arithmetic is that of `Timetable`, step for step."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy import uint32 as unsigned
 from numpy.typing import NDArray
@@ -7,6 +9,7 @@ from numpy.typing import NDArray
 from twin.compiled.jit import inlined
 from twin.compiled.tables import PAUSE, TIMETABLE, Records, Tables
 from twin.plant.hall import Hall
+from twin.plant.options import Option
 from twin.time.timetable import Span, Timetable
 
 # These repeat `twin.time.timetable`, because the kernel's cache sees only the files of its own folder change.
@@ -14,14 +17,25 @@ JUST_AFTER, JUST_BEFORE = 1 + 1e-9, 1 - 1e-9
 BUCKETS_PER_PAUSE = 4
 
 
-def timetable_tables(hall: Hall, machines: Records, horizon: float) -> tuple[Records, Records, NDArray[np.int32]]:
-    """The timetables, their pauses and their buckets. Each machine's record is told which are its own."""
-    distinct: list[Timetable] = [hall.timetables.toolroom]
-    for machine, name in zip(machines, hall.machines, strict=True):
-        for field, by_machine in (("timetable", hall.timetables.machine), ("setup_timetable", hall.timetables.setup)):
-            timetable = by_machine[name]
-            distinct += [timetable] * (timetable not in distinct)
-            machine[field] = distinct.index(timetable)
+def timetable_tables(
+    hall: Hall, machines: Records, options: Records, ways: Sequence[Option], horizon: float
+) -> tuple[Records, Records, NDArray[np.int32]]:
+    """The timetables, their pauses and their buckets. The records of machines and options are told theirs."""
+    distinct: dict[Timetable, int] = {hall.timetables.toolroom: 0}
+    places: list[tuple[Records, str, str | None]] = [
+        (row, name, None) for row, name in zip(machines, hall.machines, strict=True)
+    ]
+    places += [
+        (row, each.machine, each.mould)
+        for row, each in zip(options, ways, strict=True)
+        if each.mould in hall.timetables.stopping_moulds
+    ]
+    for row, name, mould in places:
+        for field, needs_setter in (("timetable", False), ("setup_timetable", True)):
+            row[field] = distinct.setdefault(hall.timetables.of_work(name, mould, needs_setter), len(distinct))
+    usual = np.array([each.mould not in hall.timetables.stopping_moulds for each in ways], bool)
+    for field in ("timetable", "setup_timetable"):
+        options[field][usual] = machines[field][options["machine"][usual]]
     timetables = np.zeros(len(distinct), TIMETABLE)
     buckets: list[NDArray[np.intp]] = []
     pauses: list[Span] = []

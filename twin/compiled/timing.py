@@ -59,11 +59,12 @@ def time_as_asked(t: Tables, index: int, at_limit: int) -> None:
                 if not t.slots[unsigned(t.ops[unsigned(number)].after)].is_timed:
                     machine.awaits_mould = True
                     break
-                slot.ready, machine.awaits_setter = get_ready(t, number, at_limit)
+                slot.ready, slot.sets_up = get_ready(t, number, at_limit)
+                machine.awaits_setter = slot.sets_up and slot.needs_setter
                 if machine.awaits_setter:
                     break
                 asked = slot.ready
-            run(t, number, set_up(t, number, asked, number == chosen), arrival(t, number))
+            run(t, number, set_up(t, number, asked, slot.sets_up), arrival(t, number))
             t.taken[unsigned(done)], slot.is_timed, machine.head = number, True, slot.next_on_machine
             done += 1
             other = t.ops[slot.next_use].machine
@@ -105,7 +106,7 @@ def _next_setup(t: Tables, stage: Records) -> tuple[int, float]:
         claim = asked + slot.bias
         if max(asked, claim) > best_start:
             continue
-        start = max(start_at(t, wide(machine.setup_timetable), max(asked, free)), claim)
+        start = max(start_at(t, wide(t.ops[unsigned(machine.head)].setup_timetable), max(asked, free)), claim)
         if start < best_start or (
             start == best_start
             and (claim < best_claim or (claim == best_claim and slot.position < t.slots[best].position))

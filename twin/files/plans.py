@@ -17,6 +17,7 @@ from twin.plans.figures import Starts
 from twin.plans.front import Front, Stamp
 from twin.plans.plan import Plan
 from twin.plans.plan_checks import plan_problems
+from twin.plans.runs import hall_for
 from twin.plant.hall import Hall
 
 StatedFigures = tuple[float, float]
@@ -71,15 +72,20 @@ class StoredPlans:
         return replace(self, plans=plans, stated=stated, starts=starts)
 
     def checked(self, hall: Hall) -> JudgedPlans:
+        halls = [hall_for(hall, plan) for plan in self.plans]
         raise_problems(
             (
                 problem if self.bare else problem._replace(path=("plans", index, *problem.path))
                 for index, plan in enumerate(self.plans)
-                for problem in plan_problems(hall, plan)
+                for problem in plan_problems(halls[index], plan)
             ),
             self.locate,
         )
-        return JudgedPlans(hall, self.locate(()), self.plans, self.recommended, self.is_ranked)
+        if any(each.sublots != halls[0].sublots for each in halls[1:]):
+            raise InputError(
+                f"{self.locate(())}: its plans have different lots for products in stock. Give each a file"
+            )
+        return JudgedPlans(halls[0], self.locate(()), self.plans, self.recommended, self.is_ranked)
 
 
 def read_plans(path: Path) -> StoredPlans:

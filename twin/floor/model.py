@@ -15,11 +15,11 @@ from twin.floor.resources import DispatchedRun, MachineOnFloor, MouldOnFloor
 from twin.floor.services import Maintenance
 from twin.floor.waiting import At, Clockwork, Story, wait_until, wait_until_up, work
 from twin.plans.activity import Activity, activity_of
-from twin.plans.plan import Plan, ServiceOffTheMachine
+from twin.plans.plan import Plan, ServiceOffTheMachine, first_services, later_services
 from twin.plans.runs import operations_of
 from twin.plant.hall import Hall, Operation
-from twin.plant.state import SERVICES
-from twin.plant.tooling import Tooling
+from twin.plant.state import SERVICES, Kind
+from twin.plant.tooling import NO_SETUP, Setup, Tooling
 from twin.plant.wear import highest_age
 
 UNDISTURBED = Conditions()
@@ -41,7 +41,7 @@ class Floor:
         self.moulds = {name: MouldOnFloor(env, mould) for name, mould in hall.moulds.items()}
         self.setters = {stage: Pool(env, count) for stage, count in hall.setters.items()}
         self.turns: dict[str, Turns] = {}
-        self.services = {hall.number_of(row.order, row.sublot, row.machine) for row in plan.services}
+        self.services = {hall.number_of(*key): kind for key, kind in later_services(plan).items()}
         self.off_the_machine = {
             hall.number_of(row.order, row.sublot, row.machine)
             for row in plan.services
@@ -59,12 +59,14 @@ class Floor:
             for start, end in conditions.outages(name)
         ]
         self.tooling = Tooling(hall)
-        self.maintenance = Maintenance(env, hall, conditions, self.tooling, self.activities)
+        self.maintenance = Maintenance(env, hall, conditions, self.tooling, self.activities, plan.bench_waits)
+        self.moulded = {host: env.event() for host in hall.netting.hosts.values()}
+        """For each sublot whose shots make other products that have further to go."""
 
     def run(self, runs: Sequence[Operation]) -> list[Activity]:
         self._resume_work()
-        for rank, name in enumerate(self.plan.start_services):
-            self.env.process(self.maintenance.start_service(self.moulds[name], self.moulds[name].request(), rank))
+        for rank, (name, kind) in enumerate(first_services(self.plan).items()):
+            self.env.process(self.maintenance.start_service(kind, self.moulds[name], self.moulds[name].request(), rank))
         jobs = self._hand_out(runs)
         self._brief_setters(runs)
         first = (row.machine for row in self.plan.machine_services if row.order is None)
@@ -77,7 +79,7 @@ class Floor:
         return self.activities
 
     def _resume_work(self) -> None:
-        """What is in progress keeps its machine, its mould, and its setter or crew."""
+        """What is in progress keeps its machine, its mould, and its setter, crew or bench."""
         hall, crews = self.hall, self.maintenance.crews
         pools = {each: pool for stage, pool in self.setters.items() for each in hall.setups_in_progress(stage)}
         if crews:
@@ -93,6 +95,8 @@ class Floor:
             self.activities.append(activity_of(each, end))
             if each in pools:
                 self.env.process(self._keep_busy(pools[each], end))
+            if self.maintenance.benches and each in hall.work_on_benches:
+                self.env.process(self._keep_busy(self.maintenance.benches, end))
 
     def _keep_busy(self, pool: Pool, end: float) -> Story:
         member = yield from pool.claim(-1)
@@ -119,18 +123,19 @@ class Floor:
         return jobs
 
     def _leaves_for_its_service(self, job: DispatchedRun, mould: MouldOnFloor) -> bool:
-        return mould.spec.service_place == "toolroom" or job.run.number in self.off_the_machine
+        is_an_overhaul = self.services.get(job.run.number) == "overhaul"
+        return mould.spec.service_place == "toolroom" or is_an_overhaul or job.run.number in self.off_the_machine
 
     def _brief_setters(self, runs: Sequence[Operation]) -> None:
         planned: dict[str, list[int]] = {stage: [] for stage in self.hall.setters}
         tooling = Tooling(self.hall)
-        for name in self.plan.start_services:
-            tooling.service(name)
+        for name, kind in first_services(self.plan).items():
+            tooling.service(name, kind)
         for run in (run for run in runs if run.option.stage in planned) if planned else ():
-            if tooling.set_up(run.option) > 0 and not run.in_progress:
+            if (setup := tooling.set_up(run.option)).time > 0 and setup.needs_setter and not run.in_progress:
                 planned[run.option.stage].append(run.number)
             if run.mould and run.number in self.services:
-                tooling.service(run.mould.name)
+                tooling.service(run.mould.name, self.services[run.number])
         self.turns = {stage: Turns(self.env, setups) for stage, setups in planned.items()}
 
     def _machine(self, machine: MachineOnFloor, first_service: int | None) -> Story:
@@ -140,9 +145,9 @@ class Floor:
         for job in machine.dispatch_list:
             if job.claim or self.conditions.services_at_limit:
                 yield from self._get_ready(job)
-            setup_time = yield from self._set_up(job)
+            setup = yield from self._set_up(job)
             yield from self._take_sublot(job)
-            yield from self._run(job, setup_time)
+            yield from self._run(job, setup)
             blocked = job.following and job.following.machine.buffer.offer(job.following.run.number)
             if job.lets_mould_go or job.run.number in self.services or job.run.number in self.machine_services:
                 yield from self._after_the_run(job)
@@ -153,6 +158,8 @@ class Floor:
         """Fetch the mould. Service whatever the run would wear past its limit, if that is the floor's way."""
         machine, mould, machine_service = job.machine, job.mould, None
         is_careful = self.conditions.services_at_limit and not job.run.in_progress
+        if is_careful:
+            self._expect_startup(job, self.tooling.setup_for(job.run.option))
         if is_careful and machine.spec.limit and machine.age + job.run.run_time > highest_age(machine.spec.limit):
             machine_service = self.env.process(self.maintenance.service_machine(machine, job, unplanned=True))
             machine.skips_next_service = True
@@ -160,19 +167,28 @@ class Floor:
             yield job.claim
             mould.claim = job.claim
             yield from wait_until(self.env, mould.available)
-        if is_careful and mould and mould.age + job.run.wear > highest_age(mould.spec.limit):
-            yield from self.maintenance.service_mould(job, mould, unplanned=True)
+        if is_careful and mould and (kind := mould.needed_before(job.run.wear)):
+            yield from self.maintenance.service_mould(kind, job, mould, unplanned=True)
             mould.skips_next_service = True
+            mould.skips_next_overhaul |= kind == "overhaul"
         if machine_service:
             yield machine_service
 
-    def _set_up(self, job: DispatchedRun) -> Generator[simpy.Event, Any, float]:
-        run, timetable = job.run, job.machine.setup_timetable
-        planned, setters = self.tooling.set_up(run.option), self.setters.get(run.option.stage)
-        if planned == 0 or run.in_progress:
-            if setters:
-                self.turns[run.option.stage].pass_on(run.number)
-            return 0.0
+    def _expect_startup(self, job: DispatchedRun, setup: Setup) -> None:
+        if job.run.option.startup:
+            job.run = job.run._replace(starts_up=setup.is_a_change)
+
+    def _set_up(self, job: DispatchedRun) -> Generator[simpy.Event, Any, Setup]:
+        """Return the setup, with the time that it took."""
+        setup, setters = self.tooling.set_up(job.run.option), self.setters.get(job.run.option.stage)
+        self._expect_startup(job, setup)
+        run = job.run
+        if setters and (setup.time == 0 or run.in_progress or not setup.needs_setter):
+            self.turns[run.option.stage].pass_on(run.number)
+            setters = None
+        if setup.time == 0 or run.in_progress:
+            return NO_SETUP if run.in_progress else setup
+        timetable = job.machine.timetable_for(run.option.mould, setup.needs_setter)
         if setters:
             turns = self.turns[run.option.stage]
             yield from turns.wait(run.number, self.conditions.planned_setup_start(run.number))
@@ -180,29 +196,32 @@ class Floor:
             turns.pass_on(run.number)
         else:
             yield from wait_until_up(self.env, timetable)
-        start, duration = self.env.now, planned * self.conditions.factor("setup", run.number)
+        start, duration = self.env.now, setup.time * self.conditions.factor("setup", run.number)
         yield work(self.env, timetable, duration)
         if setters:
             setters.release(setter)
         age = job.mould.age if job.mould else None
-        self.activities.append(Activity("setup", *run.key, run.option.mould, start, self.env.now, age, work=duration))
-        return duration
+        what = *run.key, run.option.mould, start, self.env.now, age
+        self.activities.append(Activity("setup", *what, work=duration, needs_setter=setup.needs_setter))
+        return setup._replace(time=duration)
 
     def _take_sublot(self, job: DispatchedRun) -> Story:
         env, buffer, run, number = self.env, job.machine.buffer, job.run, job.run.number
         if run.is_first:
             if env.now < run.order.release and not (run.visit or run.in_progress):
                 yield At(env, run.order.release)
+            if self.moulded and (host := self.hall.netting.hosts.get(run.key[:2])):
+                yield self.moulded[host]
         elif number not in buffer.offered:
             yield buffer.arrival(number)
         if number in self.holds:
             yield from wait_until(env, self.holds[number])
-        if job.machine.timetable is not None:
-            yield from wait_until_up(env, job.machine.timetable)
+        if job.timetable is not None:
+            yield from wait_until_up(env, job.timetable)
         if not run.is_first:
             buffer.take(number)
 
-    def _run(self, job: DispatchedRun, setup_time: float) -> Story:
+    def _run(self, job: DispatchedRun, setup: Setup) -> Story:
         env, run, machine, mould, start = self.env, job.run, job.machine, job.mould, self.env.now
         factor = self.conditions.factor("run", run.number)
         run_time = run.run_time * factor
@@ -210,23 +229,26 @@ class Floor:
         for stop in self.conditions.stops(
             run.number, machine.name, run_time, run.mould, mould.age if mould else 0.0, wear
         ):
-            yield work(env, machine.timetable, run_time * (stop.after - done))
+            yield work(env, job.timetable, run_time * (stop.after - done))
             if mould:
-                mould.age += wear * (stop.after - done)
+                mould.wear(wear * (stop.after - done))
             done = stop.after
             if mould and stop.kind == "repair":
                 yield from self.maintenance.repair_mould(job, mould, stop.length)
             else:
                 yield from self.maintenance.mend_machine(job, stop.length)
-        yield work(env, machine.timetable, run_time * (1 - done))
+        yield work(env, job.timetable, run_time * (1 - done))
         if mould:
-            mould.age += wear * (1 - done)
+            mould.wear(wear * (1 - done))
         machine.age += run_time
         job.row, start = len(self.activities), run.in_progress.start if run.in_progress else start
         what = "run", run.order.name, run.sublot, machine.name, run.option.mould, start, env.now
-        wearing = mould.age if mould else None, wear, False, run.size, run_time, setup_time
+        wearing = mould.age if mould else None, wear, False, run.size, run_time, setup.time
         rest = machine.age if machine.wears else None, False, run.in_progress is not None
-        self.activities.append(Activity._make((*what, *wearing, *rest)))
+        more = mould and mould.overhaul_age, setup.cost, setup.needs_setter, run.scrap
+        self.activities.append(Activity._make((*what, *wearing, *rest, *more)))
+        if not run.visit and run.key[:2] in self.moulded:
+            self.moulded[run.key[:2]].succeed()
 
     def _after_the_run(self, job: DispatchedRun) -> Story:
         """The planned services go on side by side. One that the floor has just had to bring forward is dropped."""
@@ -234,12 +256,12 @@ class Floor:
         if job.run.number in self.machine_services and _is_still_due(machine):
             machine_service = self.env.process(self.maintenance.service_machine(machine, job))
         if mould and mould.claim:
-            is_due = job.run.number in self.services and _is_still_due(mould)
-            if is_due and self._leaves_for_its_service(job, mould):
-                self.env.process(self.maintenance.service_off_the_machine(job, mould, mould.claim))
+            kind = _still_due(self.services.get(job.run.number), mould)
+            if kind and self._leaves_for_its_service(job, mould):
+                self.env.process(self.maintenance.service_off_the_machine(kind, job, mould, mould.claim))
             else:
-                if is_due:
-                    yield from self.maintenance.service_mould(job, mould)
+                if kind:
+                    yield from self.maintenance.service_mould(kind, job, mould)
                 if job.lets_mould_go:
                     mould.release(mould.claim)
         if machine_service:
@@ -261,3 +283,11 @@ class Floor:
 def _is_still_due(thing: MachineOnFloor | MouldOnFloor) -> bool:
     skips, thing.skips_next_service = thing.skips_next_service, False
     return not skips
+
+
+def _still_due(planned: Kind | None, mould: MouldOnFloor) -> Kind | None:
+    """A service that was brought forward does not stand in for an overhaul."""
+    if planned != "overhaul":
+        return planned if planned and _is_still_due(mould) else None
+    skips, mould.skips_next_overhaul, mould.skips_next_service = mould.skips_next_overhaul, False, False
+    return None if skips else planned

@@ -1,6 +1,6 @@
 """The stories of services and repairs."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from typing import Any
 
 import simpy
@@ -11,52 +11,83 @@ from twin.floor.pool import Pool
 from twin.floor.resources import DispatchedRun, MachineOnFloor, MouldOnFloor
 from twin.floor.waiting import Clockwork, Story, wait_until, wait_until_up, work
 from twin.plans.activity import Activity
+from twin.plans.plan import BenchWait
 from twin.plant.hall import Hall
 from twin.plant.state import Kind
 from twin.plant.tooling import Tooling
-from twin.time.timetable import Timetable
+from twin.time.timetable import JUST_BEFORE, Timetable
 
 
 class Maintenance:
-    """The crews, and their work. Ties for a crew go in plan order: what is serviced at the start, then run by run."""
+    """The crews and the benches, and their work. Ties go in plan order: the start's services, then run by run."""
 
     def __init__(
-        self, env: Clockwork, hall: Hall, conditions: Conditions, tooling: Tooling, activities: list[Activity]
+        self,
+        env: Clockwork,
+        hall: Hall,
+        conditions: Conditions,
+        tooling: Tooling,
+        activities: list[Activity],
+        waits: Sequence[BenchWait],
     ) -> None:
         self._env, self._hall, self._conditions = env, hall, conditions
         self._tooling, self._activities = tooling, activities
         self.crews = Pool(env, conditions.crews) if conditions.crews else None
+        self.benches, self._waits = Pool(env, hall.shop.benches) if hall.shop.benches else None, waits
 
-    def start_service(self, mould: MouldOnFloor, claim: Request, rank: int) -> Story:
+    def start_service(self, kind: Kind, mould: MouldOnFloor, claim: Request, rank: int) -> Story:
         with claim:
             yield claim
             yield from wait_until(self._env, mould.available)
             factor = self._conditions.start_service_factor("service", mould.spec.name)
-            yield from self._service(mould, None, factor, rank)
+            yield from self._service(kind, mould, None, factor, rank)
 
-    def service_off_the_machine(self, job: DispatchedRun, mould: MouldOnFloor, claim: Request) -> Story:
+    def service_off_the_machine(self, kind: Kind, job: DispatchedRun, mould: MouldOnFloor, claim: Request) -> Story:
         with claim:
             factor = self._conditions.factor("service", job.run.number)
-            named = job if mould.spec.service_place == "toolroom" else None
-            yield from self._service(mould, named, factor, self._rank(job))
+            named = job if mould.spec.service_place == "toolroom" or kind == "overhaul" else None
+            yield from self._service(kind, mould, named, factor, self._rank(job))
 
-    def service_mould(self, job: DispatchedRun, mould: MouldOnFloor, unplanned: bool = False) -> Story:
+    def service_mould(self, kind: Kind, job: DispatchedRun, mould: MouldOnFloor, unplanned: bool = False) -> Story:
         factor = self._conditions.factor("service", job.run.number)
-        yield from self._service(mould, job, factor, self._rank(job), unplanned)
+        yield from self._service(kind, mould, job, factor, self._rank(job), unplanned)
 
     def _service(
-        self, mould: MouldOnFloor, job: DispatchedRun | None, factor: float, rank: int, unplanned: bool = False
+        self,
+        kind: Kind,
+        mould: MouldOnFloor,
+        job: DispatchedRun | None,
+        factor: float,
+        rank: int,
+        unplanned: bool = False,
     ) -> Story:
         """One that names no run blocks only the mould."""
-        name, duration = mould.spec.name, mould.spec.service_time(mould.age) * factor
-        is_in_the_machine = job is not None and mould.spec.service_place == "machine"
-        timetable = job.machine.timetable if job and is_in_the_machine else self._hall.timetables.toolroom or None
-        start = yield from self._with_a_crew(rank, timetable, duration)
+        name, spec = mould.spec.name, mould.spec
+        duration = (spec.overhaul_time if kind == "overhaul" else spec.service_time(mould.age)) * factor
+        if job and spec.service_place == "machine" and kind == "service":
+            start = yield from self._with_a_crew(rank, job.machine.timetable, duration)
+        else:
+            start = yield from self._at_a_bench(name, rank, duration)
         order, sublot, machine = job.run.key if job else (None, None, self._hall.home_of(name))
-        what = order, sublot, machine, name, start, self._env.now
-        self._activities.append(Activity("service", *what, mould.age, 0.0, unplanned, work=duration))
+        what = order, sublot, machine, name, start, self._env.now, mould.age, 0.0, unplanned
+        self._activities.append(Activity(kind, *what, work=duration, overhaul_age=mould.overhaul_age))
         mould.age = 0.0
-        self._tooling.service(name)
+        if kind == "overhaul":
+            mould.overhaul_age = 0.0
+        self._tooling.service(name, kind)
+
+    def _at_a_bench(self, mould: str, rank: int, duration: float) -> Generator[simpy.Event, Any, float]:
+        """The mould keeps its bench through any downtime. Work that takes no time needs none."""
+        timetable, bench = self._hall.timetables.toolroom or None, None
+        if self.benches and duration > 0:
+            for wait in (each for each in self._waits if each.mould == mould):
+                if wait.since * JUST_BEFORE <= self._env.now:
+                    yield from wait_until(self._env, wait.until)
+            bench = yield from self.benches.claim(rank, timetable)
+        start = yield from self._with_a_crew(rank, timetable, duration)
+        if self.benches and bench:
+            self.benches.release(bench)
+        return start
 
     def service_machine(
         self, machine: MachineOnFloor, job: DispatchedRun | None, unplanned: bool = False, rank: int = 0

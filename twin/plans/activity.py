@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from twin.plant.hall import Hall
-from twin.plant.state import Kind, WorkInProgress
+from twin.plant.state import MOULD_SERVICES, Kind, WorkInProgress
 from twin.time.timetable import Timetable
 
 
@@ -40,6 +40,14 @@ class Activity(NamedTuple):
     """True for a run whose sublot was set down beside the line, because full buffers left nothing able to move."""
     in_progress: bool = False
     """True for what had started when the shop was replanned. Its `work` and `wear` are what was left."""
+    overhaul_age: float | None = None
+    """Of a mould that is overhauled: its second counter, at the same moment as `age`."""
+    changeover_cost: float = 0.0
+    """Of the setup that a run needed."""
+    needs_setter: bool = True
+    """False for a setup that the operators do, and for its run."""
+    scrap: int = 0
+    """The bad pieces that a planned run is expected to make."""
 
     @property
     def duration(self) -> float:
@@ -52,19 +60,27 @@ class Activity(NamedTuple):
 
     @property
     def is_start_service(self) -> bool:
-        return self.kind == "service" and self.order is None
+        return self.kind in MOULD_SERVICES and self.order is None
 
     def is_off_the_machine(self, hall: Hall) -> bool:
         """Whether this is a service that blocks only the mould."""
         return hall.is_off_the_machine(self.kind, self.order, self.mould)
 
     def timetable(self, hall: Hall) -> Timetable:
-        return hall.timetable_of(self.kind, self.order, self.machine, self.mould)
+        return hall.timetable_of(self.kind, self.order, self.machine, self.mould, self.needs_setter)
 
 
 def activity_of(work: WorkInProgress, end: float) -> Activity:
     ages = (None, work.age) if work.kind == "machine_service" else (work.age, None)
-    return Activity(*work[:6], end, ages[0], work=work.time_left, machine_age=ages[1], in_progress=True)
+    return Activity(
+        *work[:6],
+        end,
+        ages[0],
+        work=work.time_left,
+        machine_age=ages[1],
+        in_progress=True,
+        needs_setter=work.needs_setter,
+    )
 
 
 def setup_starts(hall: Hall, activities: Iterable[Activity]) -> dict[int, float]:

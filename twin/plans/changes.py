@@ -34,7 +34,9 @@ def moves(hall: Hall, before: Iterable[Activity], after: Iterable[Activity]) -> 
     ]
     return sorted(
         found,
-        key=lambda each: -abs(hall.orders[each.order].cost(each.after) - hall.orders[each.order].cost(each.before)),
+        key=lambda each: (
+            -abs(hall.cost(hall.orders[each.order], each.after) - hall.cost(hall.orders[each.order], each.before))
+        ),
     )
 
 

@@ -16,7 +16,7 @@ def due_date_plan(hall: Hall) -> Plan:
 
     Its setters keep to a guessed order, which can hold the hall up. The search dispatches them afresh.
     """
-    orders = sorted(hall.orders.values(), key=lambda order: order.target)
+    orders = sorted(hall.jobs.values(), key=lambda order: order.target - hall.lead_time(order))
     if hall.is_planned_by_sequence:
         plan = Plan.model_construct(sequence=tuple(order.name for order in orders for _ in hall.sublots[order.name]))
     else:

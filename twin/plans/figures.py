@@ -1,14 +1,14 @@
 """What a list of activities costs."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
 
 from twin.plans.activity import Activity
-from twin.plant.equipment import Machine, Mould
+from twin.plans.deliveries import deliveries_of, served, short_campaigns
 from twin.plant.hall import Hall
 from twin.plant.orders import Order
-from twin.plant.state import SERVICES
+from twin.plant.state import MOULD_SERVICES, SERVICES
 from twin.plant.wear import highest_age
 
 MOST_STARTS_KEPT = 50_000
@@ -33,16 +33,18 @@ class Figures:
     """The life that services threw away, at each `service_cost`."""
     setup_time: float
     overflows: int
+    short_campaigns: int = 0
     starts: Starts = field(default=(), compare=False, repr=False)
     """Only those that come from `with_starts` have them."""
 
 
 class _Lives:
-    """The life that moulds, or machines, have used and wasted."""
+    """The life that moulds, their overhaul counters or machines have used and wasted."""
 
-    def __init__(self, things: Mapping[str, Mould | Machine]) -> None:
-        self._limits = {name: each.limit for name, each in things.items() if each.limit}
-        self._costs = [things[name].service_cost for name in self._limits]
+    def __init__(self, lives: Iterable[tuple[str, float | None, float]]) -> None:
+        """From a name, a limit and the cost of a service each."""
+        lives = [each for each in lives if each[1]]
+        self._limits, self._costs = {name: limit or 0.0 for name, limit, _ in lives}, [cost for *_, cost in lives]
         self.used, self.wasted, self.excess = (dict.fromkeys(self._limits, 0.0) for _ in range(3))
         self.overruns = 0
 
@@ -61,10 +63,13 @@ class _Lives:
         return [wasted * cost for wasted, cost in zip(self.wasted.values(), self._costs, strict=True)]
 
 
-def measure(hall: Hall, activities: Iterable[Activity]) -> Figures:
+def measure(hall: Hall, activities: Sequence[Activity]) -> Figures:
     """Sums go by order, mould and machine, as in the compiled replay, so that the two agree to the last bit."""
     completion, setups = dict.fromkeys(hall.orders, 0.0), dict.fromkeys(hall.machines, 0.0)
-    moulds, machines = _Lives(hall.moulds), _Lives(hall.machines)
+    moulds = _Lives((name, each.limit, each.service_cost) for name, each in hall.moulds.items())
+    overhauls = _Lives((name, each.overhaul_limit, each.overhaul_cost) for name, each in hall.moulds.items())
+    machines = _Lives((name, each.limit, each.service_cost) for name, each in hall.machines.items())
+    changeovers = dict.fromkeys(hall.machines, 0.0)
     services = unplanned_services = overflows = 0
     for (
         kind,
@@ -83,12 +88,19 @@ def measure(hall: Hall, activities: Iterable[Activity]) -> Figures:
         machine_age,
         overflowed,
         in_progress,
+        overhaul_age,
+        changeover_cost,
+        _,
+        _,
     ) in activities:
         if kind == "run" and order and machine:
             if end > completion[order]:
                 completion[order] = end
             setups[machine] += setup
+            changeovers[machine] += changeover_cost
             overflows += overflowed
+            if mould and overhaul_age is not None:
+                overhauls.run(mould, wear, overhaul_age, in_progress)
             if mould and age is not None:
                 moulds.run(mould, wear, age, in_progress)
             if machine_age is not None:
@@ -97,31 +109,36 @@ def measure(hall: Hall, activities: Iterable[Activity]) -> Figures:
             services += kind in SERVICES
             if kind == "setup" and machine:
                 setups[machine] += work
-        elif kind == "service" and mould and age is not None:
+        elif kind in MOULD_SERVICES and mould and age is not None:
+            if kind == "overhaul" and overhaul_age is not None:
+                overhauls.service(mould, overhaul_age)
             moulds.service(mould, age)
             services, unplanned_services = services + 1, unplanned_services + unplanned
         elif kind == "machine_service" and machine and machine_age is not None:
             machines.service(machine, machine_age)
             services, unplanned_services = services + 1, unplanned_services + unplanned
 
-    used = _total(moulds.used.values(), machines.used.values())
-    wasted = _total(moulds.wasted.values(), machines.wasted.values())
+    makespan, lives = max(completion.values()), (moulds, overhauls, machines)
+    if hall.products:
+        completion |= {name: each.ready for name, each in served(hall, deliveries_of(hall, activities)).items()}
+    used, wasted = _total(*(each.used.values() for each in lives)), _total(*(each.wasted.values() for each in lives))
     return Figures(
         penalty=_total(
-            (order.cost(completion[name]) for name, order in hall.orders.items()),
-            (setups[name] * machine.setup_cost for name, machine in hall.machines.items()),
+            (hall.cost(order, completion[name]) for name, order in hall.orders.items()),
+            (setups[name] * machine.setup_cost + changeovers[name] for name, machine in hall.machines.items()),
         ),
         utilisation=used / (used + wasted) if wasted > 0 else 1.0,
         service_count=services,
-        makespan=max(completion.values()),
+        makespan=makespan,
         completion=completion,
         unplanned_services=unplanned_services,
-        overruns=moulds.overruns + machines.overruns,
-        excess=_total(moulds.excess.values(), machines.excess.values()),
+        overruns=sum(each.overruns for each in lives),
+        excess=_total(*(each.excess.values() for each in lives)),
         late_orders=sum(completion[name] > order.latest_on_time for name, order in hall.orders.items()),
-        life_cost=_total(moulds.costs(), machines.costs()),
+        life_cost=_total(*(each.costs() for each in lives)),
         setup_time=_total(setups.values()),
         overflows=overflows,
+        short_campaigns=sum(1 for _ in short_campaigns(hall, activities)),
     )
 
 
@@ -143,7 +160,7 @@ def starts_of(runs: Iterable[tuple[str, str, float]]) -> Starts:
 def late_orders(hall: Hall, completion: dict[str, float]) -> list[Order]:
     """The dearest first."""
     late = [order for name, order in hall.orders.items() if completion[name] > order.latest_on_time]
-    return sorted(late, key=lambda order: -order.cost(completion[order.name]))
+    return sorted(late, key=lambda order: -hall.cost(order, completion[order.name]))
 
 
 def _total(*values: Iterable[float]) -> float:

@@ -9,7 +9,15 @@ from twin.plans.servicing import with_needed_services
 from twin.plant.hall import Hall, Operation, Passage
 from twin.plant.handout import ROUNDING
 
-SERVICES_AND_HOLDS = ("start_services", "services", "machine_services", "holds")
+SERVICES_AND_HOLDS = (
+    "start_services",
+    "services",
+    "start_overhauls",
+    "overhauls",
+    "machine_services",
+    "holds",
+    "bench_waits",
+)
 RunStarts = Mapping[Passage, float]
 
 

@@ -8,6 +8,7 @@ from pydantic import model_validator
 from twin.basics.checked import Fields, Record
 from twin.basics.errors import Problem, closest
 from twin.basics.fields import Amount, Count, Flag, Name, Unreadable, Whole
+from twin.plant.state import Kind
 
 
 class Service(Record):
@@ -28,6 +29,14 @@ class Hold(Record):
     order: Name
     sublot: Count
     machine: Name
+    until: Amount
+
+
+class BenchWait(Record):
+    """If the mould comes to the toolroom in this time, it leaves the benches to others until it is over."""
+
+    mould: Name
+    since: Amount
     until: Amount
 
 
@@ -60,6 +69,10 @@ class Lots(Record):
     sizes: tuple[Whole, ...]
 
 
+class OwnLots(Lots):
+    """For a product in stock, where a plan has other sublots than the netting. 0 stands for a sublot with no run."""
+
+
 class RemainingRun(Record):
     """A run of pieces that had begun their route when the shop was replanned.
 
@@ -77,6 +90,7 @@ class RemainingRun(Record):
     start_service: Flag = False
     """A service after it that blocks only the mould."""
     machine_service: Flag = False
+    overhaul: Flag = False
 
 
 class Plan(Record):
@@ -94,6 +108,10 @@ class Plan(Record):
     lots: tuple[Lots, ...] = ()
     remaining: tuple[RemainingRun, ...] | None = None
     """For a shop that `replan` left. Without it, the waiting pieces keep the times that the shop has stored."""
+    start_overhauls: tuple[Name, ...] = ()
+    overhauls: tuple[Service, ...] = ()
+    """An overhaul stands in for any service at the same place."""
+    bench_waits: tuple[BenchWait, ...] = ()
 
     @model_validator(mode="before")
     @classmethod
@@ -108,7 +126,8 @@ class Plan(Record):
 
     def to_dict(self) -> dict[str, Any]:
         """The plan in the JSON format."""
-        unused = {key for key in ("runs", "machine_services", "lots") if not getattr(self, key)}
+        later = "runs", "machine_services", "lots", "start_overhauls", "overhauls", "bench_waits"
+        unused = {key for key in later if not getattr(self, key)}
         unused |= set() if getattr(self, "starts", None) else {"starts"}
         unused |= {"sequence"} if self.runs else set()
         document = self.model_dump(mode="json", exclude_none=True, exclude=unused | {"remaining"})
@@ -120,3 +139,15 @@ class Plan(Record):
 def run_key_of(row: Run | Service | Hold | MachineService | RemainingRun) -> tuple[str, int, str]:
     """The order, sublot and machine that a row names."""
     return row.order or "", row.sublot or 0, row.machine
+
+
+def first_services(plan: Plan) -> dict[str, Kind]:
+    """The moulds that are serviced or overhauled at the start, in the order in which they ask for a bench."""
+    services: dict[str, Kind] = dict.fromkeys(plan.start_services, "service")
+    return services | dict.fromkeys(plan.start_overhauls, "overhaul")
+
+
+def later_services(plan: Plan) -> dict[tuple[str, int, str], Kind]:
+    """The same, by the run that each follows."""
+    services: dict[tuple[str, int, str], Kind] = dict.fromkeys(map(run_key_of, plan.services), "service")
+    return services | dict.fromkeys(map(run_key_of, plan.overhauls), "overhaul")

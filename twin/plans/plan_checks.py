@@ -7,6 +7,8 @@ from twin.basics.words import counted, listed, quoted
 from twin.plans.plan import Hold, MachineService, Plan, Run, Service
 from twin.plant.hall import Hall
 
+_NO_OVERHAULS = "mould {} has no overhaul_limit, so it is never overhauled. Make this a service, or give it one"
+
 
 def plan_problems(hall: Hall, plan: Plan) -> Iterator[Problem]:
     for index, order in enumerate(plan.sequence):
@@ -24,6 +26,7 @@ def plan_problems(hall: Hall, plan: Plan) -> Iterator[Problem]:
             runs.setdefault(hall.number_of(run.order, run.sublot, run.machine), []).append(run)
     for table, kind, names, known in (
         ("start_services", "mould", plan.start_services, hall.moulds),
+        ("start_overhauls", "mould", plan.start_overhauls, hall.moulds),
         ("lots", "order", [row.order for row in plan.lots], hall.orders),
     ):
         seen = set()
@@ -32,8 +35,13 @@ def plan_problems(hall: Hall, plan: Plan) -> Iterator[Problem]:
                 yield unknown_name((table, index), kind, name, known)
             elif name in seen:
                 yield Problem((table, index), f"the entry for {quoted(name)} is repeated. Remove one")
+            elif table == "start_overhauls" and not hall.moulds[name].overhaul_limit:
+                yield Problem((table, index), _NO_OVERHAULS.format(quoted(name)))
             seen.add(name)
-    for table in ("services", "holds", "machine_services"):
+    for index, wait in enumerate(plan.bench_waits):
+        if wait.mould not in hall.moulds:
+            yield unknown_name(("bench_waits", index, "mould"), "mould", wait.mould, hall.moulds)
+    for table in ("services", "overhauls", "holds", "machine_services"):
         yield from _row_problems(hall, table, getattr(plan, table), runs)
 
 
@@ -88,7 +96,9 @@ def _about_a_run(
         message = f"order {quoted(order)} sublot {sublot} runs on {quoted(listed_runs[0].machine)}, not on"
         return Problem((*path, "machine"), f"{message} {quoted(machine)}. Name its run's machine")
     option = hall.option(hall.orders[order].product, machine, run.mould if run else None)
-    if path[0] == "services" and option and option.mould is None:
+    if path[0] == "overhauls" and option and option.mould and not hall.moulds[option.mould].overhaul_limit:
+        return Problem(path, _NO_OVERHAULS.format(quoted(option.mould)))
+    if path[0] in ("services", "overhauls") and option and option.mould is None:
         what = describe_run(order, sublot, machine)
         return Problem(path, f"{what} uses no mould, so none can be serviced. Remove the entry")
     return None
@@ -99,6 +109,8 @@ def unknown_sublot(hall: Hall, path: KeyPath, order: str, sublot: int, machine: 
         return unknown_name((*path, "order"), "order", order, hall.orders)
     if machine not in hall.machines:
         return unknown_name((*path, "machine"), "machine", machine, hall.machines)
+    if not hall.sublots[order]:
+        return Problem((*path, "order"), f"order {quoted(order)} has no run, as other pieces serve it. Give it lots")
     if hall.sublot(order, sublot) is None:
         numbers = sorted(each.number for each in hall.sublots[order])
         has = f"order {quoted(order)} has {counted(len(numbers), 'sublot')}{' left' * (order in hall.state.orders)}"

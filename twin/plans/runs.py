@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from twin.plans.plan import Lots, Plan, Run
+from twin.plans.plan import Lots, OwnLots, Plan, Run
 from twin.plant.hall import Hall, Operation, SublotKey
+from twin.plant.netting import with_sublots
+from twin.plant.state import Sublot
+from twin.plant.sublots import free_numbers
 
 
 def numbered(hall: Hall, sequence: Iterable[str]) -> Iterator[SublotKey]:
@@ -17,9 +20,39 @@ def planned_sizes(hall: Hall, plan: Plan) -> dict[SublotKey, int]:
     return {
         (row.order, sublot.number): size
         for row in plan.lots
-        if row.order in hall.orders
+        if row.order in hall.orders and not isinstance(row, OwnLots)
         for sublot, size in zip(hall.sublots_to_begin(row.order), row.sizes, strict=False)
     }
+
+
+def own_sublots(hall: Hall, plan: Plan) -> dict[str, list[Sublot]]:
+    """By its `OwnLots`. A family's sublot that has runs, but none at the first stage, is a rider."""
+    first_runs = {
+        (run.order, run.sublot)
+        for run in plan.runs
+        if run.order in hall.orders and run.machine in hall.machines and hall.visit_of(run.order, run.machine) == 0
+    }
+    return {
+        row.order: [
+            Sublot(
+                number,
+                size,
+                int(bool(plan.runs) and hall.may_ride(row.order) and (row.order, number) not in first_runs),
+            )
+            for number, size in zip(free_numbers(hall.order_state(row.order)), row.sizes, strict=False)
+            if size
+        ]
+        for row in plan.lots
+        if isinstance(row, OwnLots)
+    }
+
+
+def hall_for(hall: Hall, plan: Plan) -> Hall:
+    """The hall with the plan's own sublots, if it has any."""
+    sublots = own_sublots(hall, plan) if plan.lots and hall.products else None
+    if not sublots or sublots == hall.netting.sublots:
+        return hall
+    return hall.with_netting(with_sublots(hall, sublots, [(run.order, run.sublot) for run in plan.runs]))
 
 
 def operations_of(hall: Hall, plan: Plan) -> list[Operation]:
@@ -37,7 +70,9 @@ def operations_of(hall: Hall, plan: Plan) -> list[Operation]:
             (option,) = route[visit].options
             mould = hall.moulds[option.mould] if option.mould else None
             found.append(
-                Operation._make((order, number, option, mould, size, visit, first + visit, visit == sublot.visit, None))
+                Operation._make(
+                    (order, number, option, mould, size, visit, first + visit, visit == sublot.visit, None, False)
+                )
             )
     by_stage: dict[str, list[Operation]] = {stage: [] for stage in hall.stages}
     for run in plan.runs:
@@ -53,7 +88,7 @@ def plan_from(hall: Hall, operations: Sequence[Operation], as_sequence: bool = F
     """With no services or holds. For a sequence, the operations must go sublot by sublot."""
     sizes = {each.key[:2]: each.size for each in operations if not each.visit}
     lots = []
-    for name in hall.unbegun:
+    for name in (name for name in hall.unbegun if name not in hall.netting.sublots):
         usual = hall.sublots_to_begin(name)
         own = tuple(sizes.get((name, each.number), each.size) for each in usual)
         lots += [Lots(order=name, sizes=own)] if own != tuple(each.size for each in usual) else []

@@ -41,8 +41,8 @@ class Bounds:
     def __init__(self, hall: Hall) -> None:
         self._hall, self._best_case = hall, cache(self._find_best_case)
         self._shortest_change: dict[tuple[str, str | None], float] = {}
-        for (place, _, target), time in hall.changeovers.items():
-            self._shortest_change[place, target] = min(time, self._shortest_change.get((place, target), time))
+        for (place, _, target), row in hall.changeovers.items():
+            self._shortest_change[place, target] = min(row.time, self._shortest_change.get((place, target), row.time))
 
     def route(self, order: Order) -> Iterator[BestCase]:
         for index, visit in enumerate(self._hall.routes[order.product]):
@@ -68,7 +68,8 @@ class Bounds:
         options = [each for each in visit.options if pinned in (None, each.machine)]
         fastest: dict[str, float] = {}
         for option in options:
-            fastest[option.machine] = min(option.unit_time, fastest.get(option.machine, math.inf))
+            good = math.prod(1 - scrap for scrap in (option.scrap, *option.later_scrap))
+            fastest[option.machine] = min(option.unit_time / good, fastest.get(option.machine, math.inf))
         moulds, setups = {each.mould for each in options}, [self._shortest_setup(each) for each in options]
         side_by_side = sorted(fastest.values())[: None if None in moulds else len(moulds)]
         timetables = {hall.timetables.machine[name] for name in fastest}
@@ -84,8 +85,8 @@ class Bounds:
         )
 
     def _shortest_setup(self, option: Option) -> float:
-        product, stage, machine, _, _, setup, group, _ = option
-        if self._hall.machines[machine].mounted == product:
+        product, (_, stage, machine, _, _, setup, group) = option.kin, option[:7]
+        if self._hall.kin(self._hall.machines[machine].mounted or "", stage) == product:
             return 0.0
         if not self._shortest_change:
             return setup

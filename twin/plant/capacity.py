@@ -99,7 +99,19 @@ class Capacity:
 
     def hopeless_orders(self) -> dict[str, float]:
         """Those that are late in every plan, even with no services, and a time before which they cannot end."""
-        ends = {name: self._bounds.earliest_end(rest) for name, rest in self._hall.unbegun.items()}
+        ends = {
+            name: self._bounds.earliest_end(rest)
+            for name, rest in self._hall.unbegun.items()
+            if name not in self._hall.netting.sublots
+        }
+        for (
+            name,
+            left,
+        ) in self._hall.netting.left.items():  # other jobs may serve it, but none sooner than its own would
+            order = self._hall.orders[name]
+            if left and order.product not in self._hall.families:
+                own = order.model_copy(update={"quantity": left, "lot_size": 1, "release": 0.0})
+                ends[name] = self._bounds.earliest_end(own) + self._hall.products[order.product].lead_time
         return {name: end for name, end in ends.items() if end > self._hall.orders[name].latest_on_time}
 
     def _time_of(self, machine: str) -> float:

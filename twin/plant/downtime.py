@@ -21,9 +21,10 @@ class Timetables:
         rows: Sequence[Downtime],
         stage_of: Mapping[str, str],
         with_setters: Collection[str],
+        moulds: Collection[str],
         working_time: WorkingTime | None,
     ) -> None:
-        self._rows, self._working_time = rows, working_time
+        self._rows, self._working_time, self._stage_of, self._with_setters = rows, working_time, stage_of, with_setters
         self._rows_of: dict[tuple[str, bool], list[int]] = defaultdict(list)
         for index, row in enumerate(rows):  # a machine that is called "toolroom" keeps its name
             self._rows_of[row.of, row.of in (SETTERS, TOOLROOM) and row.of not in stage_of].append(index)
@@ -31,16 +32,28 @@ class Timetables:
         self.toolroom = self._of((TOOLROOM, True))
         """For a service in the toolroom, and any start service of a mould."""
         self.setters = self._of((SETTERS, True))
-        self.machine = {name: self._of((name, False), (stage, False)) for name, stage in stage_of.items()}
-        """For a run, and a service in or of the machine."""
-        self.setup = {
-            name: self._of((name, False), (stage, False), *[(SETTERS, True)] * (stage in with_setters))
-            for name, stage in stage_of.items()
-        }
+        places = {*stage_of, *stage_of.values()}
+        self.stopping_moulds = {name for name in moulds if (name, False) in self._rows_of and name not in places}
+        self.machine = {name: self.of_work(name, None, False) for name in stage_of}
+        """For a service in or of the machine, and for a run whose mould never stops."""
+        self.setup = {name: self.of_work(name, None, True) for name in stage_of}
+
+    def of_work(self, machine: str, mould: str | None, needs_setter: bool) -> Timetable:
+        """For a run or a setup."""
+        stage = self._stage_of[machine]
+        setters = [(SETTERS, True)] * (needs_setter and stage in self._with_setters)
+        return self._of(
+            (machine, False), (stage, False), *setters, *[(mould or "", False)] * (mould in self.stopping_moulds)
+        )
 
     def endless(self) -> Iterator[Problem]:
         """Weekly downtime that leaves some work no time."""
         reported: set[int] = set()
+        for mould in (
+            name for name in self.stopping_moulds if any(self._rows[at].days for at in self._rows_of[name, False])
+        ):
+            for machine in self._stage_of:
+                self.of_work(machine, mould, True)
         for owners in self._made:
             weekly = [index for owner in owners for index in self._rows_of[owner] if self._rows[index].days]
             if weekly and self._working_time and not reported & set(weekly):

@@ -76,6 +76,11 @@ class Mould(RecordWithExtra):
     service_cost: Amount = 0.0
     fits: Takes[Sequence[str] | None, Annotated[tuple[Name, ...], BeforeValidator(split_names)] | None] = default(None)
     mounting: Amount = 0.0
+    overhaul_limit: Positive | None = None
+    """Of a second counter, which only an overhaul resets."""
+    overhaul_age: Amount = 0.0
+    overhaul_time: Amount = 0.0
+    overhaul_cost: Amount = 0.0
     extra: Extra = NO_EXTRA
 
     def service_time(self, age: float) -> float:
@@ -85,10 +90,13 @@ class Mould(RecordWithExtra):
     def conflicts(cls, fields: Fields) -> Iterator[Problem]:
         if fields.get("fits") == []:
             yield Problem(("fits",), "the list is empty. Name the machines, or leave it out if the mould fits all")
+        stated = [key for key in ("overhaul_age", "overhaul_time", "overhaul_cost") if fields.get(key)]
+        if stated and fields.get("overhaul_limit", 1) is None:
+            yield Problem((stated[0],), f"{number(fields[stated[0]])} has no effect. Give an overhaul_limit too")
 
 
 class Downtime(Record):
-    """`of` a machine, a stage, "setters" or "toolroom": from `start` to `end`, or each week on `days`."""
+    """`of` a machine, a stage, a mould, "setters" or "toolroom": from `start` to `end`, or each week on `days`."""
 
     of: Name
     start: OptionalMoment = default(None)

@@ -4,21 +4,24 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from twin.basics.fields import SECONDS_IN
 from twin.plant.downtime import Timetables
 from twin.plant.equipment import NO_MOULD, Mould
+from twin.plant.families import families_of
 from twin.plant.handout import Handout
+from twin.plant.netting import Netting, netted
+from twin.plant.netting import SublotKey as SublotKey
 from twin.plant.options import Option, Visit, routes_of, stages_of
-from twin.plant.orders import Order
+from twin.plant.orders import Order, Product
+from twin.plant.scrap import good_of
 from twin.plant.shop import Shop
-from twin.plant.state import STOPS, OrderState, RunInProgress, State, Sublot, WorkInProgress
+from twin.plant.state import MOULD_SERVICES, STOPS, OrderState, RunInProgress, State, Sublot, WorkInProgress
 from twin.plant.sublots import open_sublots, rest_of
 from twin.plant.wear import largest_size, wear_of
 from twin.time.timetable import Timetable
 
-SublotKey = tuple[str, int]
-"""An order's name and a sublot's number."""
 RunKey = tuple[str, int, str]
-"""The same, and a machine."""
+"""An order, a sublot and a machine."""
 Passage = tuple[str, int, str]
 """An order, a sublot and a stage: a run, whichever machine it is on."""
 
@@ -37,6 +40,21 @@ class Operation(NamedTuple):
     is_first: bool = True
     """Whether it is the first that its sublot has left to do."""
     in_progress: RunInProgress | None = None
+    starts_up: bool = False
+    """Whether it follows a setup, and so loses the start-up scrap. Only a walk through a plan can tell."""
+
+    @property
+    def pieces(self) -> int:
+        """All that it starts, the scrap included."""
+        return self.option.pieces_for(self.size) + self.option.startup * self.starts_up
+
+    @property
+    def scrap(self) -> int:
+        """The bad pieces among them."""
+        option = self.option
+        if not (option.scrap or option.startup):
+            return 0
+        return self.pieces - good_of(option.pieces_for(self.size), option.scrap)
 
     @property
     def key(self) -> RunKey:
@@ -48,7 +66,7 @@ class Operation(NamedTuple):
 
     @property
     def run_time(self) -> float:
-        return self.in_progress.time_left if self.in_progress else self.size * self.option.unit_time
+        return self.in_progress.time_left if self.in_progress else self.pieces * self.option.unit_time
 
     @property
     def wear(self) -> float:
@@ -61,7 +79,7 @@ class Operation(NamedTuple):
         if self.mould.age_in == "time":
             return run_time
         return (
-            self.in_progress.wear_left if self.in_progress else wear_of(self.size, 0.0, "shots", self.option.cavities)
+            self.in_progress.wear_left if self.in_progress else wear_of(self.pieces, 0.0, "shots", self.option.cavities)
         )
 
 
@@ -85,6 +103,7 @@ class Hall:
         frozen: Sequence[Operation] = (),
         needs_lists: bool = False,
         handout: Handout = NOTHING_HANDED_OUT,
+        netting: Netting | None = None,
     ) -> None:
         self.shop, self.state, self.frozen = shop, state, frozen
         """A search begins each machine with its frozen runs, in this order. They are no rule of the floor."""
@@ -107,7 +126,6 @@ class Hall:
             else order
             for order in shop.orders
         }
-        self.changeovers = {(row.machine, row.from_, row.to): row.time for row in shop.changeovers}
         self.routes: dict[str, list[Visit]] = routes_of(self.stages, map(vars, shop.moulds), map(vars, shop.steps))
         visits = [
             (product, index, visit) for product, route in self.routes.items() for index, visit in enumerate(route)
@@ -116,7 +134,23 @@ class Hall:
         self.groups = {(product, visit.stage): visit.options[0].group for product, _, visit in visits}
         self.pins = {(pin.order, self.stage_of[pin.machine]): pin for pin in shop.pins}
         """By order and stage."""
-        self.sublots = {name: open_sublots(order, self.order_state(name)) for name, order in self.orders.items()}
+        self.families = families_of(self.routes)
+        self.products = {name: Product(name=name) for name in self.families} | {
+            each.name: each for each in shop.products
+        }
+        """Those that are kept in stock."""
+        self.changeovers = {
+            (row.machine, self.kin(row.from_, row.machine), self.kin(row.to, row.machine)): row
+            for row in shop.changeovers
+        }
+        self._options: dict[tuple[str, str, str | None], Option | None] = {}
+        self._rooms: dict[tuple[object, ...], float] = {}
+        self.netting: Netting = netting or netted(self)
+        self.sublots: dict[str, list[Sublot]] = {
+            name: open_sublots(order, self.order_state(name), self.netting.sublots.get(name))
+            for name, order in self.orders.items()
+        }
+        """An order that stock or other orders' jobs will serve has none."""
         self._places: dict[SublotKey, tuple[Sublot, int]] = {}
         """With each sublot, the number that the first operation of its whole route would have."""
         self.operation_count = 0
@@ -125,8 +159,6 @@ class Hall:
                 self._places[name, sublot.number] = sublot, self.operation_count - sublot.visit
                 self.operation_count += len(self.routes[order.product]) - sublot.visit
         self.sublot_count = len(self._places)
-        self._options: dict[tuple[str, str, str | None], Option | None] = {}
-        self._rooms: dict[tuple[str | None, float, int, float | None], float] = {}
 
     def _shop_in_its_state(self) -> Shop:
         shop, state = self.shop, self.state
@@ -139,7 +171,8 @@ class Hall:
         def update(kind: str, name: str) -> dict[str, object]:
             now = (state.machines if kind == "machine" else state.moulds)[name]
             mounted = {"mounted": now.product, "mounted_mould": now.mould or NO_MOULD} if kind == "machine" else {}
-            return {"age": now.age, "available": free[kind, name], **mounted}
+            counters = {"overhaul_age": now.overhaul_age} if kind == "mould" else {}
+            return {"age": now.age, "available": free[kind, name], **mounted, **counters}
 
         return shop.model_copy(
             update={
@@ -157,29 +190,81 @@ class Hall:
 
     def with_shop(self, **changes: object) -> "Hall":
         """For changes that leave the operations' numbers as they are."""
-        return Hall(self.shop.model_copy(update=changes), self.state, self.frozen, self.needs_lists, self.handout)
+        shop = self.shop.model_copy(update=changes)
+        books = ([(each.name, each.quantity, each.lot_size) for each in one.orders] for one in (shop, self.shop))
+        netting = self.netting if self.products and next(books) == next(books) else None
+        return Hall(shop, self.state, self.frozen, self.needs_lists, self.handout, netting)
 
     def with_frozen(self, frozen: Sequence[Operation], needs_lists: bool = False) -> "Hall":
-        return Hall(self.shop, self.state, frozen, needs_lists, self.handout)
+        return Hall(self.shop, self.state, frozen, needs_lists, self.handout, self.netting)
 
     def with_handout(self, handout: Handout) -> "Hall":
-        return Hall(self.shop, self.state, self.frozen, self.needs_lists, handout)
+        return Hall(self.shop, self.state, self.frozen, self.needs_lists, handout, self.netting)
+
+    def with_netting(self, netting: Netting) -> "Hall":
+        return Hall(self.shop, self.state, netting=netting)
+
+    @cached_property
+    def jobs(self) -> dict[str, Order]:
+        """The orders that have sublots."""
+        return {name: order for name, order in self.orders.items() if self.sublots[name]}
+
+    def kin(self, product: str, place: str) -> str:
+        """What a machine or a stage is set up for when it makes this product. One setup serves a family."""
+        is_shared = product in self.families and self.routes[product][0].stage == self.stage_of.get(place, place)
+        return self.families[product][0] if is_shared else product
+
+    def may_ride(self, order: str) -> bool:
+        """Whether its pieces can come from another product's shots, and then have further to go."""
+        return (product := self.orders[order].product) in self.families and len(self.routes[product]) > 1
+
+    def lead_time(self, order: Order) -> float:
+        return self.products[order.product].lead_time if order.product in self.products else 0.0
+
+    def cost(self, order: Order, completion: float) -> float:
+        if order.name in self.netting.from_stock:
+            return 0.0
+        if self.shop.lateness == "calendar":
+            waited = self.shop.clock.calendar_lateness(order.target if order.safety else order.due, completion)
+            return order.cost(
+                completion, waited if waited is None else waited.total_seconds() / SECONDS_IN[self.shop.time_unit]
+            )
+        return order.cost(completion)
+
+    @cached_property
+    def has_terms(self) -> bool:
+        """Whether an order's cost is more than its two rates times the working time to its own last run."""
+        return bool(
+            self.products or self.shop.lateness == "calendar" or any(each.late_fee for each in self.shop.orders)
+        )
+
+    @cached_property
+    def needs_full_replays(self) -> bool:
+        """Whether it has rules that the search's sketch and the compiled what-if know only roughly."""
+        moulds, steps = self.shop.moulds, self.shop.steps
+        has_own_wear = any(each.overhaul_limit for each in moulds) or any(each.startup_scrap for each in steps)
+        return bool(self.has_terms or self.shop.benches or has_own_wear)
 
     @cached_property
     def timetables(self) -> Timetables:
         return self.shop.timetables()
 
     def is_off_the_machine(self, kind: str, order: str | None, mould: str | None) -> bool:
-        """Whether work is a service that blocks only the mould: a start service, or one in the toolroom."""
-        if kind != "service" or mould is None:
+        """Whether work is a service that blocks only the mould: a start service, or any in the toolroom."""
+        if kind not in MOULD_SERVICES or mould is None:
             return False
-        return order is None or self.moulds[mould].service_place == "toolroom"
+        return order is None or kind == "overhaul" or self.moulds[mould].service_place == "toolroom"
 
-    def timetable_of(self, kind: str, order: str | None, machine: str | None, mould: str | None) -> Timetable:
+    def timetable_of(
+        self, kind: str, order: str | None, machine: str | None, mould: str | None, needs_setter: bool = True
+    ) -> Timetable:
         """The downtime in which a setup, a run or a service pauses."""
         if machine is None or self.is_off_the_machine(kind, order, mould):
             return self.timetables.toolroom
-        return (self.timetables.setup if kind == "setup" else self.timetables.machine)[machine]
+        has_setter = kind == "setup" and needs_setter
+        if mould in self.timetables.stopping_moulds and kind in ("run", "setup"):
+            return self.timetables.of_work(machine, mould, has_setter)
+        return (self.timetables.setup if has_setter else self.timetables.machine)[machine]
 
     def machine_held_by(self, work: WorkInProgress) -> str | None:
         return None if self.is_off_the_machine(work.kind, work.order, work.mould) else work.machine
@@ -193,13 +278,22 @@ class Hall:
             state.machines[machine].available if machine else self.now,
             state.moulds[work.mould].available if work.mould else self.now,
         )
-        timetable = self.timetable_of(work.kind, work.order, work.machine, work.mould).plus(outages if machine else ())
+        timetable = self.timetable_of(work.kind, work.order, work.machine, work.mould, work.needs_setter).plus(
+            outages if machine else ()
+        )
         return timetable.end_of(max(resumes, work.start), work.time_left)
 
     def setups_in_progress(self, stage: str) -> list[WorkInProgress]:
         """Those that keep a setter busy. If the record has more than there are setters, the last to end count."""
         own = (each for each in self.state.work if each.kind == "setup" and each.machine in self.stages[stage])
+        own = (each for each in own if each.needs_setter)
         return sorted(own, key=self.end_of_work, reverse=True)[: self.setters.get(stage, 0)]
+
+    @property
+    def work_on_benches(self) -> list[WorkInProgress]:
+        """The same for the toolroom."""
+        own = (each for each in self.state.work if self.is_off_the_machine(each.kind, each.order, each.mould))
+        return sorted(own, key=self.end_of_work, reverse=True)[: self.shop.benches or 0]
 
     def order_state(self, name: str) -> OrderState:
         return self.state.orders.get(name, _UNTOUCHED)
@@ -207,7 +301,16 @@ class Hall:
     @cached_property
     def unbegun(self) -> dict[str, Order]:
         """What is left to begin of each order, as an order of its own."""
-        return {name: rest for name, order in self.orders.items() if (rest := rest_of(order, self.order_state(name)))}
+        rests = {name: rest_of(order, self.order_state(name)) for name, order in self.orders.items()}
+        for name, sublots in self.netting.sublots.items():
+            sizes = [each.size for each in sublots if not each.visit]
+            job = {"quantity": sum(sizes), "lot_size": max(sizes, default=1), "min_lot": None, "max_lot": None}
+            rests[name] = self.orders[name].model_copy(update=job) if sizes else None
+        return {name: rest for name, rest in rests.items() if rest}
+
+    def left_to_start(self, name: str) -> int:
+        """The good pieces that an order lacks, beyond stock and what has begun."""
+        return self.netting.left.get(name, self.unbegun[name].quantity if name in self.unbegun else 0)
 
     def sublots_to_begin(self, name: str) -> list[Sublot]:
         return self.sublots[name][len(self.order_state(name).begun) :]
@@ -249,7 +352,7 @@ class Hall:
 
     @property
     def is_planned_by_sequence(self) -> bool:
-        return not (self.has_choices or self.setters or self.pins or self.needs_lists)
+        return not (self.has_choices or self.setters or self.pins or self.needs_lists or self.netting.hosts)
 
     @cached_property
     def machines_of_mould(self) -> dict[str, list[str]]:
@@ -294,6 +397,11 @@ class Hall:
     def number_of(self, order: str, sublot: int, machine: str) -> int:
         return self._places[order, sublot][1] + self.visits[self.orders[order].product, self.stage_of[machine]]
 
+    def first_number(self, order: str, sublot: int) -> int:
+        """Of the first operation that the sublot has left."""
+        own, first = self._places[order, sublot]
+        return first + own.visit
+
     def options_on(self, product: str, machine: str) -> list[Option]:
         visit = self.visits.get((product, self.stage_of[machine]))
         return (
@@ -326,12 +434,12 @@ class Hall:
     def room(self, option: Option) -> float:
         """The largest sublot that an option can take."""
         limit = self.machines[option.machine].limit
-        if (room := self._rooms.get(key := (option.mould, option.unit_time, option.cavities, limit))) is None:
-            mould = self.moulds.get(option.mould or "")
-            self._rooms[key] = room = min(
-                largest_size(mould.limit, option.unit_time, mould.age_in, option.cavities) if mould else float("inf"),
-                largest_size(limit, option.unit_time) if limit else float("inf"),
-            )
+        if (room := self._rooms.get(key := (option.mould, option.unit_time, limit, option[7:]))) is None:
+            pieces = largest_size(limit, option.unit_time) if limit else float("inf")
+            if mould := self.moulds.get(option.mould or ""):
+                least = min(mould.limit, mould.overhaul_limit or mould.limit)
+                pieces = min(pieces, largest_size(least, option.unit_time, mould.age_in, option.cavities))
+            self._rooms[key] = room = option.largest_size(pieces)
         return room
 
     def operation(self, order: Order, sublot: int, option: Option, size: int | None = None) -> Operation:
@@ -341,7 +449,7 @@ class Hall:
         step = visit - own.visit
         running = own.in_progress[step] if 0 <= step < len(own.in_progress) else None
         return Operation._make(
-            (order, sublot, option, mould, size or own.size, visit, first + visit, not step, running)
+            (order, sublot, option, mould, size or own.size, visit, first + visit, not step, running, False)
         )
 
     def operations(self) -> Iterator[Operation]:

@@ -3,10 +3,12 @@
 The rows are plain mappings that may lack fields, so that a file with other mistakes in it can be checked too.
 """
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from twin.plant.equipment import split_names
+from twin.plant.scrap import good_of, started_for
 
 Rows = Iterable[Mapping[str, Any]]
 
@@ -23,6 +25,41 @@ class Option(NamedTuple):
     group: str | None
     cavities: int = 1
     """The pieces of this product in one shot."""
+    scrap: float = 0.0
+    startup: int = 0
+    """The pieces that are lost after a setup. In a family, all lose the shots of the one that loses most."""
+    later_scrap: tuple[float, ...] = ()
+    """Of each later stage that has any, on its worst option. The last stage comes first."""
+    family: str | None = None
+    """The first product of those that are made in the same shots."""
+
+    @property
+    def kin(self) -> str:
+        """What a machine is set up for."""
+        return self.family or self.product
+
+    def pieces_for(self, size: int) -> int:
+        """How many it starts, so that so many good ones leave the last stage."""
+        for scrap in (*self.later_scrap, self.scrap) if self.scrap or self.later_scrap else ():
+            size = started_for(size, scrap)
+        return -(-size // self.cavities) * self.cavities if self.family else size
+
+    def yield_of(self, pieces: int, are_good: bool = False) -> int:
+        """The good pieces that the last stage can expect of so many that start here, or that leave here as good."""
+        for scrap in (self.scrap * (not are_good), *self.later_scrap[::-1]):
+            pieces = good_of(pieces, scrap)
+        return pieces
+
+    def largest_size(self, pieces: float) -> float:
+        """Of a sublot that may start so many, after a setup."""
+        if math.isinf(pieces):
+            return pieces
+        room = max(0, int(pieces) - self.startup)
+        return self.yield_of(room - room % self.cavities * bool(self.family))
+
+    def as_counted(self) -> "Option":
+        """For pieces that include their scrap."""
+        return Option(*self[:8])
 
 
 class Visit(NamedTuple):
@@ -68,6 +105,7 @@ def routes_of(stages: Mapping[str, list[str]], moulds: Rows, steps: Rows) -> dic
         options = found.setdefault(product, {}).setdefault(stage, {})
         times = step.get("unit_time") or 0.0, step.get("setup", 0.0)
         rest = mould, *times, text_of(step, "group"), step.get("cavities") or cavities.get(mould, 1)
+        rest += step.get("scrap", 0.0), step.get("startup_scrap", 0), (), mould and text_of(step, "family")  # type: ignore[assignment]
         fitting = fits.get(mould)
         if place in stage_of:
             options[place, mould] = Option._make((product, stage, place, *rest))
@@ -75,7 +113,37 @@ def routes_of(stages: Mapping[str, list[str]], moulds: Rows, steps: Rows) -> dic
         for machine in stages[stage] if fitting is None else filter(fitting.__contains__, stages[stage]):
             options.setdefault((machine, mould), Option._make((product, stage, machine, *rest)))
     rank = {stage: index for index, stage in enumerate(stages)}
-    return {
+    routes = {
         product: [Visit(stage, list(visits[stage].values())) for stage in sorted(visits, key=rank.__getitem__)]
         for product, visits in found.items()
     }
+    _add_later_scrap(routes)
+    _name_families(routes)
+    return routes
+
+
+def _add_later_scrap(routes: Mapping[str, list[Visit]]) -> None:
+    for route in routes.values():
+        later: tuple[float, ...] = ()
+        for _, options in reversed(route):
+            options[:] = [each._replace(later_scrap=later) for each in options] if later else options
+            later += (worst,) if (worst := max((each.scrap for each in options), default=0.0)) else ()
+
+
+def _name_families(routes: Mapping[str, list[Visit]]) -> None:
+    """In place, a family's name becomes that of its first product. One with a single product is none."""
+    members: dict[tuple[str | None, str], list[Option]] = {}
+    visits = [visit.options for route in routes.values() for visit in route]
+    for each in (each for options in visits for each in options):
+        if each.family:
+            members.setdefault((each.mould, each.family), []).append(each)
+
+    def named(each: Option) -> Option:
+        own = members[each.mould, each.family] if each.family else []
+        if len({other.product for other in own}) < 2:
+            return each._replace(family=None)
+        shots = max(-(-other.startup // other.cavities) for other in own)
+        return each._replace(family=own[0].product, group=own[0].group, startup=shots * each.cavities)
+
+    for options in visits if members else ():
+        options[:] = map(named, options)

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from twin.basics.checked import Record
 from twin.basics.coercion import Takes, default
-from twin.basics.fields import Amount, Count, Name, Share, Unreadable
+from twin.basics.fields import Amount, Count, Flag, Name, Share, Unreadable, Whole
 from twin.basics.own_columns import NO_EXTRA, Extra, RecordWithExtra
 from twin.plant.status import Ended, ending_of
 from twin.time.moments import DueMoment, Moment
@@ -30,6 +30,10 @@ class Step(RecordWithExtra):
     cycle_time: Amount | None = None
     cavities: Count | None = None
     """Those of the mould that make this product, if not all do."""
+    scrap: Takes[float | str, Share] = default(0.0)
+    startup_scrap: Whole = 0
+    family: Name | None = None
+    """Steps with the same mould and family are made in the same shots."""
     extra: Extra = NO_EXTRA
 
     @model_validator(mode="before")
@@ -49,6 +53,19 @@ class Changeover(Record):
     from_: Name = Field(validation_alias="from", serialization_alias="from")
     to: Name
     time: Amount
+    cost: Amount = 0.0
+    setter: Flag = True
+    """If false, it needs none, unless a mould is mounted."""
+
+
+class Product(RecordWithExtra):
+    """Its pieces belong to no order. They serve its orders by due date, `lead_time` after their last stage."""
+
+    name: Name
+    stock: Whole = 0
+    min_run: Whole = 0
+    lead_time: Amount = 0.0
+    extra: Extra = NO_EXTRA
 
 
 class Pin(Record):
@@ -70,6 +87,7 @@ class Order(RecordWithExtra):
     release: Moment = default(0.0)
     early_cost: Amount = 0.0
     late_cost: Amount = 1.0
+    late_fee: Amount = 0.0
     safety: Amount | None = None
     min_lot: Count | None = None
     max_lot: Count | None = None
@@ -128,6 +146,8 @@ class Order(RecordWithExtra):
         """What the penalty is reckoned against. The orders of a `Hall` have the shop's `safety` filled in."""
         return self.due - (self.safety or 0.0)
 
-    def cost(self, completion: float) -> float:
-        target = self.target
-        return self.early_cost * max(0.0, target - completion) + self.late_cost * max(0.0, completion - target)
+    def cost(self, completion: float, late_by: float | None = None) -> float:
+        """`late_by` is how far that is past the target, if that is not measured in working time."""
+        late_by = completion - self.target if late_by is None else late_by
+        cost = self.early_cost * max(0.0, -late_by) + self.late_cost * max(0.0, late_by)
+        return cost + self.late_fee if self.late_fee and completion > self.latest_on_time else cost

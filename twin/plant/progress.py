@@ -13,7 +13,7 @@ from twin.plant.equipment import Downtime
 from twin.plant.orders import Order, Pin
 from twin.time.calendar import Calendar
 
-StoredKind = Literal["setup", "run", "service", "machine_service", "breakdown", "repair", "outage"]
+StoredKind = Literal["setup", "run", "service", "overhaul", "machine_service", "breakdown", "repair", "outage"]
 
 
 class StoredResource(Record):
@@ -21,6 +21,7 @@ class StoredResource(Record):
     available: Number = 0.0
     mounted: Name | None = None
     mounted_mould: Name | None = None
+    overhaul_age: Amount = 0.0
 
 
 class StoredEquipment(Record):
@@ -80,6 +81,7 @@ class StoredActivity(Record):
 class StoredWork(StoredActivity):
     time_left: Amount
     age: Amount | None = None
+    needs_setter: Flag = True
 
 
 class TimedActivity(StoredActivity):
@@ -109,6 +111,7 @@ class StoredRow(Record):
     issued_after: float | None = None
     done_by: float | None = None
     counters: tuple[int | None, int | None, int | None] | None = None
+    product: Name | None = None
 
 
 class StoredReading(Record):
@@ -116,6 +119,7 @@ class StoredReading(Record):
     machine: Name | None = None
     mould: Name | None = None
     age: Amount
+    is_for_overhauls: Flag = False
 
 
 class Progress(Record):
@@ -133,6 +137,10 @@ class Progress(Record):
     """The stored times of the waiting pieces. The shop's own tables describe the floor once these are through."""
     rows: tuple[StoredRow, ...] = ()
     readings: tuple[StoredReading, ...] = ()
+    supplies: dict[str, tuple[tuple[Number, Count], ...]] = Field(default_factory=dict)
+    """For each product in stock, when the floor's finished pieces are ready, and how many."""
+    stock_changes: dict[str, int] = Field(default_factory=dict)
+    """By how much the stock that was written exceeds that at the start of the record."""
 
 
 class BegunOrder1(Record):

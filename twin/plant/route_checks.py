@@ -6,6 +6,7 @@ from functools import cache
 from twin.basics.checked import Fields
 from twin.basics.errors import Problem
 from twin.basics.words import counted, listed, quoted
+from twin.plant.families import families_of, family_conflicts
 from twin.plant.options import Option, Visit, names_in, routes_of, text_of
 from twin.plant.wear import largest_size
 
@@ -18,10 +19,13 @@ def route_conflicts(shop: Fields, stages: dict[str, list[str]]) -> Iterator[Prob
     stage_of = {name: name for name in stages} | {name: stage for stage, names in stages.items() for name in names}
     routes = routes_of(stages, shop.get("moulds", ()), shop.get("steps", ()))
     sizes = _Sizes(shop)
+    stocked = {text_of(row, "name") for row in shop.get("products", ())} | families_of(routes).keys()
     yield from _steps(shop, stage_of, routes)
+    yield from family_conflicts(shop, stage_of, routes)
     for index, order in enumerate(shop.get("orders", ())):
         if "quantity" in order:
-            yield from sizes.too_large(index, order, routes.get(text_of(order, "product") or "", []))
+            cut = {**order, "lot_size": 1} if text_of(order, "product") in stocked else order  # netting cuts it to fit
+            yield from sizes.too_large(index, cut, routes.get(text_of(order, "product") or "", []))
             yield from _lot_bounds(index, order)
     yield from _pins(shop, stage_of, routes, sizes)
 
@@ -47,6 +51,11 @@ def _steps(shop: Fields, stage_of: dict[str, str], routes: Mapping[str, list[Vis
             both = " and ".join(quoted(each) if each else "none" for each in (groups[product, stage], group))
             message = f"product {quoted(product)} has the groups {both} at {quoted(stage)}. Give its steps there one"
             yield Problem(("steps", index, "group"), message)
+        if step.get("startup_scrap") and product and routes[product][0].stage != stage:
+            message = (
+                f"{step['startup_scrap']:,} is for a product's first step only. Move it there, or count it as scrap"
+            )
+            yield Problem(("steps", index, "startup_scrap"), message)
         if (product, stage) in barred and mould not in misspelt:
             message = f"mould {quoted(mould)} fits no machine of {quoted(stage)}. Add one to its fits"
             yield Problem(("steps", index, "mould"), message)
@@ -72,8 +81,11 @@ class _Sizes:
         found = [(float("inf"), "")]
         for kind, row in (("mould", self._moulds.get(option.mould)), ("machine", self._machines.get(option.machine))):
             if row:
-                size = largest_size(row["limit"], option.unit_time, row.get("age_in", "time"), option.cavities)
-                found.append((size, f"{kind} {quoted(row['name'])} past its limit of {row['limit']:,.10g}"))
+                limit = min(row["limit"], row.get("overhaul_limit") or row["limit"])
+                pieces = largest_size(limit, option.unit_time, row.get("age_in", "time"), option.cavities)
+                found.append(
+                    (option.largest_size(pieces), f"{kind} {quoted(row['name'])} past its limit of {limit:,.10g}")
+                )
         return min(found)
 
     def too_large(self, index: int, order: Fields, route: list[Visit]) -> Iterator[Problem]:

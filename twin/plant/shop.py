@@ -9,13 +9,25 @@ from pydantic import model_validator
 from twin.basics.checked import Conflicts, Fields, Record, document_locator
 from twin.basics.coercion import Rows, Takes, default
 from twin.basics.errors import InputError, Problem
-from twin.basics.fields import FORMAT, SECONDS_IN, Amount, Flag, Format, Name, Share, finite, iso_date
+from twin.basics.fields import (
+    FORMAT,
+    SECONDS_IN,
+    SHOP_FORMAT,
+    Amount,
+    Count,
+    Flag,
+    Name,
+    Share,
+    ShopFormat,
+    finite,
+    iso_date,
+)
 from twin.basics.own_columns import headers_in
 from twin.basics.words import quoted
 from twin.plant.cycles import with_unit_times
 from twin.plant.downtime import Timetables
 from twin.plant.equipment import Downtime, Machine, Mould, Stage
-from twin.plant.orders import Changeover, Order, Pin, Step
+from twin.plant.orders import Changeover, Order, Pin, Product, Step
 from twin.plant.progress import AnyProgress, Progress
 from twin.plant.shop_checks import shop_conflicts
 from twin.time.calendar import Calendar
@@ -29,9 +41,17 @@ DATED_KEYS = {
     "orders": ("due", "release"),
     "downtime": ("start", "end"),
 }
+FORMAT_2_KEYS: dict[str, dict[str, object]] = {
+    "moulds": {"overhaul_limit": None, "overhaul_age": 0, "overhaul_time": 0, "overhaul_cost": 0},
+    "steps": {"cavities": None, "scrap": 0, "startup_scrap": 0, "family": None},
+    "changeovers": {"cost": 0, "setter": True},
+    "orders": {"late_fee": 0},
+}
+"""With their defaults. In the tables of an older format, such columns are the user's own."""
+_LATER_SETTINGS: dict[str, object] = {"close_within": 0, "change_cost": 0, "benches": None, "lateness": "working"}
 _ONLY_IF_GIVEN = {
     "orders": ("min_lot", "max_lot", "lot_step", "close_within", "status"),
-    "steps": ("cycle_time", "cavities"),
+    "steps": ("cycle_time",),
     "downtime": ("start", "end", "days", "from", "to"),
     "shifts": ("days", "date", "name"),
 }
@@ -40,7 +60,7 @@ _ONLY_IF_GIVEN = {
 class Shop(Record):
     """A hall of machines in stages, with its moulds, routes and order book."""
 
-    format: Format = FORMAT
+    format: ShopFormat = FORMAT
     name: Name = "shop"
     time_unit: TimeUnit = "min"
     waiting: Flag = True
@@ -56,6 +76,11 @@ class Shop(Record):
     safety: Amount = 0.0
     close_within: Takes[float | str, Share] = default(0.0)
     change_cost: Amount = 0.0
+    products: Rows[Product] = default(())
+    benches: Count | None = None
+    """How many moulds the toolroom can work on at once."""
+    lateness: Literal["working", "calendar"] = "working"
+    """The time in which earliness and lateness are priced."""
     progress: AnyProgress | None = None
     """Written by `replan`."""
 
@@ -88,11 +113,21 @@ class Shop(Record):
     def timetables(self) -> Timetables:
         stage_of = {machine.name: machine.stage or machine.name for machine in self.machines}
         with_setters = {stage.name for stage in self.stages if stage.setters}
-        return Timetables(self.downtime, stage_of, with_setters, self.clock.working_time)
+        return Timetables(
+            self.downtime, stage_of, with_setters, [each.name for each in self.moulds], self.clock.working_time
+        )
 
     @property
     def prices_life(self) -> bool:
-        return any(each.service_cost for each in self.moulds) or any(each.service_cost for each in self.machines)
+        costs = (each.service_cost + each.overhaul_cost for each in self.moulds)
+        return any(costs) or any(each.service_cost for each in self.machines)
+
+    @property
+    def table_format(self) -> int:
+        """The format in which tables can hold it."""
+        rows = ((row, keys) for table, keys in FORMAT_2_KEYS.items() for row in getattr(self, table))
+        is_later = self.products or any(getattr(row, key) != usual for row, keys in rows for key, usual in keys.items())
+        return SHOP_FORMAT if is_later else self.format
 
     @property
     def shift_length(self) -> float:
@@ -145,9 +180,7 @@ class Shop(Record):
             document["progress"] = self.progress.model_dump(
                 mode="json", by_alias=True, exclude_none=True, exclude_defaults=is_brief
             )
-        for key in ("close_within", "change_cost"):
-            if not document[key]:
-                del document[key]
+        drop_unused_keys(document)
         for machine in document["machines"]:
             machine["stage"] = machine["stage"] or machine["name"]
         for table, keys in _ONLY_IF_GIVEN.items():
@@ -156,3 +189,15 @@ class Shop(Record):
                     if row[key] is None:
                         del row[key]
         return document
+
+
+def drop_unused_keys(document: dict[str, Any]) -> None:
+    """In place, so that a shop which uses no later key is written as it always was."""
+    later: list[tuple[dict[str, Any], Mapping[str, object]]] = [
+        (row, keys) for table, keys in FORMAT_2_KEYS.items() for row in document[table]
+    ]
+    for row, keys in (*later, (document, _LATER_SETTINGS)):
+        for key in [key for key, usual in keys.items() if key in row and row[key] == usual]:
+            del row[key]
+    if not document["products"]:
+        del document["products"]

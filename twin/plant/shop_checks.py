@@ -24,6 +24,7 @@ _KEYS = {
     "stages": ("name",),
     "moulds": ("name",),
     "orders": ("name",),
+    "products": ("name",),
     "steps": ("product", "machine", "mould"),
     "changeovers": ("machine", "from", "to"),
     "pins": ("order", "machine"),
@@ -34,7 +35,8 @@ _REFERENCES = {
     "steps": {"machine": "machine or stage", "mould": "mould"},
     "changeovers": {"machine": "machine or stage", "from": "product or group", "to": "product or group"},
     "orders": {"product": "product"},
-    "downtime": {"of": "machine or stage"},
+    "products": {"name": "product"},
+    "downtime": {"of": "what stops"},
     "pins": {"order": "order", "machine": "machine"},
 }
 _ALSO_ALLOWED = {"mounted_mould": (NO_MOULD,), "of": (SETTERS, TOOLROOM)}
@@ -93,6 +95,7 @@ def _names(shop: Fields, table: str, key: str) -> dict[str, None]:
 def _unknown_names(shop: Fields, stages: dict[str, list[str]]) -> Iterator[Problem]:
     machines, products = _names(shop, "machines", "name"), _names(shop, "steps", "product")
     places, groups = machines | dict.fromkeys(stages), _names(shop, "steps", "group")
+    moulds = _names(shop, "moulds", "name")
     for_machines, for_products = (
         "Every machine needs a row in machines",
         "Every product needs at least one row in steps",
@@ -101,7 +104,12 @@ def _unknown_names(shop: Fields, stages: dict[str, list[str]]) -> Iterator[Probl
         "machine": ("machine", machines, for_machines),
         "stage": ("stage", stages, "A stage is named in the column stage of machines"),
         "machine or stage": ("machine" if places == machines else "machine or stage", places, for_machines),
-        "mould": ("mould", _names(shop, "moulds", "name"), "Every mould needs a row in moulds"),
+        "what stops": (
+            "machine" if places == machines else "machine or stage",
+            places and places | moulds,
+            f"{for_machines}, and a mould one in moulds",
+        ),
+        "mould": ("mould", moulds, "Every mould needs a row in moulds"),
         "product": ("product", products, for_products),
         "product or group": (
             "product or group" if groups else "product",

@@ -12,15 +12,16 @@ printed, and the second has been moulded:
 A plan then decides when and where sublot 2 is printed, and all about sublot 3, which has not begun.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from twin.plant.orders import Order
 
-Kind = Literal["setup", "run", "service", "machine_service", "breakdown", "repair", "outage"]
+Kind = Literal["setup", "run", "service", "overhaul", "machine_service", "breakdown", "repair", "outage"]
 STOPS = ("breakdown", "repair", "outage")
-SERVICES = ("service", "machine_service")
+MOULD_SERVICES = ("service", "overhaul")
+SERVICES = (*MOULD_SERVICES, "machine_service")
 
 
 class ResourceState(NamedTuple):
@@ -33,6 +34,7 @@ class ResourceState(NamedTuple):
     """What a machine is set up for."""
     mould: str | None = None
     """What is on a machine."""
+    overhaul_age: float = 0.0
 
 
 class RunInProgress(NamedTuple):
@@ -56,6 +58,7 @@ class WorkInProgress(NamedTuple):
     time_left: float
     age: float | None = None
     """Of what is being serviced, when that began."""
+    needs_setter: bool = True
 
 
 class Sublot(NamedTuple):
@@ -97,6 +100,14 @@ class OrderState(NamedTuple):
     """The pieces that it lacks and will not get, since it is within its `close_within`."""
 
 
+class Supply(NamedTuple):
+    """Finished pieces of a product that is kept in stock."""
+
+    ready: float
+    """When they can be shipped."""
+    pieces: int
+
+
 class DoneOrder(NamedTuple):
     order: Order
     completion: float
@@ -115,6 +126,8 @@ class State:
     orders: Mapping[str, OrderState] = field(default_factory=dict)
     done: Mapping[str, DoneOrder] = field(default_factory=dict)
     """They are no longer planned or priced, and count toward no limit."""
+    supplies: Mapping[str, Sequence[Supply]] = field(default_factory=dict)
+    """What the floor has finished of each such product, beside the stock of the master data."""
 
     @property
     def has_ended_late(self) -> bool:

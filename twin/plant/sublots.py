@@ -1,17 +1,17 @@
 """An order's open sublots: those that are on their way, and then those that are still to begin."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import count
 
 from twin.plant.orders import Order
 from twin.plant.state import OrderState, Sublot
 
 
-def open_sublots(order: Order, state: OrderState) -> list[Sublot]:
-    """The furthest comes first, as in a line that takes them in turn."""
+def open_sublots(order: Order, state: OrderState, netted: Sequence[Sublot] | None) -> list[Sublot]:
+    """The furthest comes first, as in a line that takes them in turn. Those to begin may be `netted` already."""
     begun = sorted(state.begun, key=lambda each: (-each.next_visit, bool(each.in_progress), each.number))
-    if (rest := rest_of(order, state)) is None:
-        return begun
+    if netted is not None or (rest := rest_of(order, state)) is None:
+        return [*begun, *(netted or ())]
     sizes, wanted = rest.equal_sizes, state.sublots_to_begin
     if wanted and wanted != len(sizes):  # so few pieces that no lot_size gives this many sublots
         sizes = [(rest.quantity + index) // wanted for index in reversed(range(wanted))]

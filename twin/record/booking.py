@@ -11,6 +11,7 @@ from twin.basics.words import quoted
 from twin.checks.schedule import Entry, operation_of
 from twin.checks.schedule_history import logged_sizes
 from twin.plant.hall import Hall, SublotKey
+from twin.plant.state import MOULD_SERVICES
 from twin.record.counts import count_entries
 from twin.record.doubts import blocked_cavities, doubts_about
 from twin.record.joining import joined, without_rows_before_the_shop
@@ -20,6 +21,7 @@ from twin.record.reused_numbers import tell_sublots_apart
 from twin.record.reversals import netted
 from twin.record.row import Cut, EarlierRow, FloorRecord, RecordRow
 from twin.record.state_at import FloorAt, margin, state_at
+from twin.record.stock import as_family_runs
 from twin.record.tidying import tidied, with_sizes
 
 
@@ -82,7 +84,9 @@ def _with_totals(first: Hall, net: Mapping[str, int], entries: Sequence[Entry], 
         if is_last and not entry.is_open and run.end <= at:
             finished[name] += entry.tally.good if entry.tally else run.size or 0
     orders = tuple(
-        each.model_copy(update={"quantity": net[each.name] + finished[each.name]}) if each.name in net else each
+        each.model_copy(update={"quantity": net[each.name] + finished[each.name]})
+        if each.name in net and each.name not in first.netting.sublots
+        else each
         for each in first.shop.orders
     )
     return first.with_shop(orders=orders)
@@ -115,6 +119,7 @@ def entries_of(
     issued: Hall, first: Hall, record: FloorRecord, label: str, cut: Cut
 ) -> tuple[list[Entry], dict[SublotKey, int], list[Remark], list[Remark]]:
     """Up to the cut and with their sizes, the sizes that had to be taken from the shop, and two lists of remarks."""
+    record = replace(record, rows=tuple(as_family_runs(first, record.rows, cut.time)))
     timed = [each.as_entry() for each in record.rows if not each.is_count]
     doubtful = list(tell_sublots_apart(first, label, timed))
     timed = [
@@ -163,7 +168,9 @@ def _about_new_rows(remarks: list[Remark], label: str) -> list[Remark]:
 
 def _start_services(issued: Hall) -> Iterator[tuple[str | None, float]]:
     """Those that were going on at the last replan, and those that its plans can have had."""
-    yield from ((each.mould, each.start) for each in issued.state.work if each.kind == "service" and not each.order)
+    yield from (
+        (each.mould, each.start) for each in issued.state.work if each.kind in MOULD_SERVICES and not each.order
+    )
     yield from ((name, issued.timetables.toolroom.start_at(each.available)) for name, each in issued.moulds.items())
 
 

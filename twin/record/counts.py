@@ -31,7 +31,14 @@ def count_entries(hall: Hall, counts: Iterable[RecordRow], at: float) -> list[En
         if each.start is None or each.shift_start is not None:
             start, end = min(start, at), at if end is None else min(end, at)
         order, machine, mould = hall.orders.get(each.order or ""), each.machine, each.mould
-        tally = Tally(each.good or 0, each.shots, each.cavities, is_placed=machine is not None)
+        tally = Tally(
+            each.good or 0,
+            each.shots,
+            each.cavities,
+            machine is not None and not each.rides,
+            product=each.product,
+            rides=each.rides,
+        )
         if order and machine is None:  # finished pieces
             option = _likeliest(hall, order, -1, mould)
             machine, mould = option.machine, option.mould

@@ -12,6 +12,7 @@ from twin.plant.tooling import Tooling
 from twin.plant.wear import highest_age
 from twin.record.row import RecordRow
 from twin.record.state_at import FloorAt
+from twin.record.stock import products_with_no_row
 
 FAR_OVER = 1.5
 """A count of this many times what was planned or possible may be a running total, or have a digit too many."""
@@ -22,7 +23,8 @@ def doubts_about(first: Hall, floor: FloorAt, rows: Sequence[RecordRow], since: 
     counts = [each for each in rows if each.is_count]
     yield from _gaps_between_stages(first, floor, counts)
     yield from _too_many_pieces(first, floor, counts, since)
-    yield from _remnants(first, floor.state, {each.order for each in counts})
+    yield from _remnants(first, floor.state, {each.order for each in counts} - first.netting.sublots.keys())
+    yield from products_with_no_row(first, (each for each in rows if (each.end or each.time) > since or not since))
     state, used = floor.state, {entry.activity.mould for entry in floor.past}
     ages = Counter({name: each.age for name, each in state.moulds.items() if name in used})
     for run in (run for order in state.orders.values() for each in order.begun for run in each.in_progress):
@@ -35,6 +37,12 @@ def doubts_about(first: Hall, floor: FloorAt, rows: Sequence[RecordRow], since: 
             f"by this record, {listed(worn)} ran past the limit, and must be serviced before any more work. "
             "If a service was done, sign it, or add a row with the mould and the activity service"
         )
+    if overdue := [
+        f"{name} ({number(each.overhaul_age)} of {number(limit)})"
+        for name, each in state.moulds.items()
+        if name in used and (limit := first.moulds[name].overhaul_limit) and each.overhaul_age > highest_age(limit)
+    ]:
+        yield f"by this record, {listed(overdue)} ran past the overhaul_limit. If an overhaul was done, add its row"
     untimed = {
         (each.order, state.at if each.done_by is None else each.done_by)
         for each in counts
@@ -49,7 +57,11 @@ def doubts_about(first: Hall, floor: FloorAt, rows: Sequence[RecordRow], since: 
 
 def overmade(state: State) -> Iterator[str]:
     """An export of open quantities has had the record taken off already."""
-    counts = {name: (state.orders[name].made, each.order.quantity) for name, each in state.done.items()}
+    counts = {
+        name: (state.orders[name].made, each.order.quantity)
+        for name, each in state.done.items()
+        if each.order.product not in state.supplies
+    }
     if over := [f"{name} ({made:,} of {wanted:,})" for name, (made, wanted) in counts.items() if made > wanted]:
         yield (
             f"more is counted than was ordered for {listed(over, most=4)}. If the shop's quantities are what is still "
@@ -120,7 +132,9 @@ def _too_many_pieces(first: Hall, floor: FloorAt, counts: Sequence[RecordRow], s
     """Rows with times are set against their own when they are read."""
     state, clock = floor.state, first.shop.clock
     recent = {each.order for each in counts if (each.end or each.done_by or state.at) > since or not since}
-    made = {name: each.made for name, each in state.orders.items() if name in recent}
+    made = {
+        name: each.made for name, each in state.orders.items() if name in recent and name not in first.netting.sublots
+    }
     over = {name: pieces for name, pieces in made.items() if pieces > FAR_OVER * first.orders[name].quantity}
     if over:
         orders = [f"{name} has {pieces:,} of {first.orders[name].quantity:,}" for name, pieces in over.items()]

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 
 from twin.basics.words import quoted
 from twin.plant.hall import Hall
+from twin.plant.state import MOULD_SERVICES
 from twin.record.remarks import Remark
 from twin.record.row import RecordRow
 
@@ -223,7 +224,7 @@ def _joined_lines(counted: Sequence[RecordRow], given: Sequence[RecordRow]) -> l
 
 
 def _subject(each: RecordRow) -> tuple[object, ...]:
-    if each.kind in ("service", "repair") and each.mould:
+    if each.kind in (*MOULD_SERVICES, "repair") and each.mould:
         return each.kind, each.mould
     return (each.kind, each.order, each.sublot, each.machine) if each.kind == "run" else (each.kind, each.machine)
 

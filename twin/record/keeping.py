@@ -19,6 +19,8 @@ class OrderKeeping:
     """The waiting pieces of each order that are finished, though no row says so."""
     closed: Collection[str] = ()
     """Their rows wear what they used, and their pieces are not planned any further."""
+    has_a_stock_book: bool = False
+    """If so, an order of a product in stock is open until it is shipped, and the state is not asked for the stock."""
 
 
 AS_IN_A_SHOP = OrderKeeping()
@@ -40,7 +42,11 @@ def with_remnants_waived(
     for name, order in hall.orders.items():
         share = hall.shop.close_within if order.close_within is None else order.close_within
         state, run = states.get(name, OrderState()), last_runs.get(name)
-        if name in keeping.closed or not 0 < (lacking := order.quantity - state.made) <= share * order.quantity + 1e-9:
+        if (
+            name in keeping.closed
+            or name in hall.netting.sublots
+            or not 0 < (lacking := order.quantity - state.made) <= share * order.quantity + 1e-9
+        ):
             continue
         end = keeping.planned_ends.get(name)
         if run and end is None:

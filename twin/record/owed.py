@@ -2,7 +2,7 @@
 
 from twin.checks.schedule import passage_of
 from twin.plans.activity import Activity
-from twin.plans.plan import Plan
+from twin.plans.plan import Plan, first_services, later_services
 from twin.plant.hall import Hall, RunKey
 
 Subject = tuple[str, str]
@@ -11,8 +11,9 @@ Subject = tuple[str, str]
 
 def subjects_of(each: Activity) -> list[Subject]:
     """What an activity wears or renews."""
-    both = (("service", each.mould), ("machine_service", each.machine))
-    return [(kind, name) for kind, name in both if name and each.kind in ("run", kind)]
+    kinds = (("service", each.mould), ("overhaul", each.mould), ("machine_service", each.machine))
+    own = ("service", "overhaul") if each.kind == "overhaul" else (each.kind,)
+    return [(kind, name) for kind, name in kinds if name and (each.kind == "run" or kind in own)]
 
 
 class OwedServices:
@@ -22,12 +23,11 @@ class OwedServices:
         self._hall = hall
         moulds = {(run.order, run.sublot, run.machine): run.mould for run in plan.runs}
         self._of_moulds = {
-            (row.order, row.sublot, hall.stage_of.get(row.machine)): (key, moulds.get(key))
-            for row in plan.services
-            for key in [(row.order, row.sublot, row.machine)]
+            (*key[:2], hall.stage_of.get(key[2])): (key, moulds.get(key), kind)
+            for key, kind in later_services(plan).items()
         }
         self._of_machines = {(row.order, row.sublot, row.machine) for row in plan.machine_services}
-        self.after: dict[Subject, RunKey | None] = {("service", name): None for name in plan.start_services}
+        self.after: dict[Subject, RunKey | None] = {(kind, name): None for name, kind in first_services(plan).items()}
         """For each that is owed one, the planned run that it follows. None for a service at the start."""
         self.after |= {("machine_service", row.machine): None for row in plan.machine_services if row.order is None}
 
@@ -36,8 +36,8 @@ class OwedServices:
             self.after.pop(subject, None)
         if each.kind != "run":
             return
-        key, mould = self._of_moulds.get(passage_of(self._hall, each), (None, None))
+        key, mould, kind = self._of_moulds.get(passage_of(self._hall, each), (None, None, ""))
         if key and each.mould and mould in (None, each.mould):  # on whichever machine it ran
-            self.after["service", each.mould] = key
+            self.after[kind, each.mould] = key
         if each.run_key in self._of_machines:
             self.after["machine_service", each.run_key[2]] = each.run_key

@@ -21,6 +21,8 @@ class Passed:
     taken: int = 0
     good: int = 0
     is_counted: bool = False
+    counted: tuple[int, int] = 0, 0
+    """The pieces that were taken and the good ones, as they were counted. Only where scrap is expected."""
 
 
 Flow = dict[SublotKey, dict[int, Passed]]
@@ -63,7 +65,22 @@ def _flow(hall: Hall, runs: list[Entry], mixed: set[str]) -> Flow:
         passed.taken += size
         passed.good += tally.good if tally else size
         passed.is_counted |= tally is not None
+        if tally and any(each.scrap for visit in hall.routes[hall.orders[name].product] for each in visit.options):
+            _in_finished_pieces(hall, entry, passed)
     return flow
+
+
+def _in_finished_pieces(hall: Hall, entry: Entry, passed: Passed) -> None:
+    """In place. Where scrap is expected, a count stands for what it should yield, as a sublot's size does."""
+    run, good, size = entry.activity, entry.tally.good if entry.tally else 0, entry.activity.size or 0
+    option = hall.likest_option(hall.orders[run.order or ""].product, run.machine or "", run.mould)
+    visit = hall.routes[option.product][hall.visits[option.product, option.stage]]
+    worst, (taken_before, good_before) = max(visit.options, key=lambda each: each.scrap), passed.counted
+    passed.counted = taken_before + size, good_before + good
+    taken = worst.yield_of(passed.counted[0]) - worst.yield_of(taken_before)
+    kept = worst.yield_of(passed.counted[1], are_good=True) - worst.yield_of(good_before, are_good=True)
+    passed.runs[-1] = run._replace(size=kept)
+    passed.taken, passed.good = passed.taken + taken - size, passed.good + kept - good
 
 
 def made(flow: Flow) -> Counter[str]:

@@ -57,6 +57,10 @@ class RecordRow(NamedTuple):
     """The running totals from which its counts were worked out."""
     is_cancelled: bool = False
     """It counts nothing, and is kept only until it has replaced a counted row."""
+    product: str | None = None
+    """A product in stock, if the row's order does not tell which."""
+    rides: bool = False
+    """Whether its pieces came with another product's shots. It is worked out from the rows beside it."""
 
     @property
     def is_count(self) -> bool:

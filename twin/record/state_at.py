@@ -9,10 +9,20 @@ from twin.checks.schedule_history import ROUNDING_SECONDS, Mounting, Reading, Sc
 from twin.plans.activity import Activity
 from twin.plant.hall import Hall
 from twin.plant.options import Option
-from twin.plant.state import SERVICES, STOPS, DoneOrder, ResourceState, RunInProgress, State, WorkInProgress
+from twin.plant.state import (
+    MOULD_SERVICES,
+    SERVICES,
+    STOPS,
+    DoneOrder,
+    ResourceState,
+    RunInProgress,
+    State,
+    WorkInProgress,
+)
 from twin.plant.tooling import Tooling
 from twin.record.keeping import AS_IN_A_SHOP, OrderKeeping, with_remnants_waived
 from twin.record.pieces import flow_of
+from twin.record.stock import served_by, supplies_of
 from twin.record.sublots import InProgress, order_states, run_identity
 from twin.record.unlogged import unlogged_runs
 from twin.time.timetable import TOLERANCE
@@ -54,7 +64,7 @@ def state_at(
     going_on, rounding = [], margin(hall, at)
     for given, each in ((given.activity, entry.activity) for given, entry in zip(logged, past, strict=True)):
         if each.end > at + rounding:
-            is_apart = each.kind == "service" and given.order is None
+            is_apart = each.kind in MOULD_SERVICES and given.order is None
             is_apart &= tooling.moulds.get(each.machine or "") != each.mould or any(
                 mould == each.mould and abs(start - each.start) <= rounding for mould, start in start_services
             )
@@ -65,9 +75,12 @@ def state_at(
     present.keep_busy_for_other_runs({run for each in orders.values() for lot in each.begun for run in lot.in_progress})
     is_through = {name: each.made + each.waived >= hall.orders[name].quantity for name, each in orders.items()}
     ends = {name: 0.0 if each.made else at for name, each in orders.items() if is_through[name] and not each.begun}
+    ends = {name: end for name, end in ends.items() if name not in hall.netting.sublots}
     for run in (entry.activity for entry in past):
         if run.kind == "run" and run.order in ends:
             ends[run.order] = max(ends[run.order], run.end)
+    supplies = supplies_of(hall, past, present.runs) if hall.products and not keeping.has_a_stock_book else {}
+    ends |= served_by(hall, supplies, orders, at + rounding)
     state = State(
         at,
         {name: present.machine(name, history, tooling) for name in hall.machines},
@@ -75,6 +88,7 @@ def state_at(
         tuple(present.work),
         orders,
         {name: DoneOrder(hall.orders[name], end) for name, end in ends.items()},
+        supplies,
     )
     return FloorAt(state, past)
 
@@ -86,8 +100,17 @@ def margin(hall: Hall, at: float) -> float:
 
 def logged_tooling(hall: Hall, past: Iterable[Entry], readings: Iterable[Reading]) -> Tooling:
     placed = (entry for entry in past if not entry.tally or entry.tally.is_placed)
+    placed = (_as_its_product(hall, entry) for entry in placed)
     events = with_readings(placed, [each for each in readings if isinstance(each, Mounting)])
     return tooling_after(hall, (each.activity if isinstance(each, Entry) else each for each in events))
+
+
+def _as_its_product(hall: Hall, entry: Entry) -> Entry:
+    """A count for stock that names no order shows what is mounted as well as one that does."""
+    if not (entry.tally and entry.tally.product):
+        return entry
+    order = next((name for name, each in hall.orders.items() if each.product == entry.tally.product), None)
+    return entry._replace(activity=entry.activity._replace(order=order))
 
 
 def tooling_after(hall: Hall, activities: Iterable[Activity | Mounting]) -> Tooling:
@@ -95,8 +118,8 @@ def tooling_after(hall: Hall, activities: Iterable[Activity | Mounting]) -> Tool
     for each in activities:
         if isinstance(each, Mounting):
             tooling.mount(each.machine, each.mould, each.product)
-        elif each.kind == "service" and each.mould:
-            tooling.service(each.mould)
+        elif each.kind in MOULD_SERVICES and each.mould:
+            tooling.service(each.mould, each.kind)
         elif each.kind in ("run", "setup") and each.machine:
             operation = operation_of(hall, each) if each.order in hall.orders else None
             # After a setup that names no run, nobody knows what the machine is set up for.
@@ -154,7 +177,7 @@ class _Present:
         for each in (each for each in going_on if each.kind in ("setup", *SERVICES)):
             left = stops.left_of(each, max(self._available[use] for use in self._uses(each)))
             age = each.machine_age if each.kind == "machine_service" else each.age
-            self.work.append(WorkInProgress(*each[:6], left, age))
+            self.work.append(WorkInProgress(*each[:6], left, age, each.needs_setter))
             self._keep_busy(free, each)
         stages, arrivals = list(hall.stages), dict[tuple[str, int], tuple[str, float]]()
         runs = (each for each in going_on if each.kind == "run")
@@ -187,8 +210,11 @@ class _Present:
         return ResourceState(max(0.0, age), self._available["machine", name], tooling.products[name] or None, mould)
 
     def mould(self, name: str, history: ScheduleHistory) -> ResourceState:
-        age = history.mould_ages[name] - sum(run.wear_left for run in self.runs.values() if run.mould == name)
-        return ResourceState(max(0.0, age), self._available["mould", name])
+        to_come = sum(run.wear_left for run in self.runs.values() if run.mould == name)
+        age, overhaul_age = (
+            max(0.0, ages.get(name, 0.0) - to_come) for ages in (history.mould_ages, history.overhaul_ages)
+        )
+        return ResourceState(age, self._available["mould", name], overhaul_age=overhaul_age)
 
     def _uses(self, each: Activity) -> list[Resource]:
         machine = None if each.is_off_the_machine(self._hall) else each.machine

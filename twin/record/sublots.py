@@ -38,8 +38,11 @@ def order_states(hall: Hall, flow: Flow, in_progress: InProgress, keeping: Order
     pieces, found = made(flow), {}
     for name, own in ((name, own) for name, own in by_order.items() if name not in keeping.closed):
         lost = lost_later(own.values())
-        remade = lost * keeping.makes_up_scrap
-        state = _state(hall, hall.orders[name], pieces[name] - remade, own, in_progress)._replace(lost=lost - remade)
+        expects_scrap = any(each.later_scrap for each in hall.routes[hall.orders[name].product][0].options)
+        remade = lost * (keeping.makes_up_scrap or expects_scrap or name in hall.netting.sublots)
+        state = _state(hall, hall.orders[name], max(0, pieces[name] - remade), own, in_progress)._replace(
+            lost=lost - remade
+        )
         found[name] = without_written_off(state, gone) if (gone := keeping.written_off.get(name)) else state
     return found
 

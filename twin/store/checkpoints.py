@@ -25,6 +25,7 @@ class Checkpoint:
     """Each machine's mould and product."""
     cavities: dict[str, dict[str, int]] = field(default_factory=dict)
     """By mould and product, where the record has said how many are open."""
+    overhaul_ages: dict[str, float] = field(default_factory=dict)
 
     def readings(self, master: Master) -> Iterator[Reading]:
         if self.at == LONG_AGO:
@@ -32,6 +33,9 @@ class Checkpoint:
         at, lead = master.working_time(self.at), master.lead(self.at)
         yield from (AgeReading(at, None, name, age, lead) for name, age in self.mould_ages.items())
         yield from (AgeReading(at, name, None, age, lead) for name, age in self.machine_ages.items())
+        yield from (
+            AgeReading(at, None, name, age, lead, is_for_overhauls=True) for name, age in self.overhaul_ages.items()
+        )
         for name, (mould, product) in self.mountings.items():
             yield from mounting(master, at, lead, name, mould, product)
 

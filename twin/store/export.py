@@ -22,6 +22,7 @@ from twin.store.quantities import passings_of
 from twin.store.releases import releases
 from twin.store.rows import BookedOrder, Posting, StatedValue
 from twin.store.status import status_of
+from twin.store.stock import stock_of
 
 SHOP, ORDERS, RECORD, READINGS = "shop.xlsx", "orders.csv", "record.csv", "readings.csv"
 ASIDE, UPDATES = "set-aside.csv", "updates.csv"
@@ -86,7 +87,8 @@ def _first_shop(ledger: Ledger, master: Master, book: orders.Book) -> Shop:
     first = {(each.kind, each.name, each.key): each.value for each in ledger.rows(StatedValue, "at <= ?", master.start)}
     hall, shop = master.hall, master.shop
     moulds = tuple(
-        each.model_copy(update={"age": first.get(("mould", each.name, "age"), 0.0)}) for each in master.whole.moulds
+        each.model_copy(update={key: first.get(("mould", each.name, key), 0.0) for key in ("age", "overhaul_age")})
+        for each in master.whole.moulds
     )
     machines = []
     for each in master.whole.machines:
@@ -129,7 +131,7 @@ def _finished(master: Master, book: orders.Book, postings: Iterable[Posting]) ->
         rows[names.meant_by(each.order_name)].append(each)
     for name, order in ((name, book.booked[name]) for name in book.totals if not book.booked[name].status):
         last = len(master.hall.routes[order.product]) - 1
-        found[name] = sum(
+        found[name] = (order.product not in master.hall.products) * sum(
             each.good for each in passings_of(master.hall, order.product, rows[name]) if each.visit == last
         )
     return found
@@ -140,6 +142,7 @@ def _write_orders(path: Path, book: orders.Book, finished: Mapping[str, int]) ->
     terms = {name: json.loads(each.terms) for name, each in book.booked.items()}
     own = list(dict.fromkeys(header for each in terms.values() for header in each.get("extra", ())))
     ours = [key for key in TABLES["orders"] if key not in ("name", "product", "quantity")]
+    ours = [key for key in ours if key != "late_fee" or any(key in each for each in terms.values())]
     quantities = {name: max(1, total.quantity) for name, total in book.totals.items()}
     rows = (
         [
@@ -200,9 +203,15 @@ def _readings(ledger: Ledger, master: Master) -> Iterator[list[object]]:
         each for each in ledger.rows(StatedValue, "at > ?", master.start) if each.key in KEYS and each.value is not None
     ]
     if ledger.master(ledger.updates[0].id) is not master:
-        status = status_of(ledger, loaded_plant(ledger, derived(ledger, ledger.now)))
+        status = status_of(ledger, plant := loaded_plant(ledger, derived(ledger, ledger.now)))
         values += [StatedValue(ledger.now, "mould", name, "age", each.age) for name, each in status.moulds.items()]
+        overhauled = (each for each in plant.hall.moulds.values() if each.overhaul_limit)
+        values += [
+            StatedValue(ledger.now, "mould", each.name, "overhaul_age", each.overhaul_age) for each in overhauled
+        ]
         values += [StatedValue(ledger.now, "machine", name, "age", each.age) for name, each in status.machines.items()]
+    stock = stock_of(ledger, master, ledger.now)  # the order books that tell of shipments are not exported
+    values += [StatedValue(ledger.now, "product", name, "stock", max(0, each.ready)) for name, each in stock.items()]
     known: dict[str, Container[str]] = {
         "mould": master.hall.moulds,
         "machine": master.hall.machines,

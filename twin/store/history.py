@@ -105,7 +105,7 @@ def _derived(
     entries, sizes, _, _ = entries_of(first, first, whole, label, cut)
     written_off = {name: total.written_off for name, total in book.totals.items() if total.written_off}
     ends = planned_ends(ledger, master, at) if open_orders else {}
-    floor = state_at(first, entries, now, readings, (), OrderKeeping(ends, True, written_off, closed))
+    floor = state_at(first, entries, now, readings, (), OrderKeeping(ends, True, written_off, closed, True))
     return Derived(
         at, master, first, book, closed, log, replace(whole, sizes=sizes), floor, cavities, values, checkpoint
     )
@@ -177,6 +177,8 @@ def readings_of(master: Master, values: Sequence[StatedValue]) -> Iterator[Readi
         machine, mould = (None, each.name) if each.kind == "mould" else (each.name, None)
         if each.key == "age":
             yield AgeReading(at, machine, mould, float(each.value or 0.0), lead, "with ended rows")
+        elif each.key == "overhaul_age":
+            yield AgeReading(at, machine, mould, float(each.value or 0.0), lead, "with ended rows", True)
         elif each.key == "age_change":
             yield AgeReading(at, machine, mould, float(each.value or 0.0), lead, "change")
         elif each.key == "mounted_mould":
@@ -207,4 +209,5 @@ def _checkpoint_at(found: Derived, moment: float) -> Checkpoint:
         {name: age for (kind, name), age in stated.items() if kind == "machine"} | history.machine_ages,
         {name: (tooling.moulds[name], tooling.products[name] or None) for name in first.machines},
         _with_cavities(master, first, old, found.record.rows, values, mark.at)[1],
+        history.overhaul_ages,
     )

@@ -145,8 +145,8 @@ class Ledger:
     def add(self, kind: type[Row], rows: Iterable[tuple[object, ...]]) -> None:
         columns = [*_FIELDS[kind][:-2], "added"]
         query = f"INSERT INTO {_TABLES[kind]} ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})"
-        values: Iterable[Any] = rows
-        self._changes += self.connection.executemany(query, [(*row[:-2], self.latest.id) for row in values]).rowcount
+        values = [tuple(row[:-2]) + (self.latest.id,) for row in rows]  # noqa: RUF005
+        self._changes += self.connection.executemany(query, values).rowcount
 
     def supersede(self, kind: type[Row], rows: Iterable[Row]) -> None:
         query = f"UPDATE {_TABLES[kind]} SET superseded = ? WHERE id = ?"

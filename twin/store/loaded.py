@@ -19,6 +19,7 @@ from twin.store.cavities import steps_with
 from twin.store.history import Derived, stated_ages
 from twin.store.ledger import Ledger
 from twin.store.rows import Posting
+from twin.store.stock import stock_of
 
 DAYS_SHOWN_ASIDE = 31
 """For so long after its update, a row that is set aside is named."""
@@ -42,14 +43,21 @@ def loaded_plant(ledger: Ledger, found: Derived) -> LoadedPlant:
     master, first = found.master, found.first
     open_orders = {name: order for name, order in first.orders.items() if name not in found.closed}
     own = {order.name: order for order in first.shop.orders}
+    stock = stock_of(ledger, master, found.at)
+    products = (
+        each.model_copy(update={"stock": max(0, stock[name].ready)}) for name, each in master.hall.products.items()
+    )
     shop = master.shop.model_copy(
         update={
             "orders": tuple(own[name] for name in open_orders),
+            "products": tuple(products),
             "steps": steps_with(first, found.cavities),
             "pins": orders.usable_pins(first, master.shop.pins, open_orders),
         }
     )
-    hall = Hall(shop, _state(found))
+    hall = Hall(
+        shop, replace(_state(found), supplies={name: each.coming for name, each in stock.items() if each.coming})
+    )
     stamp = Stamp(hall.now, master.in_iso(found.at), ledger.latest.revision)
     record = _record(found, hall, shop.orders)
     return LoadedPlant(hall, master.habits, record, stamp=stamp, path=ledger.path, derived=found)
@@ -75,10 +83,16 @@ def _record(found: Derived, hall: Hall, open_orders: tuple[object, ...]) -> Floo
         each
         for each in found.record.rows
         if (each.order in names or (each.order is None and not each.is_count and (each.end or 1e18) > state.at))
+        and not (each.product or hall.product_of(each.order) in hall.products)  # the stock has their pieces
         and each.machine in (None, *hall.machines)
         and each.mould in (None, *hall.moulds)
     )
     readings = [AgeReading(state.at, None, name, each.age) for name, each in state.moulds.items()]
+    readings += [
+        AgeReading(state.at, None, name, each.overhaul_age, is_for_overhauls=True)
+        for name, each in state.moulds.items()
+        if each.overhaul_age
+    ]
     readings += [AgeReading(state.at, name, None, each.age) for name, each in state.machines.items()]
     for run in hall.runs_in_progress:  # a reading includes the rows that have begun
         readings.append(
@@ -111,6 +125,13 @@ def doubts_of(ledger: Ledger, found: Derived) -> Iterator[str]:
         yield (
             f"the open quantities have fallen by more than the rows explain, so waiting pieces are taken as finished: "
             f"{listed(gone)}. If they are still there, book the missing rows, or mend the order book"
+        )
+    if short := [
+        f"{name} by {-each.ready:,}" for name, each in stock_of(ledger, master, found.at).items() if each.ready < 0
+    ]:
+        yield (
+            f"the order book shows more shipped than was in stock, which is taken to be 0: {listed(short)}. "
+            "Book the missing rows, or give the stock with --readings"
         )
     aside = ledger.rows(Posting, "aside IS NOT NULL")
     if aside := [each for each in aside if ledger.time_of(each.added) >= ledger.now - DAYS_SHOWN_ASIDE * 86_400]:

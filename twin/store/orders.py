@@ -59,6 +59,9 @@ def book_of(
     hall, totals = master.hall, {}
     for name, order in ((name, order) for name, order in booked.items() if order.product in hall.routes):
         own = [each for each in statements[name] if each.at >= (order.since or 0.0)] or statements[name]
+        if order.product in hall.products:  # it is what is not yet shipped, whatever has been made
+            totals[name] = Total(own[-1].quantity, max(each.quantity for each in own))
+            continue
         since = (each for each in rows[name] if each.ends > (order.since or 0.0))
         passings = passings_of(hall, order.product, since) if any(each.is_net for each in own) else []
         totals[name] = total_of(own, passings, len(hall.routes[order.product]) - 1, at)
@@ -98,7 +101,7 @@ def with_lots_that_fit(hall: Hall, orders: Iterable[Order], pins: Iterable[Pin])
             )
             for visit in hall.routes[order.product]
         )
-        if 1 <= room < order.size_of(1):
+        if 1 <= room < order.size_of(1) and order.product not in hall.products:
             size = math.ceil(order.quantity / math.ceil(order.quantity / int(room)))
             order = order.model_copy(update={"lot_size": size, "min_lot": order.min_lot and min(order.min_lot, size)})
         found.append(order)

@@ -162,6 +162,7 @@ class _Updater:
         """An export that is cut short or filtered would close orders that are still wanted."""
         ledger, master = self._ledger, self._ledger.master()
         booked = ledger.rows_among(BookedOrder, "name", self._unlisted)
+        booked = [each for each in booked if each.product not in master.hall.products]  # the stock tells of those
         postings = [each for each in ledger.postings_of(self._unlisted) if not each.aside]
         found = []
         for name, total in orders.book_of(ledger, master, booked, postings, ledger.now).totals.items():
@@ -223,7 +224,7 @@ class _Updater:
         if ignored := shop.ignored_of(old, given, self._request.orders is not None):
             warn(
                 f"{label}: a later shop changes only the master data, so this is ignored: {listed(ignored)}. "
-                "Give ages and mountings with --readings, and the order book with --orders"
+                "Give ages, stock and mountings with --readings, and the order book with --orders"
             )
         if new.texts == old.texts:
             return
@@ -365,7 +366,7 @@ def _dated(value: object) -> object:
         {
             key: getattr(cell, "typed", cell)
             for key, cell in vars(row).items()
-            if key not in ("age", "mounted", "mounted_mould")
+            if key not in ("age", "overhaul_age", "stock", "mounted", "mounted_mould")
         }
         for row in value
     ]

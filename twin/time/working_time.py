@@ -94,6 +94,12 @@ class WorkingTime:
                 if offset != (offset := moment.utcoffset()):
                     yield (worked + elapsed - start) / self._unit, moment
 
+    def unbroken(self, until: float) -> list[tuple[float, float]]:
+        """For each unbroken stretch of shifts: the working time and the elapsed time at which it begins."""
+        self.date_of(until)
+        pairs = zip(self._worked, self._starts, strict=False)
+        return [(worked / self._unit, start / self._unit) for worked, start in pairs]
+
     def _elapsed(self, moment: datetime) -> float:
         return (
             (moment if moment.tzinfo else moment.replace(tzinfo=self.zone)).astimezone(UTC) - self._origin

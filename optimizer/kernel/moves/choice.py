@@ -4,6 +4,7 @@ from numpy import uint32 as unsigned
 
 from optimizer.kernel.goal import Goal
 from optimizer.kernel.moves.adjustments import change_dispatch, change_lots
+from optimizer.kernel.moves.benches import change_rush
 from optimizer.kernel.moves.placing import carry_out
 from optimizer.kernel.moves.sequence import block_at, change_sequence
 from optimizer.kernel.moves.services import change_machine_services, change_services
@@ -62,6 +63,8 @@ def propose(t: Tables, w: Workspace, goal: Goal, allowed: float) -> bool:
     if lead == NONE and not move.prices:
         return False
     move.jumps = kind == SETTER
+    if kind == SERVICE and t.rules[0].visit_count > 1 and uniform(stream) < TUNING.bench_moves:
+        return change_rush(t, w)
     if kind == LOTS:
         return change_lots(t, w, index) and move.edit_count > 0
     if kind == DISPATCH or (lead == NONE and kind != SERVICE):

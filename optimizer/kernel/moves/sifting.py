@@ -64,7 +64,7 @@ def _change_on(t: Tables, w: Workspace, index: int, count: int) -> float:
             slot = t.slots[unsigned(entry.number)]
             option = t.options[unsigned(slot.option if entry.option == NONE else entry.option)]
             setup, run = setup_time(t, option, machine, count < 0), sublot.size * option.unit_time * slot.pace
-            change += setup * machine.setup_cost - now.setup * t.machines[unsigned(now.machine)].setup_cost
+            change += setup * machine.setup_cost - now.setup * t.machines[unsigned(now.machine)].setup_cost - now.charge
             machine.product, machine.group, machine.mould = option.product, option.group, option.mould
         if setup > 0:
             free = stretch(t, wide(machine.setup_timetable), free, setup)[1]

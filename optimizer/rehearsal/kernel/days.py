@@ -40,8 +40,9 @@ def replay_nominal(t: Tables) -> None:
         turn = NONE
         for position in range(t.stages[index].first, t.stages[index].stop):
             slot = t.slots[t.lists[position]]
-            slot.planned_setup, slot.turn = slot.setup_start, turn if slot.sets_up else NONE
-            turn = t.lists[position] if slot.sets_up else turn
+            has_a_turn = slot.sets_up and slot.needs_setter
+            slot.planned_setup, slot.turn = slot.setup_start, turn if has_a_turn else NONE
+            turn = t.lists[position] if has_a_turn else turn
     for number in range(len(t.bits)):
         t.bits[number] = t.ops[number].serviced
     for number in range(len(t.machine_bits)):

@@ -35,7 +35,7 @@ function sceneOf(data, plan, view) {
     const { kind, order, start, end, pauses } = activity;
     const labels = labelsOf(activity, laneKind), isUnderWay = activity.timeLeft !== null;
     const marked = isUnderWay && labels ? [...labels.map((label) => label.replace(/$/m, " (under way)")), ...labels] : labels;
-    return { activity, order, start, end, pauses, look: kind, colour: colourOf(kind, order), labels: marked };
+    return { activity, order, start, end, pauses, look: kind === "overhaul" ? "service" : kind, colour: colourOf(kind, order), labels: marked };
   };
   const stopBar = ([what, start, end, mould]) => ({ what, mould, start, end, pauses: [], look: "under_way", labels: runLabels(what, mould) });
   const actualsOn = (name) => data.actual.bars

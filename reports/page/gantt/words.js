@@ -5,7 +5,7 @@ function describeBar(data, clock, plan, bar) {
   if (bar.look === "under_way") return `Under way: ${[bar.what, bar.mould].filter(Boolean).join(" · ")}\n${period}`;
   if (bar.isActual) return `Happened: ${bar.look === "run" ? sublotOf(bar) : bar.look.replace("_", " ")}\n${period}`;
 
-  const servicedIn = ({ kind, mould, machine }) => ({ service: data.moulds[mould], machine_service: data.machines[machine] })[kind]?.[0];
+  const servicedIn = ({ kind, mould, machine }) => ({ service: data.moulds[mould], overhaul: data.moulds[mould], machine_service: data.machines[machine] })[kind]?.[0];
   const ageOf = ([name, limit, , unit] = [], age) => age !== null && `${name}: age ${clock.number(age)} of ${clock.number(limit)} ${unit}`;
 
   function causeOf({ cause, before }) {
@@ -18,7 +18,7 @@ function describeBar(data, clock, plan, bar) {
   const each = bar.activity, serviced = servicedIn(each), [, product, , due, extra = []] = data.orders[each.order] ?? [];
   const paused = each.pauses.reduce((sum, [start, end]) => sum + Math.max(0, Math.min(end, each.end) - Math.max(start, each.start)), 0);
   return [
-    serviced ? `Service of ${serviced}` : `${each.kind === "run" ? "Run" : "Setup"}: ${sublotOf(each)} on ${data.machines[each.machine][0]}`,
+    serviced ? `${each.kind === "overhaul" ? "Overhaul" : "Service"} of ${serviced}` : `${each.kind === "run" ? "Run" : "Setup"}: ${sublotOf(each)} on ${data.machines[each.machine][0]}`,
     !serviced && product && `${each.size ? `${each.size.toLocaleString("en-GB")} × ` : ""}${product}, due ${due}`,
     !serviced && plan.lateBy?.[each.order] && `The order ends ${plan.lateBy[each.order]}`,
     ...(serviced ? [] : extra.map(([header, text]) => `${header}: ${text}`)),

@@ -19,10 +19,11 @@ PARTS = {
     "turn": "waiting its turn in the setters' list",
     "mould": "waiting for a mould on another machine",
     "downtime": "downtime",
+    "lead time": "its lead time",
 }
 """With their words in a sentence."""
-_RELEASE, _OWN, _RUNS, _SETUPS, _SERVICES, _HOLDS, _SETTER, _TURN, _MOULD, _DOWNTIME = range(len(PARTS))
-_PART_OF = {"run": _RUNS, "setup": _SETUPS, "service": _SERVICES, "machine_service": _SERVICES}
+_RELEASE, _OWN, _RUNS, _SETUPS, _SERVICES, _HOLDS, _SETTER, _TURN, _MOULD, _DOWNTIME, _LEAD_TIME = range(len(PARTS))
+_PART_OF = {"run": _RUNS, "setup": _SETUPS, "service": _SERVICES, "overhaul": _SERVICES, "machine_service": _SERVICES}
 
 
 @dataclass(frozen=True)
@@ -53,27 +54,38 @@ def lateness_of(needs: Needs, waits: Sequence[Wait]) -> list[Lateness]:
         total[_DOWNTIME] += wait.downtime + activity.duration - needs.work[index]
         total[_PART_OF[activity.kind]] += needs.work[index]
         totals.append(total)
-    completion = {name: needs.activities[index].end for name, index in needs.last_run.items()}
     return [
-        _lateness(needs, waits, order.name, totals[needs.last_run[order.name]], first_start[order.name])
-        for order in late_orders(needs.hall, completion)
+        _lateness(needs, waits, order.name, totals[needs.last_run[order.name]], first_start.get(order.name, 0.0))
+        if order.name in needs.last_run
+        else _made_before(needs, order.name)
+        for order in late_orders(needs.hall, needs.completion)
     ]
+
+
+def _made_before(needs: Needs, name: str) -> Lateness:
+    completion = needs.completion[name]
+    late_by = needs.hall.shop.clock.lateness(needs.hall.orders[name].due, completion, "late")
+    parts = dict.fromkeys(PARTS, 0.0) | {"release": completion}
+    return Lateness(name, completion, parts, f"{name} is {late_by}. Its pieces were made before this plan.")
 
 
 def _lateness(needs: Needs, waits: Sequence[Wait], name: str, total: list[float], first_start: float) -> Lateness:
     parts, behind, joined_on = total.copy(), None, None
     index: int | None = needs.last_run[name]
+    job, parts[_LEAD_TIME] = needs.activities[needs.last_run[name]].order, needs.hall.lead_time(needs.hall.orders[name])
     while index is not None and (behind is None or needs.activities[index].end >= first_start):
         activity = needs.activities[index]
-        if activity.kind == "run" and activity.order == name:
+        if activity.kind == "run" and activity.order == job:
             parts[_OWN] += needs.work[index]
             behind, joined_on = None, activity.machine
         elif activity.kind == "run" and behind is None:
             behind = activity.order
         index = waits[index].before
     parts[_RUNS] -= parts[_OWN]
-    completion, clock = needs.activities[needs.last_run[name]].end, needs.hall.shop.clock
+    completion, clock = needs.completion[name], needs.hall.shop.clock
     breakdown = dict(zip(PARTS, _adding_up(parts, completion), strict=True))
+    if not breakdown["lead time"]:
+        del breakdown["lead time"]
     shares = ", ".join(
         f"{PARTS[part]} {clock.span(time)}"
         for part, time in sorted(breakdown.items(), key=lambda pair: -pair[1])

@@ -16,7 +16,9 @@ def slack_of(needs: Needs) -> list[float]:
     for _, group in groupby(backwards, key=lambda index: _group(needs, index)):
         together = list(group)
         for index in together:
-            if activities[index].kind == "run":
+            if activities[index].order in needs.hall.netting.sublots:
+                ends[index] = min(ends[index], needs.deadlines.get(index, math.inf))
+            elif activities[index].kind == "run":
                 order = activities[index].run_key[0]
                 ends[index] = min(ends[index], max(needs.hall.orders[order].due, activities[needs.last_run[order]].end))
             starts[index] = min(starts[index], _latest_start(needs.timetables[index], ends[index], needs.work[index]))
@@ -41,7 +43,11 @@ def _share_turns(needs: Needs, together: list[int], starts: list[float]) -> None
     by_stage: dict[str, list[int]] = {}
     for index in together:
         each = needs.activities[index]
-        if each.kind == "setup" and (stage := needs.hall.stage_of[each.machine or ""]) in needs.hall.setters:
+        if (
+            each.kind == "setup"
+            and each.needs_setter
+            and (stage := needs.hall.stage_of[each.machine or ""]) in needs.hall.setters
+        ):
             by_stage.setdefault(stage, []).append(index)
     for setups in by_stage.values():
         latest = min(starts[index] for index in setups)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from twin.checks.causes.needs import Needs
 from twin.plans.activity import Activity
+from twin.plant.state import MOULD_SERVICES
 
 TOLERANCE = 1e-9
 
@@ -50,9 +51,9 @@ def is_noticeable(time: float, activity: Activity) -> bool:
 def _run_elsewhere(needs: Needs, index: int) -> Activity | None:
     """The last work of this activity's mould, if that was on another machine."""
     activity, other = needs.activities[index], needs.mould_from.get(index)
-    if activity.kind == "service":
+    if activity.kind in MOULD_SERVICES:
         return None
-    while other is not None and needs.activities[other].kind == "service":
+    while other is not None and needs.activities[other].kind in MOULD_SERVICES:
         other = needs.mould_from.get(other)
     return None if other is None or needs.activities[other].machine == activity.machine else needs.activities[other]
 

@@ -7,6 +7,7 @@ from twin.plans.activity import Activity
 from twin.plans.runs import plan_from
 from twin.plans.servicing import with_needed_services
 from twin.plant.hall import Hall, Operation, SublotKey
+from twin.plant.netting import Netting
 from twin.plant.tooling import Tooling
 from twin.record.unlogged import open_options
 
@@ -15,7 +16,11 @@ def finishing_of(hall: Hall) -> list[Activity]:
     """All that it takes to bring the begun sublots through, with what is in progress. They come as they start."""
     orders = [order for name, order in hall.orders.items() if hall.order_state(name).begun]
     cut_short = tuple(order.model_copy(update={"quantity": hall.order_state(order.name).made}) for order in orders)
-    begun = Hall(hall.shop.model_copy(update={"orders": cut_short}), hall.state)
+    begun = Hall(
+        hall.shop.model_copy(update={"orders": cut_short}),
+        hall.state,
+        netting=Netting(sublots=dict.fromkeys(hall.netting.sublots, ())),
+    )
     plan = with_needed_services(begun, plan_from(begun, list(_Estimates(begun).operations())))
     return sorted(replay(begun, plan), key=lambda each: (each.start, each.end))
 

@@ -7,6 +7,7 @@ from itertools import groupby, islice
 from typing import Any, TypeVar
 
 from twin.checks.plan_rules import unrunnable_parts
+from twin.files.export.lots import stated_lots, with_netted_lots
 from twin.files.shop.loaded import LoadedShop
 from twin.floor.model import replay
 from twin.floor.relisting import relisted, starts_out_of_turn
@@ -16,10 +17,11 @@ from twin.plans.plan import Hold, MachineService, Plan, RemainingRun, Run, Servi
 from twin.plans.plan_checks import plan_problems
 from twin.plans.runs import numbered, operations_of
 from twin.plant.hall import Hall, Operation, RunKey, SublotKey
+from twin.plant.state import MOULD_SERVICES, SERVICES
 from twin.plant.sublots import free_numbers
 
 AnyPlan = TypeVar("AnyPlan", bound=Plan)
-_ABOUT_RUNS = ("runs", "services", "holds", "machine_services")
+_ABOUT_RUNS = ("runs", "services", "overhauls", "holds", "machine_services")
 
 
 def exported_front(shop: LoadedShop, front: Front) -> Front:
@@ -28,9 +30,10 @@ def exported_front(shop: LoadedShop, front: Front) -> Front:
 
 def exported_plan(shop: LoadedShop, plan: AnyPlan) -> AnyPlan:
     """Of a plan that can be run."""
+    hall = shop.hall
+    plan = plan.model_copy(update={"lots": stated_lots(hall, plan)}) if hall.products else plan
     if shop.counted is None:
         return plan
-    hall = shop.hall
     places = {(name, each.number): k for name in hall.orders for k, each in enumerate(hall.sublots_to_begin(name), 1)}
 
     def renumbered(rows: Sequence[Any]) -> Iterator[Any]:
@@ -53,12 +56,13 @@ def _remaining(hall: Hall, plan: Plan, unbegun: dict[SublotKey, int]) -> Iterato
         {run_key_of(row): row for row in plan.services},
         {run_key_of(row): row.until for row in plan.holds},
     )
+    overhauls = set(map(run_key_of, plan.overhauls))
     machine_services, after = set(map(run_key_of, plan.machine_services)), 0
     for key in [*map(run_key_of, plan.runs), *numbered(hall, plan.sequence)]:
         after += key[:2] in unbegun
         for run in begun.get(key, ()):
             is_off = isinstance(services.get(run.key), ServiceOffTheMachine)
-            if not run.in_progress or run.key in services or run.key in machine_services:
+            if not run.in_progress or run.key in services or run.key in machine_services or run.key in overhauls:
                 yield RemainingRun.trusted(
                     **_names(run.key),
                     mould=run.option.mould,
@@ -67,11 +71,16 @@ def _remaining(hall: Hall, plan: Plan, unbegun: dict[SublotKey, int]) -> Iterato
                     service=run.key in services and not is_off,
                     start_service=is_off,
                     machine_service=run.key in machine_services,
+                    overhaul=run.key in overhauls,
                 )
 
 
 def imported_plan(shop: LoadedShop, plan: Plan) -> Plan:
     """The plan is not checked yet, so what names nothing in the shop is passed on as it is."""
+    return with_netted_lots(shop.hall, _for_all_open_work(shop, plan))
+
+
+def _for_all_open_work(shop: LoadedShop, plan: Plan) -> Plan:
     hall = shop.hall
     if shop.counted is None:
         return plan.model_copy(update={"remaining": None}) if plan.remaining is not None else plan
@@ -96,7 +105,8 @@ def _in_whole_numbers(hall: Hall, plan: Plan) -> Plan:
         return row.model_copy(update={"sublot": own[row.sublot - 1]}) if own and row.sublot <= len(own) else row
 
     tables: dict[str, Any] = {table: tuple(map(renumbered, getattr(plan, table))) for table in _ABOUT_RUNS}
-    return Plan.model_construct(sequence=plan.sequence, start_services=plan.start_services, lots=plan.lots, **tables)
+    others = "sequence", "start_services", "start_overhauls", "bench_waits", "lots"
+    return Plan.model_construct(**{key: getattr(plan, key) for key in others}, **tables)
 
 
 def _with_remaining(hall: Hall, plan: Plan, remaining: Sequence[RemainingRun], fixed: Sequence[RunKey]) -> Plan:
@@ -108,6 +118,8 @@ def _with_remaining(hall: Hall, plan: Plan, remaining: Sequence[RemainingRun], f
     services |= {
         last_with[name]: True for name in plan.start_services if name in last_with and last_with[name] not in services
     }
+    overhauls = [run_key_of(run) for run in remaining if run.overhaul]
+    overhauls += [last_with[name] for name in plan.start_overhauls if name in last_with]
     at_the_start = [row for row in plan.machine_services if row.order is None and row.machine in last_on]
     of_machines = [
         *(run_key_of(run) for run in remaining if run.machine_service),
@@ -130,6 +142,8 @@ def _with_remaining(hall: Hall, plan: Plan, remaining: Sequence[RemainingRun], f
             **_lists(hall, plan, [run for run in remaining if run_key_of(run) not in running]),
             "start_services": tuple(name for name in plan.start_services if name not in last_with),
             "services": (*plan.services, *(service(*each) for each in services.items())),
+            "start_overhauls": tuple(name for name in plan.start_overhauls if name not in last_with),
+            "overhauls": (*plan.overhauls, *(Service(**_names(key)) for key in dict.fromkeys(overhauls))),
             "holds": (*plan.holds, *holds),
             "machine_services": (
                 *(row for row in plan.machine_services if row not in at_the_start),
@@ -185,9 +199,9 @@ def _one_sequence(hall: Hall, plan: Plan, waiting: Sequence[RemainingRun]) -> tu
 def _as_stored(hall: Hall, finishing: Sequence[Activity]) -> tuple[list[RemainingRun], dict[str, list[Any]]]:
     """The begun runs with the decisions behind their stored times, and the services that come before them all."""
     runs = {run.key: {**_names(run.key), "mould": run.option.mould} for run in hall.runs_in_progress}
-    first: dict[str, list[Any]] = {"start_services": [], "machine_services": []}
+    first: dict[str, list[Any]] = {"start_services": [], "start_overhauls": [], "machine_services": []}
     # A service may have waited until its mould was needed. In a plan it cannot, so its run is held instead.
-    is_held = hall.shop.waiting and any(each.kind in ("service", "machine_service") for each in finishing)
+    is_held = hall.shop.waiting and any(each.kind in SERVICES for each in finishing)
     setups = {each.run_key: each.start for each in finishing if each.kind == "setup"}
     for each in sorted(
         finishing, key=lambda each: setups.get(each.run_key, each.start) if each.kind == "run" else each.start
@@ -195,11 +209,11 @@ def _as_stored(hall: Hall, finishing: Sequence[Activity]) -> tuple[list[Remainin
         if each.kind == "run":
             runs[each.run_key] = {**_names(each.run_key), "mould": each.mould, "until": each.start if is_held else None}
         elif each.kind != "setup":
-            column, name = ("mould", each.mould) if each.kind == "service" else ("machine", each.machine)
+            column, name = ("mould", each.mould) if each.kind in MOULD_SERVICES else ("machine", each.machine)
             if last := next((run for run in reversed(runs.values()) if run[column] == name), None):
                 last[each.kind] = True
-            elif each.kind == "service":
-                first["start_services"].append(name)
+            elif each.kind in MOULD_SERVICES:
+                first[f"start_{each.kind}s"].append(name)
             else:
                 first["machine_services"].append(MachineService(machine=each.machine or ""))
     return [RemainingRun(**run) for run in runs.values()], first

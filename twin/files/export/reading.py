@@ -25,7 +25,17 @@ from twin.plant.hall import Hall
 from twin.plant.orders import Order
 from twin.plant.shop import DATED_KEYS, Shop
 from twin.plant.shop_checks import MOST_SUBLOTS
-from twin.plant.state import STOPS, DoneOrder, OrderState, ResourceState, RunInProgress, State, Sublot, WorkInProgress
+from twin.plant.state import (
+    STOPS,
+    DoneOrder,
+    OrderState,
+    ResourceState,
+    RunInProgress,
+    State,
+    Sublot,
+    Supply,
+    WorkInProgress,
+)
 from twin.plant.sublots import rest_of
 from twin.record.row import Cut, FloorRecord, RecordRow
 from twin.time.working_time import WorkingTime, as_working_time
@@ -78,7 +88,10 @@ class _Export:
         if self._old_hours and self._hours:
             self._at = self._hours.time_of(self._typed_at or self._old_hours.date_of(progress.at, ending=True))
         self._readings = [
-            AgeReading(self._time(each.at, True), each.machine, each.mould, each.age) for each in progress.readings
+            AgeReading(
+                self._time(each.at, True), each.machine, each.mould, each.age, is_for_overhauls=each.is_for_overhauls
+            )
+            for each in progress.readings
         ]
         self._order_states = {each.order.name: self._order_state(each) for each in progress.orders}
         orders = dict(self._whole_orders())
@@ -90,6 +103,10 @@ class _Export:
         self.first = shop.model_copy(
             update={
                 "progress": None,
+                "products": tuple(
+                    each.model_copy(update={"stock": each.stock - progress.stock_changes.get(each.name, 0)})
+                    for each in shop.products
+                ),
                 "orders": tuple(orders.values()),
                 "pins": (*shop.pins, *pins),
                 "machines": tuple(first for first, _ in machines),
@@ -108,6 +125,10 @@ class _Export:
                 )
                 for each in progress.orders
                 if (name := each.order.name) in dropped and not each.begun
+            },
+            {
+                name: [Supply(self._time(ready, True), pieces) for ready, pieces in own]
+                for name, own in progress.supplies.items()
             },
         )
 
@@ -156,17 +177,24 @@ class _Export:
         """Those that have left the table come first. Of one that was cancelled, what had begun stays."""
         rows = self._rows
         for each in self._progress.orders:
-            if each.order.name not in rows and each.made:
+            is_stocked = each.order.product in self._plain.products
+            if each.order.name not in rows and (
+                (each.completion is not None or each.begun) if is_stocked else each.made
+            ):
                 dates = {key: as_working_time(text, self._hours, key == "due") for key, text in each.dates.items()}
                 times = {
                     key: time for key, time in dates.items() if isinstance(time, float) and key in DATED_KEYS["orders"]
                 }
-                quantity = min(each.order.quantity, each.made + each.waived)
+                quantity = (
+                    each.order.quantity
+                    if is_stocked and not each.begun
+                    else min(each.order.quantity, max(1, each.made + each.waived))
+                )
                 yield each.order.name, each.order.model_copy(update={"quantity": quantity, **times})
         begun = {each.order.name: each.order for each in self._progress.orders}
         for name, row in rows.items():
             state, update = self._order_states.get(name, OrderState()), dict[str, Any]()
-            if state.made:
+            if state.made and row.product not in self._plain.products:
                 update["quantity"], written = row.quantity + state.made, rest_of(begun[name], state)
                 if written and all(getattr(row, key) == getattr(written, key) for key in ("quantity", *_LOT_KEYS)):
                     update |= {key: getattr(begun[name], key) for key in _LOT_KEYS}
@@ -214,14 +242,14 @@ class _Export:
     def _work_of(self, each: stored.StoredWork) -> WorkInProgress:
         left = self._time(self._progress.at + each.time_left, True) - self._at if each.kind in STOPS else each.time_left
         names = each.kind, each.order, each.sublot, each.machine, each.mould
-        return WorkInProgress(*names, self._time(each.start), max(0.0, left), each.age)
+        return WorkInProgress(*names, self._time(each.start), max(0.0, left), each.age, each.needs_setter)
 
     def _equipment(self, thing: Thing, known: Sequence[stored.StoredEquipment]) -> tuple[Thing, ResourceState]:
         """As at the start of the record, and now."""
         is_a_machine, row = isinstance(thing, Machine), as_stored(thing)
         mounted = row.mounted, self._plain.mounted_moulds[thing.name] if is_a_machine else None
         if (each := next((each for each in known if each.name == thing.name), None)) is None:
-            return thing, ResourceState(thing.age, max(thing.available, self._at), *mounted)
+            return thing, ResourceState(thing.age, max(thing.available, self._at), *mounted, row.overhaul_age)
         first: dict[str, Any] = {"age": each.first.age, "available": self._time(each.first.available)}
         now = ResourceState(each.now.age, max(self._at, self._time(each.now.available, True)))
         if is_a_machine:
@@ -231,6 +259,14 @@ class _Export:
                 self._warn(f"{quoted(thing.name)} has a run in progress, so the edit of what is mounted is not used")
             product, mould = mounted if was_edited and not self._runs_of(thing) else self._mounting(each.now).values()
             now = now._replace(product=product, mould=mould)
+        else:
+            first["overhaul_age"] = each.first.overhaul_age
+            now = now._replace(overhaul_age=row.overhaul_age)
+            if row.overhaul_age != each.written.overhaul_age:
+                to_come = sum(run.wear_left for run in self._runs_of(thing) if run.start < self._at)
+                self._readings.append(
+                    AgeReading(self._at, None, thing.name, row.overhaul_age + to_come, is_for_overhauls=True)
+                )
         if row.age != each.written.age or thing.name in self._worn_by_forgotten_orders:
             now = now._replace(age=self._read_age(thing, now.age + row.age - each.written.age))
         if abs(row.available - each.written.available) > 1e-6:
@@ -310,7 +346,14 @@ class _Export:
         """A row whose order is gone still shows what is mounted, and its shots still wore the mould."""
         fields = {"kind" if key == "activity" else key: value for key, value in vars(each).items()}
         if each.order and not has_its_order:
-            if each.good is None and each.activity == "run":
+            product = next((own.order.product for own in self._progress.orders if own.order.name == each.order), None)
+            if product in self._plain.products and each.activity == "run":  # its pieces are stock all the same
+                fields |= {
+                    "product": each.product or product,
+                    "good": each.quantity or 0 if each.good is None else each.good,
+                    "unit_time": each.unit_time or 0.0,
+                }
+            elif each.good is None and each.activity == "run":
                 fields |= {"kind": "setup", "end": each.start, "quantity": None}
             fields |= {"order": None, "sublot": None}
         if each.good is None and each.start is None:

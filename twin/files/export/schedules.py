@@ -10,6 +10,7 @@ from twin.files.shop.loaded import LoadedShop
 from twin.files.tables.sheets import Sheet
 from twin.plans.activity import Activity
 from twin.plant.hall import Hall
+from twin.plant.state import MOULD_SERVICES
 from twin.record.state_at import margin
 
 
@@ -44,7 +45,7 @@ def _sublot_of(row: dict[str, Any]) -> Any:
 def _is_in_the_state(hall: Hall, row: dict[str, Any]) -> bool:
     kind, rounding = str(row.get("activity")).replace(" ", "_"), margin(hall, hall.now)
     for work in hall.state.work:
-        column = "mould" if work.kind in ("service", "repair") else "machine"
+        column = "mould" if work.kind in (*MOULD_SERVICES, "repair") else "machine"
         if work.kind == kind and row.get(column) == getattr(work, column):
             try:
                 return abs(time_in(hall, row.get("start")) - work.start) <= rounding

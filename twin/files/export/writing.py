@@ -11,6 +11,7 @@ from twin.plans.activity import Activity
 from twin.plant import progress as stored
 from twin.plant.equipment import NO_MOULD, Machine, Mould
 from twin.plant.hall import Hall
+from twin.plant.netting import ready_stock
 from twin.plant.orders import Order
 from twin.plant.shop import Shop
 from twin.plant.state import ResourceState, Sublot
@@ -29,7 +30,8 @@ def exported_shop(loaded: LoadedShop) -> Shop:
     finishing = finishing_of(hall)
     machines, moulds = _once_through(hall, finishing, _is_a_plain_line(hall, record.first))
     state, typed = hall.state, record.cut.typed if record.cut else None
-    rests = hall.unbegun
+    rests = hall.unbegun | {name: hall.orders[name] for name in hall.netting.sublots}  # stock is netted anew each time
+    products = tuple(each.model_copy(update={"stock": ready_stock(hall, each.name)}) for each in hall.shop.products)
     progress = stored.Progress(
         version=2,
         at=float(state.at),
@@ -43,7 +45,9 @@ def exported_shop(loaded: LoadedShop) -> Shop:
             *(pin for pin in record.first.pins if pin.order in state.done),
         ),
         in_progress=tuple(
-            stored.StoredWork(**_names(each), start=each.start, time_left=each.time_left, age=each.age)
+            stored.StoredWork(
+                **_names(each), start=each.start, time_left=each.time_left, age=each.age, needs_setter=each.needs_setter
+            )
             for each in state.work
         ),
         finishing=tuple(
@@ -53,10 +57,16 @@ def exported_shop(loaded: LoadedShop) -> Shop:
         ),
         rows=tuple(map(_row, record.rows)),
         readings=tuple(
-            stored.StoredReading(at=each.at, machine=each.machine, mould=each.mould, age=each.age)
+            stored.StoredReading(
+                at=each.at, machine=each.machine, mould=each.mould, age=each.age, is_for_overhauls=each.is_for_overhauls
+            )
             for each in record.readings
             if isinstance(each, AgeReading)
         ),
+        supplies={name: tuple((ready, pieces) for ready, pieces in own) for name, own in state.supplies.items()},
+        stock_changes={
+            now.name: now.stock - then.stock for now, then in zip(products, hall.shop.products, strict=True)
+        },
     )
     orders = tuple(
         rests[order.name].model_copy(update={"safety": order.safety})
@@ -66,7 +76,14 @@ def exported_shop(loaded: LoadedShop) -> Shop:
     orders += tuple(order for order in loaded.closed if order.name not in rests)
     pins = tuple(pin for pin in hall.shop.pins if pin.order in rests)
     return hall.shop.model_copy(
-        update={"machines": machines, "moulds": moulds, "orders": orders, "pins": pins, "progress": progress}
+        update={
+            "machines": machines,
+            "moulds": moulds,
+            "orders": orders,
+            "pins": pins,
+            "products": products,
+            "progress": progress,
+        }
     )
 
 
@@ -111,7 +128,9 @@ def _is_a_plain_line(hall: Hall, shop: Shop) -> bool:
 
 def as_stored(thing: Machine | Mould) -> stored.StoredResource:
     mounted = {key: getattr(thing, key, None) for key in ("mounted", "mounted_mould")}
-    return stored.StoredResource(age=thing.age, available=float(thing.available), **mounted)
+    return stored.StoredResource(
+        age=thing.age, available=float(thing.available), overhaul_age=getattr(thing, "overhaul_age", 0.0), **mounted
+    )
 
 
 def _equipment(
@@ -121,11 +140,13 @@ def _equipment(
         stored.StoredEquipment(
             name=origin.name,
             first=as_stored(origin),
-            now=stored.StoredResource(age=age, available=float(available), mounted=product, mounted_mould=mould),
+            now=stored.StoredResource(
+                age=age, available=float(available), mounted=product, mounted_mould=mould, overhaul_age=overhaul_age
+            ),
             written=as_stored(thing),
         )
         for origin, thing in zip(first, written, strict=True)
-        for age, available, product, mould in [now[origin.name]]
+        for age, available, product, mould, overhaul_age in [now[origin.name]]
     )
 
 
@@ -153,7 +174,7 @@ def _orders(hall: Hall, record: FloorRecord) -> tuple[stored.StoredOrder, ...]:
             completion=state.done[name].completion if name in state.done else None,
         )
         for name, order in orders.items()
-        if name in state.orders or name in named
+        if name in state.orders or name in named or name in state.done
         for own in [hall.order_state(name)]
     )
 

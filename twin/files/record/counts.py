@@ -8,10 +8,10 @@ from twin.basics.fields import Unreadable
 from twin.basics.words import quoted
 from twin.files.record.columns import COUNTERS, COUNTS
 from twin.files.record.shifts import ShiftTimes, divide_shifts
-from twin.files.record.timed_rows import Cells, is_overtime, time_in, way_without_an_order
+from twin.files.record.timed_rows import Cells, is_overtime, other_product, time_in, way_without_an_order
 from twin.files.tables.sheets import Sheet
 from twin.plant.hall import Hall
-from twin.plant.state import SERVICES
+from twin.plant.state import MOULD_SERVICES, SERVICES
 from twin.record.counters import from_counters, latest
 from twin.record.doubts import FAR_OVER
 from twin.record.joining import FASTEST
@@ -44,7 +44,7 @@ class CountReader:
         is_timed = "start" in row or "end" in row
         if (kind := row.get("activity", "run")) != "run":
             has_a_place = "machine" in self._sheet.headers or "date" in row
-            is_placed = (kind == "service" and "mould" in row and has_a_place) or "done_by" in row
+            is_placed = (kind in MOULD_SERVICES and "mould" in row and has_a_place) or "done_by" in row
             return kind in ("setup", *SERVICES) and is_placed and not is_timed
         return not ("sublot" in row and is_timed) or not row.keys().isdisjoint((*COUNTS, *COUNTERS))
 
@@ -52,7 +52,7 @@ class CountReader:
         count = len(self._counts)
         if row.get("activity", "run") == "run":
             self._add_pieces(index, row)
-        elif row["activity"] == "service" and "mould" in row:
+        elif row["activity"] in MOULD_SERVICES and "mould" in row:
             self._add_service(index, row)
         elif machine := self._name(index, row, "machine"):
             order, mould = self._name(index, row, "order"), self._name(index, row, "mould")
@@ -74,7 +74,7 @@ class CountReader:
         last_used = (each.machine for each in reversed(self._counts) if each.mould == mould and each.machine)
         machine = self._name(index, row, "machine") or next(last_used, None) or self._hall.home_of(mould)
         start, end, shift_start = self._times(index, row)
-        service = RecordRow(self._sheet.numbers[index], "service", None, None, machine, mould, start, end)
+        service = RecordRow(self._sheet.numbers[index], row["activity"], None, None, machine, mould, start, end)
         self._counts.append(service._replace(good=0, shift_start=shift_start))
 
     def _add_pieces(self, index: int, row: Cells) -> None:
@@ -89,8 +89,11 @@ class CountReader:
         if machine is None and "machine" in row:
             return
         scrap, shots, cavities = (self._amount(index, row, key) for key in ("scrap", "shots", "cavities"))
-        if made and "order" not in row:
+        product = other_product(self._hall, order, row)
+        if made and "order" not in row and not product:
             self._doubt("no order", index, f"its {made:,} pieces count for none, and the machine as standing")
+        if product:  # they serve its orders, whichever is named
+            order, row = None, {key: cell for key, cell in row.items() if key != "order"}
         order, mould, unit_time = self._way(index, row, order, machine, mould)
         start, end, shift_start = self._times(index, row)
         is_off = start == end if shift_start is not None else is_overtime(self._hall, row)
@@ -99,6 +102,7 @@ class CountReader:
             self._sheet.numbers[index], "run", order, sublot, machine, mould, start, end, None,
             made or 0, scrap or 0, shots, cavities or None, unit_time, shift_start, is_off,
         )  # fmt: skip
+        count = count._replace(product=product) if product else count
         if not row.keys().isdisjoint(COUNTERS):
             good, scrap, shots_so_far = (self._amount(index, row, key) for key in COUNTERS)
             count = count._replace(counters=(good, scrap, shots_so_far))
@@ -127,7 +131,8 @@ class CountReader:
         divide_shifts(counts)
         for each in counts:
             took = 0.0 if each.start is None or each.end is None or each.is_overtime else each.end - each.start
-            if 0 < took * FASTEST < each.planned_time:
+            family = self._hall.families.get(each.product or self._hall.product_of(each.order) or "", [None])
+            if 0 < took * FASTEST * len(family) < each.planned_time:
                 detail = f"{label}, row {each.number}: {each.planned_time / took:.2f} times what the cycle allows"
                 self._doubts.append(Remark("faster than nominal", detail))
             elif each.shots and (needed := self._shots_for(each)) and each.shots > FAR_OVER * needed:
@@ -137,7 +142,13 @@ class CountReader:
         return counts
 
     def _shots_for(self, each: RecordRow) -> int:
-        return -(-each.pieces // (each.cavities or self._hall.moulds[each.mould].cavities)) if each.mould else 0
+        product = each.product or self._hall.product_of(each.order)
+        option = self._hall.option(product, each.machine, each.mould) if product and each.machine else None
+        return (
+            -(-each.pieces // (each.cavities or (option or self._hall.moulds[each.mould]).cavities))
+            if each.mould
+            else 0
+        )
 
     def _without_doubled_reversals(self, counts: list[RecordRow]) -> list[RecordRow]:
         """Some systems both mark a row as cancelled and book its negative."""

@@ -14,7 +14,7 @@ from twin.files.record.timed_rows import time_in, timed_row
 from twin.files.tables.layouts import Layout
 from twin.files.tables.sheets import Sheet
 from twin.plant.hall import Hall
-from twin.plant.state import SERVICES
+from twin.plant.state import MOULD_SERVICES, SERVICES
 from twin.record.doubts import FAR_OVER
 from twin.record.remarks import Remark
 from twin.record.row import RecordRow
@@ -67,7 +67,11 @@ def _unsigned_services(label: str, lines: list[Line]) -> Iterator[Remark]:
     owed: dict[tuple[str, object], Line] = {}
     for line in lines:
         kind, cells = line.cells["activity"].replace(" ", "_"), line.cells
-        subjects = {"service": cells.get("mould"), "machine_service": cells.get("machine")}
+        subjects = {
+            "service": cells.get("mould"),
+            "overhaul": cells.get("mould"),
+            "machine_service": cells.get("machine"),
+        }
         if kind in SERVICES and (line.is_filled or line.is_recorded):
             owed.pop((kind, subjects[kind]), None)
         elif kind in SERVICES:
@@ -155,7 +159,7 @@ class DispatchReader:
         began: dict[object, float] = {}
         for each in reversed(work):
             keys: list[object] = [("mould", each.mould)] if each.mould else []
-            keys += [("machine", each.machine)] if each.kind != "service" else []
+            keys += [("machine", each.machine)] if each.kind not in MOULD_SERVICES else []
             keys += [(each.order, each.sublot, each.kind)] if each.kind == "run" else []
             times = [each.start, each.end]
             each = self._known_by_its_line(each)
@@ -171,7 +175,11 @@ class DispatchReader:
     def _known_by_its_line(self, each: RecordRow) -> RecordRow:
         line, stage = self._dispatch.lines[each.number - 1], self._hall.stage_of.get(each.machine or "")
         order = each.order or (line.cells.get("order") if each.kind == "run" else None)  # it may have been closed since
-        name = (order, each.sublot, stage) if order else (each.mould, each.machine, round(line.turn))
+        name = (
+            (order, each.sublot, stage, *[each.product] * bool(each.product))
+            if order
+            else (each.mould, each.machine, round(line.turn))
+        )
         each = each._replace(line=" ".join(map(str, (each.kind, *name))), issued_after=line.counted_to)
         # A count of 0 says that the run was not made, and so nothing of what is mounted.
         return each._replace(order=None, mould=None) if each.kind == "run" and not each.pieces else each

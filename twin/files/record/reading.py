@@ -14,6 +14,7 @@ from twin.files.record.counts import CountReader
 from twin.files.record.dispatch import Dispatch, DispatchReader
 from twin.files.record.sheet import has_counts, log_sheet
 from twin.files.record.shifts import place_undated_services
+from twin.files.record.stock_rows import with_own_sublots
 from twin.files.record.timed_rows import complete, run_without_an_order, timed_row, unserviceable
 from twin.files.shop.loaded import LoadedShop
 from twin.files.tables import workbooks
@@ -73,7 +74,8 @@ def read_schedule(path: Path, shop: LoadedShop, columns: Mapping[str, str] | Non
     assert isinstance(sheet, Sheet)
     restore_names(sheet, shop.hall, {name: order.product for name, order in shop.hall.orders.items()})
     sheet, implied = open_work_of(sheet, shop)
-    log = log_of(shop.hall, sheet, None)
+    hall, sheet = with_own_sublots(shop.hall, sheet)
+    log = log_of(hall, sheet, None)
     endless = [
         Problem((index, "end"), "this is required but missing. Add it")
         for index, row in enumerate(sheet.rows)
@@ -81,7 +83,8 @@ def read_schedule(path: Path, shop: LoadedShop, columns: Mapping[str, str] | Non
     ]
     raise_problems(sorted(log.faults + endless, key=lambda problem: problem.path[0]), log.locate)
     is_dated = any(isinstance(row.get("start"), date) for row in sheet.rows)
-    return Schedule(sheet.label, [*implied, *(row.as_entry() for row in log.rows if not row.is_cancelled)], is_dated)
+    entries = [*implied, *(row.as_entry() for row in log.rows if not row.is_cancelled)]
+    return Schedule(sheet.label, entries, is_dated, None if hall is shop.hall else hall)
 
 
 def read_log(path: Path, shop: LoadedShop, columns: Mapping[str, str] | None = None) -> Log:

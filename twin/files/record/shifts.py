@@ -5,6 +5,7 @@ from datetime import date, datetime, time, timedelta
 
 from twin.basics.words import listed, quoted
 from twin.plant.hall import Hall
+from twin.plant.state import MOULD_SERVICES
 from twin.record.row import RecordRow
 from twin.time.calendar import Shift, weekdays
 from twin.time.timetable import Span
@@ -97,7 +98,7 @@ def place_undated_services(rows: list[RecordRow]) -> None:
     waiting: dict[str | None, list[int]] = defaultdict(list)
     last_start: dict[str | None, float] = {}
     for index, each in enumerate(rows):
-        if each.kind == "service" and each.start is each.end is None:
+        if each.kind in MOULD_SERVICES and each.start is each.end is None:
             waiting[each.mould].append(index)
         elif each.kind == "run" and each.mould and each.start is not None:
             for service in waiting.pop(each.mould, ()):  # the latest row may stand on top

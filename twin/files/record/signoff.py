@@ -37,7 +37,7 @@ _NOT_DONE = (
 )
 _TIMES = {"actual_start": "start", "actual_end": "end"}
 _KINDS: dict[str, Any] = {
-    **dict.fromkeys(("order", "machine", "mould", "activity", "signed", _KEY), "name"),
+    **dict.fromkeys(("order", "product", "machine", "mould", "activity", "signed", _KEY), "name"),
     **dict.fromkeys(("sublot", "pieces", "good", "scrap"), "whole"),
     **dict.fromkeys(_TIMES, "moment"),
 }

@@ -13,7 +13,7 @@ from twin.plans.activity import Activity
 from twin.plans.plan_checks import ambiguous_mould, unknown_operation, unknown_sublot
 from twin.plant.hall import Hall, SublotKey
 from twin.plant.options import Option
-from twin.plant.state import Kind
+from twin.plant.state import MOULD_SERVICES, Kind
 from twin.record.row import RecordRow
 from twin.time.working_time import time_of_date
 
@@ -46,6 +46,15 @@ def timed_row(
     return None, found
 
 
+def other_product(hall: Hall, order: str | None, row: Cells) -> str | None:
+    """The product in stock that a row's pieces are of, unless its order tells."""
+    product = row.get("product", row.get("item"))
+    if order not in hall.orders:
+        return product if product in hall.products else None
+    own = hall.orders[order or ""].product
+    return product if product != own and product in hall.families.get(own, ()) else None
+
+
 def way_without_an_order(
     hall: Hall, row: Cells, machine: str | None, mould: str | None, closed: Mapping[str, str]
 ) -> Option | None:
@@ -73,7 +82,19 @@ def run_without_an_order(hall: Hall, row: Cells, number: int, closed: Mapping[st
     if end < start or not (way := way_without_an_order(hall, row, machine, mould, closed)):
         return None
     size = row.get("quantity") if type(row.get("quantity")) is int else round((end - start) / (way.unit_time or 1e18))
-    return RecordRow(number, "run", None, None, machine, way.mould, start, end, good=size, unit_time=way.unit_time)
+    return RecordRow(
+        number,
+        "run",
+        None,
+        None,
+        machine,
+        way.mould,
+        start,
+        end,
+        good=size,
+        unit_time=way.unit_time,
+        product=other_product(hall, None, row),
+    )
 
 
 def complete(hall: Hall, rows: list[RecordRow]) -> None:
@@ -103,7 +124,7 @@ def _start(row: RecordRow) -> float:
 
 def unserviceable(each: RecordRow) -> str | None:
     """Why a completed row cannot be a service, if it cannot."""
-    if each.kind != "service" or each.mould:
+    if each.kind not in MOULD_SERVICES or each.mould:
         return None
     return (
         f"order {quoted(each.order)} uses no mould on {quoted(each.machine)}, so none can be serviced. Remove the row"
@@ -135,6 +156,7 @@ def _row(hall: Hall, index: int, row: Cells, number: int, known: Container[Sublo
         return Problem((index, "quantity"), message)
     order, sublot, machine, mould = subject
     found = RecordRow(number, kind, order, sublot, machine, mould, start, end, size and int(size))
+    found = found._replace(product=other_product(hall, order, row)) if hall.products and kind == "run" else found
     found = found._replace(is_cancelled=True) if "cancelled" in row else found
     if not is_overtime(hall, row):
         return found
@@ -184,17 +206,17 @@ def _subject(hall: Hall, index: int, kind: str, row: Cells, known: Container[Sub
     ):
         if name is not None and name not in names:
             return unknown_name((index, key), key, name, names)
-    is_on_a_mould = kind in ("service", "repair") and mould is not None
+    is_on_a_mould = kind in (*MOULD_SERVICES, "repair") and mould is not None
     if is_on_a_mould and machine is None:
         machine = hall.home_of(mould)
-    names_a_run = kind == "run" or (kind == "service" and mould is None) or None not in (order, sublot, machine)
+    names_a_run = kind == "run" or (kind in MOULD_SERVICES and mould is None) or None not in (order, sublot, machine)
     for key, value in (
         ("machine", machine or is_on_a_mould),
         ("order", order or not names_a_run),
         ("sublot", sublot is not None or not names_a_run),
     ):
         if not value:
-            cure = "Add it" + ", or the mould" * (kind == "service")
+            cure = "Add it" + ", or the mould" * (kind in MOULD_SERVICES)
             return Problem((index, key), f"this is required for a {kind}, but missing. {cure}")
     if kind == "machine_service":
         if not hall.machines[str(machine)].limit:
@@ -225,9 +247,12 @@ def _run_problem(
     is_off_the_route = kind != "run" and hall.visit_of(order, machine) is None
     is_further = known is not None and sublot > 0 and ((order, sublot) in known or "quantity" in row or kind != "run")
     sublot = 1 if is_further else sublot
-    if problem := (unknown_operation if is_off_the_route else unknown_sublot)(hall, (index,), order, sublot, machine):
+    check = unknown_operation if is_off_the_route else unknown_sublot
+    if not (is_further and order in hall.netting.sublots) and (
+        problem := check(hall, (index,), order, sublot, machine)
+    ):
         return problem
-    if row.get("product") not in (None, product := hall.orders[order].product):
+    if row.get("product") not in (None, product := hall.orders[order].product, *hall.families.get(product, ())):
         message = f"the shop has {quoted(product)} here, not {quoted(row['product'])}. Mend the cell, or empty it"
         return Problem((index, "product"), message)
     return None

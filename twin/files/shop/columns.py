@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from twin.basics.fields import FORMAT, SHOP_FORMAT
 from twin.files.shop.export_words import INCIDENTAL, TELLTALES, USUAL
 from twin.files.tables.layouts import Kind, Layout
 from twin.files.tables.units import EITHER, Dimension
+from twin.plant.shop import FORMAT_2_KEYS
 
 MOST_ROWS = 500_000
 
@@ -23,6 +25,7 @@ class Column(NamedTuple):
 
 TIME = Dimension("time")
 PIECES = Dimension("pieces")
+MONEY = Dimension("money")
 COST_PER_TIME = Dimension("money", "time")
 AGE = Dimension(EITHER, chosen_by="age_in", is_compared=True)
 RUN_TIME = Dimension("time", is_compared=True)
@@ -34,11 +37,11 @@ _PLACE = Column("name", "A stage, for all its machines, or one machine.", True, 
 _SERVICE_BASE = Column("number", "The time that every service takes. Empty: 0.", dimension=TIME)
 _SERVICE_PER_AGE = Column("number", "Further service time for each unit of age. Empty: 0.")
 _SERVICE_COST = Column(
-    "number", "The cost of one service, by which life thrown away is priced. Empty: 0.", dimension=Dimension("money")
+    "number", "The cost of one service, by which life thrown away is priced. Empty: 0.", dimension=MONEY
 )
 
 SETTINGS = {
-    "format": Column("whole", "The version of this file's format. Leave it as it is."),
+    "format": Column("whole", "The version of this file's format. Scrap, families, products and overhauls need 2."),
     "name": Column("name", "The shop's name, for reports."),
     "time_unit": Column("choice", "The unit of every time, and of every cost per time.", choices=("s", "min", "h")),
     "waiting": Column("flag", "May a plan hold work back, so that an order is not early?", choices=("yes", "no")),
@@ -47,7 +50,11 @@ SETTINGS = {
     "change_cost": Column(
         "number",
         "What a change to a handed-out order must gain: another machine, or a start over a shift away. Empty: 0.",
-        dimension=Dimension("money"),
+        dimension=MONEY,
+    ),
+    "benches": Column("whole", "How many moulds the toolroom can work on at once. Empty: any number."),
+    "lateness": Column(
+        "choice", "In calendar time, nights and weekends cost too. Empty: working.", choices=("working", "calendar")
     ),
     "start": Column("date", "When the plan starts. Empty: no calendar, and all times are numbers counted from 0."),
     "timezone": Column("name", "The shop's time zone, such as Europe/London. Empty: UTC."),
@@ -109,6 +116,10 @@ TABLES = {
         "service_cost": _SERVICE_COST,
         "fits": Column("name", "The machines that it can go on, between commas. Empty: all.", listed_in=MACHINES),
         "mounting": Column("number", "The time to put it on a machine, on top of the setup. Empty: 0.", dimension=TIME),
+        "overhaul_limit": Column("number", "It must be overhauled before a second counter passes this.", dimension=AGE),
+        "overhaul_age": Column("number", "That counter now, which only an overhaul resets. Empty: 0.", dimension=AGE),
+        "overhaul_time": Column("number", "The time that an overhaul takes in the toolroom. Empty: 0.", dimension=TIME),
+        "overhaul_cost": Column("number", "The cost of one overhaul. Empty: 0.", dimension=MONEY),
     },
     "steps": {
         "product": Column(
@@ -126,12 +137,28 @@ TABLES = {
             "name", "The mould that it wears. A mould belongs to one stage. Empty: none.", listed_in=MOULDS
         ),
         "group": Column("name", "Its colour or material at this stage, for changeovers. Empty: none."),
+        "cavities": Column("whole", "Those that make this product. Empty: all of the mould's."),
+        "scrap": Column("share", "The share of pieces that are bad, such as 2%. Empty: 0."),
+        "startup_scrap": Column("whole", "Pieces lost after each setup, in a first step. Empty: 0.", dimension=PIECES),
+        "family": Column("name", "Steps with the same mould and family are made in the same shots. Empty: none."),
+    },
+    "products": {
+        "name": Column("name", "A product whose pieces belong to no order.", True, listed_in=PRODUCTS),
+        "stock": Column("whole", "The pieces that are ready to ship. Empty: 0.", dimension=PIECES),
+        "min_run": Column("whole", "The least good pieces for which a machine is set up. Empty: 0.", dimension=PIECES),
+        "lead_time": Column("number", "Working time from the last stage to the customer. Empty: 0.", dimension=TIME),
     },
     "changeovers": {
         "machine": _PLACE,
         "from": Column("name", "The product or the group before.", True, listed_in=("steps", "group")),
         "to": Column("name", "The product or the group after.", True, listed_in=("steps", "group")),
         "time": Column("number", "The setup time between these two, in place of the step's.", True, dimension=TIME),
+        "cost": Column(
+            "number", "What the change costs beside its time, such as purged resin. Empty: 0.", dimension=MONEY
+        ),
+        "setter": Column(
+            "flag", "No: the operators do it, unless a mould is mounted. Empty: yes.", choices=("yes", "no")
+        ),
     },
     "orders": {
         "name": Column("name", "One row for each order.", True),
@@ -155,6 +182,7 @@ TABLES = {
             "whole", "Sizes that vary are multiples of this, such as a full box. Empty: 1.", dimension=PIECES
         ),
         "close_within": Column("share", "It is done if it lacks no more than this share. Empty: as in settings."),
+        "late_fee": Column("number", "Paid once if it is late at all. Empty: 0.", dimension=MONEY),
     },
     "pins": {
         "order": Column("name", "An order that must run on a certain machine.", True, listed_in=("orders", "name")),
@@ -162,7 +190,7 @@ TABLES = {
         "rank": Column("whole", "1 puts it first on the machine, 2 second, and so on. Empty: anywhere."),
     },
     "downtime": {
-        "of": Column("name", "What stops: a machine, a stage, setters or toolroom.", True, listed_in=MACHINES),
+        "of": Column("name", "What stops: a machine, a stage, a mould, setters or toolroom.", True, listed_in=MACHINES),
         "start": Column("moment", "When a single stop begins.", True, dimension=TIME),
         "end": Column("moment", "When it ends. A date with no time means the end of that day.", True, dimension=TIME),
         "days": Column("name", "The days of a stop that comes every week, such as mon-fri. It needs a calendar."),
@@ -183,7 +211,7 @@ REMEMBERED = "remembered"
 REMEMBERED_COLUMNS = {"part": Column("name", "A key of progress.", True), "json": Column("name", "One entry.", True)}
 LIST_SHEETS = ("list", "lists", "plan", "myplan")
 """The names of a sheet that holds the planner's own list, and is no part of the shop."""
-WITH_OWN_COLUMNS = ("machines", "moulds", "steps", "orders")
+WITH_OWN_COLUMNS = ("machines", "moulds", "steps", "products", "orders")
 REQUIRED_TABLES = ("machines", "steps", "orders")
 STAND_INS = {
     "steps": {"unit_time": "cycle_time"},
@@ -193,7 +221,7 @@ STAND_INS = {
 LATER_TABLES = {"stages": {"setters"}, "pins": {"order", "machine"}, "downtime": {"of"}}
 """Those that came after the first release, each with the columns that tell it from a plant's own sheet of that name."""
 _LATER_COLUMNS = {
-    "settings": ("safety", "close_within", "change_cost", "quantities"),
+    "settings": ("safety", "close_within", "change_cost", "quantities", "benches", "lateness"),
     "machines": tuple(key for key in TABLES["machines"] if key not in ("name", "mounted", "available")),
     "moulds": ("fits", "mounting"),
     "steps": ("cycle_time", "group"),
@@ -202,6 +230,7 @@ _LATER_COLUMNS = {
 }
 _ALIASES = {
     "stages": {"stage": "name"},
+    "products": {"product": "name"},
     "machines": {"machine": "name"},
     "moulds": {"mould": "name"}
     | dict.fromkeys(("current age", "age now"), "age")
@@ -211,9 +240,20 @@ _ALIASES = {
 }
 
 
-def layout_of(table: str, mapped: Mapping[str, str] | None = None) -> Layout:
+def tables_in(version: int) -> dict[str, dict[str, Column]]:
+    """Those of a format, with their columns."""
+    if version >= SHOP_FORMAT:
+        return TABLES
+    tables = {table: columns for table, columns in TABLES.items() if table != "products"}
+    return tables | {
+        table: {key: TABLES[table][key] for key in TABLES[table] if key not in later}
+        for table, later in FORMAT_2_KEYS.items()
+    }
+
+
+def layout_of(table: str, mapped: Mapping[str, str] | None = None, version: int = FORMAT) -> Layout:
     """`mapped` has our columns, each with the header that the user says it has."""
-    columns = {"settings": SETTINGS, REMEMBERED: REMEMBERED_COLUMNS, **TABLES}[table]
+    columns = {"settings": SETTINGS, REMEMBERED: REMEMBERED_COLUMNS, **TABLES, **tables_in(version)}[table]
     required = [key for key, column in columns.items() if column.is_required]
     incidental = INCIDENTAL.get(table, {})
     kinds = {key: column.kind for key, column in columns.items()} | incidental
@@ -230,7 +270,7 @@ def layout_of(table: str, mapped: Mapping[str, str] | None = None) -> Layout:
         dimensions=dimensions | {key: PIECES for key, kind in incidental.items() if kind == "whole"},
         name=table,
         stand_ins=STAND_INS.get(table, {}) | ({"quantity": "open"} if table == "orders" else {}),
-        later=_LATER_COLUMNS.get(table, ()),
+        later=(*_LATER_COLUMNS.get(table, ()), *FORMAT_2_KEYS.get(table, ())),
         has_periods=table == "downtime",
         keeps_own=table in WITH_OWN_COLUMNS,
         usual=USUAL.get(table, {}),

@@ -115,7 +115,7 @@ def _warn_of_unread(path: Path, kind: str, names: list[str], tables: dict[str, s
     for name in names:
         if plain_name(Path(name).stem if suffix else name) in LIST_SHEETS:  # the planner's own list
             continue
-        table = next((table for table in _ALL_TABLES if _mentions(name, table)), None)
+        table = next((table for table in _ALL_TABLES if table != "products" and _mentions(name, table)), None)
         if table is None:
             unrelated.append(quoted(name))
             continue
@@ -142,7 +142,9 @@ def _tables_among(path: Path, names: Iterable[str], kind: str, suffix: str, requ
             problems.append(
                 f"{path}: the {kind}s {quoted(found[table])} and {quoted(name)} both hold {table}. Remove or rename one"
             )
-    for table in (table for table in _ALL_TABLES if table not in found):
+    for table in (
+        table for table in _ALL_TABLES if table not in found and table != "products"
+    ):  # "Production" is no slip
         if misses := [
             name
             for name, stem in others.items()

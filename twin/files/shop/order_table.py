@@ -6,13 +6,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from twin.basics.errors import InputError, KeyPath, Locator
+from twin.basics.fields import SHOP_FORMAT
 from twin.basics.words import listed, quoted
 from twin.files.documents import read_bytes
 from twin.files.encodings import decoded
 from twin.files.shop import order_rows
 from twin.files.shop.columns import layout_of
 from twin.files.shop.reading import shop_document
-from twin.files.shop.tables import keep_own_columns
+from twin.files.shop.tables import keep_own_columns, warned_of_later_columns
 from twin.files.tables import workbooks
 from twin.files.tables.grids import MOST_ROWS_ABOVE_HEADER, Grid, csv_grid, plain_name
 from twin.files.tables.habits import Habits
@@ -47,9 +48,10 @@ def read_orders(
     path: Path, shop: Shop, habits: Habits, columns: Mapping[str, str], takes_deliveries_off: bool
 ) -> OrderFile:
     """`shop` gives the unit and the calendar."""
-    layout = layout_of("orders", columns)
+    layout = layout_of("orders", columns, shop.table_format)
     if (grid := _table_in(path, layout, habits)) is None:
         return orders_of_a_shop(str(path), *shop_document(path, columns), shop.time_unit)
+    grid = grid if shop.table_format >= SHOP_FORMAT else warned_of_later_columns(grid, "orders")
     sheet = read_table(grid, layout, shop, habits)
     if not sheet.headers:
         raise InputError(f"{path}: the file is empty. An order book with no orders still needs its header")

@@ -3,28 +3,31 @@
 import warnings
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime, timedelta
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
 from twin.basics.errors import InputError, InputWarning, KeyPath, Locator
-from twin.basics.fields import SECONDS_IN
-from twin.basics.words import quoted
+from twin.basics.fields import FORMAT, SECONDS_IN, SHOP_FORMAT
+from twin.basics.words import listed, quoted
 from twin.files.shop import order_rows
 from twin.files.shop.columns import REMEMBERED, layout_of
 from twin.files.shop.grids import shop_grids
 from twin.files.shop.progress_table import progress_from
-from twin.files.tables.grids import Grid
+from twin.files.tables.grids import MOST_ROWS_ABOVE_HEADER, Grid
 from twin.files.tables.habits import Habits
 from twin.files.tables.lost_dates import warn_of_day_numbers
 from twin.files.tables.measures import apply_units, take_units
 from twin.files.tables.names import KnownNames
 from twin.files.tables.settings import settings_of
 from twin.files.tables.sheets import Sheet, sheet_of
+from twin.files.tables.strays import warn
 from twin.files.tables.values import convert
+from twin.plant.shop import FORMAT_2_KEYS
 
 LONGEST_HOLIDAY = 366
 _REFERENCES = {
-    ("steps", "product"): (("orders", "product"), ("machines", "mounted")),
+    ("steps", "product"): (("orders", "product"), ("machines", "mounted"), ("products", "name")),
     ("moulds", "name"): (("steps", "mould"), ("machines", "mounted_mould")),
     ("machines", "name"): (("steps", "machine"), ("pins", "machine"), ("downtime", "of")),
     ("orders", "name"): (("pins", "order"),),
@@ -37,11 +40,12 @@ def read_shop_tables(
     """`columns` maps our columns of the orders to the table's own headers."""
     grids = shop_grids(path, needs_orders)
     settings, places = settings_of(grids.pop("settings", Grid(f"{path}, settings", iter(()))), layout_of("settings"))
-    sheets = {}
+    sheets, version = {}, _format_of(settings)
+    grids = dict(_of_this_format(grids, version))
     problems: list[str] = []
     for table, grid in grids.items():
         try:
-            sheets[table] = sheet_of(grid, layout_of(table, columns if table == "orders" else None))
+            sheets[table] = sheet_of(grid, layout_of(table, columns if table == "orders" else None, version))
         except InputError as error:
             problems += error.problems
     if problems:
@@ -80,6 +84,30 @@ def read_shop_tables(
         key: value for key in ("start", "timezone", "shifts", "holidays") if (value := document.pop(key, [])) != []
     }
     return {**document, "calendar": calendar or None, "progress": progress}, locate
+
+
+def _format_of(settings: Sheet) -> int:
+    """Any mistake in it is reported later."""
+    return SHOP_FORMAT if str(settings.rows[0].get("format")).strip() in ("2", "2.0", "2,0") else FORMAT
+
+
+def _of_this_format(grids: Mapping[str, Grid], version: int) -> Iterator[tuple[str, Grid]]:
+    """A stored workbook may have a column of its own called Scrap, or a sheet called Products."""
+    for table, grid in grids.items():
+        if version >= SHOP_FORMAT or table not in ("products", *FORMAT_2_KEYS):
+            yield table, grid
+        elif table != "products":
+            yield table, warned_of_later_columns(grid, table)
+        elif next(grid.rows, None):
+            warn(f"{grid.label}: this is not read. If it holds the stock to plan with, add the setting format = 2")
+
+
+def warned_of_later_columns(grid: Grid, table: str) -> Grid:
+    top, layout = list(islice(grid.rows, MOST_ROWS_ABOVE_HEADER)), layout_of(table, version=SHOP_FORMAT)
+    header = max((cells for _, cells in top), key=lambda cells: len(layout.keys_in(cells)), default=[])
+    if later := [quoted(name) for name in header if name and layout.key_and_unit(name)[0] in FORMAT_2_KEYS[table]]:
+        warn(f"{grid.label}: plans do not allow for {listed(later)}. If they should, add the setting format = 2")
+    return grid._replace(rows=chain(top, grid.rows))
 
 
 def keep_own_columns(sheet: Sheet) -> None:

@@ -21,6 +21,7 @@ from twin.files.shop.columns import (
     TABLES,
     WITH_OWN_COLUMNS,
     layout_of,
+    tables_in,
 )
 from twin.files.shop.progress_table import progress_rows
 from twin.files.shop.tables import could_end_at_midnight
@@ -28,7 +29,7 @@ from twin.files.spreadsheets import Spreadsheet, spreadsheet
 from twin.files.tables.habits import Habits
 from twin.files.tables.own_cells import own_header
 from twin.plant.equipment import joined_names
-from twin.plant.shop import DATED_KEYS, Shop
+from twin.plant.shop import DATED_KEYS, Shop, drop_unused_keys
 from twin.plant.status import ending_of
 from twin.time.moments import DatedTime
 from twin.time.working_time import TooFar, is_a_day_end
@@ -51,7 +52,11 @@ def files_of(path: Path) -> list[Path]:
 
 def write_shop(path: Path, shop: Shop, habits: Habits) -> None:
     suffix = path.suffix.lower()
-    shop = shop if suffix in (".json", ".toml") else _with_status_column(shop)
+    shop = (
+        shop
+        if suffix in (".json", ".toml")
+        else _with_status_column(shop.model_copy(update={"format": shop.table_format}))
+    )
     if suffix == ".json":
         write_text(path, shop_as_json(shop, habits, keeps_dates=shop.progress is not None))
     elif suffix == ".toml":
@@ -79,9 +84,7 @@ def _document(shop: Shop, habits: Habits) -> dict[str, Any]:
     document = {**habits.model_dump(exclude_none=True), **shop.model_dump(by_alias=True, exclude_none=True)}
     if shop.progress:
         document["progress"] = shop.to_dict()["progress"]
-    for key in ("close_within", "change_cost"):
-        if not document[key]:
-            del document[key]
+    drop_unused_keys(document)
     for step in document["steps"]:
         if "cycle_time" in step:  # or it would contradict a cycle or cavities that someone edits
             del step["unit_time"]
@@ -153,9 +156,9 @@ def _status_header(shop: Shop) -> str | None:
 
 
 def _headers(shop: Shop, table: str) -> list[str]:
-    layout, status = layout_of(table), _status_header(shop) if table == "orders" else None
+    layout, status = layout_of(table, version=shop.format), _status_header(shop) if table == "orders" else None
     return [
-        *TABLES[table],
+        *tables_in(shop.format)[table],
         *(name if name == status else own_header(name, layout) for name in own_columns(shop, table)),
     ]
 
@@ -172,8 +175,10 @@ def _tables(shop: Shop, habits: Habits) -> tuple[dict[str, object], dict[str, li
     for stop in document["downtime"]:
         if could_end_at_midnight(stop.get("start"), stop.get("end")):  # as text, it leaves no doubt
             stop["end"] = stop["end"].isoformat()
+    for row in (row for row in document["changeovers"] if "setter" in row):
+        row["setter"] = "no"
     tables = {}
-    for table, columns in TABLES.items():
+    for table, columns in tables_in(shop.format).items():
         own = own_columns(shop, table)
         tables[table] = [
             [*map(row.get, columns), *map(row.get("extra", {}).get, own)] for row in document.get(table, ())
@@ -192,14 +197,16 @@ def _write_workbook(
         if column.choices:
             sheet.data_validation(row, 1, row, 1, {"validate": "list", "source": list(column.choices)})
     for table, rows in tables.items():
-        columns, headers = TABLES[table], _headers(shop, table)
+        columns, headers = tables_in(shop.format)[table], _headers(shop, table)
         texts = [index for index, column in enumerate(columns.values()) if column.kind == "name"]
         texts += range(len(columns), len(headers))
         sheet = book.add_table(table, headers, [[_exact(cell) for cell in row] for row in rows], texts)
         for index, key in enumerate(columns):
             sheet.write_comment(0, index, _explained(table, key), {"width": 260, "height": 70, "font_size": 10})
             sheet.data_validation(1, index, LAST_GUIDED_ROW, index, _guidance(table, key, tables))
-    rows = [[table, key, _explained(table, key)] for table, columns in TABLES.items() for key in columns]
+    rows = [
+        [table, key, _explained(table, key)] for table, columns in tables_in(shop.format).items() for key in columns
+    ]
     book.add_table("help", ["sheet", "column", "meaning"], rows).set_column(2, 2, 90)
 
 

@@ -22,7 +22,7 @@ from twin.files.shop.loaded import LoadedShop
 from twin.files.tables.sheets import Sheet
 from twin.files.tables.strays import warn
 from twin.plant.hall import Hall
-from twin.plant.state import Kind
+from twin.plant.state import MOULD_SERVICES, Kind
 from twin.record.remarks import warn_of
 from twin.record.row import RecordRow
 from twin.store.master import Master
@@ -82,7 +82,7 @@ def given_rows(master: Master, rows: Iterable[RecordRow], label: str, as_of: flo
         cells: Cells = {
             key: getattr(row, key) for key in ("order", "sublot", "machine", "mould", "quantity", "cavities")
         }
-        cells["activity"] = row.kind
+        cells |= {"activity": row.kind, "product": row.product}
         if row.is_count and row.kind == "run":
             cells |= {"good": row.good, "scrap": row.scrap, "shots": row.shots}
         if row.shift_start is not None:
@@ -230,7 +230,7 @@ class _Reader:
         waiting: dict[str | None, list[int]] = {}
         last_start: dict[str | None, float] = {}
         for index, (each, _) in enumerate(found):
-            if each.activity == "service" and each.timing == "none" and each.finish is None and not each.key:
+            if each.activity in MOULD_SERVICES and each.timing == "none" and each.finish is None and not each.key:
                 waiting.setdefault(each.mould, []).append(index)
             elif each.activity == "run" and each.start is not None and (mould := each.mould or self._only_mould(each)):
                 for at in waiting.pop(mould, ()):  # the latest row may stand on top

@@ -111,7 +111,12 @@ def following(old: Master, new: Master, label: str) -> Master:
 def first_readings(old: Master | None, new: Master, at: float) -> Iterator[StatedValue]:
     """The ages and mountings with which machines and moulds come into the plant."""
     hall, known = Hall(new.shop.model_copy(update={"pins": ()})), old.hall if old else None
+    for product in hall.shop.products:
+        if known is None or product.name not in {each.name for each in known.shop.products}:
+            yield StatedValue(at, "product", product.name, "stock", product.stock)
     for name, mould in hall.moulds.items():
+        if mould.overhaul_limit and not (known and name in known.moulds and known.moulds[name].overhaul_limit):
+            yield StatedValue(at, "mould", name, "overhaul_age", mould.overhaul_age)
         if known is None or name not in known.moulds:
             yield StatedValue(at, "mould", name, "age", mould.age)
         elif mould.cavities != known.moulds[name].cavities:  # this is later than what the record said
@@ -132,7 +137,15 @@ def ignored_of(old: Master, given: GivenShop, has_orders_too: bool) -> list[str]
         for each in things
         if each.name in known
     ]
-    if ages := [each.name for each, before in pairs if each.age != before.age]:
+    if ages := [
+        each.name
+        for each, before in pairs
+        if each.age != before.age
+        or (
+            getattr(before, "overhaul_limit", None)
+            and getattr(each, "overhaul_age", 0) != getattr(before, "overhaul_age", 0)
+        )
+    ]:
         found.append(f"the age of {listed(ages)}")
     if mounted := [
         each.name
@@ -140,6 +153,9 @@ def ignored_of(old: Master, given: GivenShop, has_orders_too: bool) -> list[str]
         if any(getattr(each, key, None) != getattr(before, key, None) for key in ("mounted", "mounted_mould"))
     ]:
         found.append(f"what is mounted on {listed(mounted)}")
+    stock = {each.name: each.stock for each in old.shop.products}
+    if restocked := [each.name for each in new.shop.products if stock.get(each.name, each.stock) != each.stock]:
+        found.append(f"the stock of {listed(restocked)}")
     if given.orders.rows and not has_orders_too:
         names = listed([str(row.get("name")) for row in given.orders.rows], most=5)
         found.append(f"its {counted(len(given.orders.rows), 'order')} ({names})")
