@@ -8,6 +8,7 @@ from typing import Any
 from twin.basics.errors import InputError, InputWarning, hint
 from twin.basics.words import quoted
 from twin.plant.hall import Hall
+from twin.plant.netting import netted
 
 
 def new_order(hall: Hall, product: str, quantity: int, name: str | None, wanted_lot_size: int | None) -> dict[str, Any]:
@@ -44,4 +45,5 @@ def new_order(hall: Hall, product: str, quantity: int, name: str | None, wanted_
 
 
 def with_order(hall: Hall, order: dict[str, Any]) -> Hall:
-    return Hall(hall.shop.edited("the shop with the new order", orders=[*hall.shop.orders, order]), hall.state)
+    larger = Hall(hall.shop.edited("the shop with the new order", orders=[*hall.shop.orders, order]), hall.state)
+    return larger.with_netting(netted(larger, hall.netting)) if hall.products else larger

@@ -279,3 +279,9 @@ def test_the_bundled_plant_is_a_workbook_that_solves():
     assert mouldtwin.check("plant.xlsx").to_dict() == made.to_dict() and len(made.orders) == 275
     verdict = mouldtwin.validate("plant.xlsx", mouldtwin.solve("plant.xlsx", time_limit=1, workers=1))
     assert verdict.valid and {"T103", "T108"} <= {each.mould for each in verdict.activities if each.kind == "overhaul"}
+
+
+def test_the_rest_of_a_campaign_is_not_a_new_minimum_run():
+    made = shop([step("A", setup=10)], ("O", "A", 400, 0), products=[{"name": "A", "min_run": 500}])
+    result = mouldtwin.replan(made, table("machine,order,good", "P1,O,350"), at=360, **QUICK)
+    assert result.front.plans[0].makespan == 360 + 150

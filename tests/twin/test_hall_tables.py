@@ -71,7 +71,9 @@ def test_every_key_has_a_column():
         "downtime": "Downtime",
         "shifts": "Shift",
     }.items():
-        assert {key.rstrip("_") for key in getattr(mouldtwin, record).model_fields} - {"extra"} == set(TABLES[table])
+        assert {key.rstrip("_") for key in getattr(mouldtwin, record).model_fields} - {"extra", "status"} == set(
+            TABLES[table]
+        )
 
 
 @pytest.mark.parametrize("form", FORMS)

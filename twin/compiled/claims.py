@@ -109,10 +109,12 @@ def fills(hall: Hall) -> Iterator[float]:
     for name, order in hall.jobs.items():
         family = hall.families.get(order.product, [order.product] * (order.product in hall.products))
         runs = {each: run for each in family if (run := hall.products[each].min_run)}
+        first = next((each for each in hall.sublots[name] if not each.has_begun), None)
         for sublot in hall.sublots[name]:
             made = (
                 yields_of(hall.routes, order.product, each, sublot.size) if len(family) > 1 else sublot.size
                 for each in runs
             )
             shares = (pieces / run for pieces, run in zip(made, runs.values(), strict=True))
-            yield math.inf if sublot.has_begun else min(shares, default=math.inf)
+            credit = hall.netting.credits.get(name, 0.0) * (sublot == first)
+            yield math.inf if sublot.has_begun else min(shares, default=math.inf) + credit

@@ -91,7 +91,8 @@ def short_campaigns(hall: Hall, activities: Iterable[Activity]) -> Iterator[Camp
                 other: sum(_pieces(hall, own, other, run.size or 0) for own, run in zip(products, runs, strict=True))
                 for other in products
             }
-            if all(pieces < hall.products[name].min_run for name, pieces in made.items()):
+            share = 1 - max(hall.netting.credits.get(run.order or "", 0.0) for run in runs) - 1e-9
+            if all(pieces < share * hall.products[name].min_run for name, pieces in made.items()):
                 yield Campaign(runs[0], products[0], made[products[0]])
 
 

@@ -11,7 +11,7 @@ the second stage, once its *host* has left the first.
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Protocol
 
 from twin.plant.families import size_for, yields_of
@@ -47,6 +47,8 @@ class Netting:
     """What stock and the begun pieces leave of each order."""
     from_stock: frozenset[str] = frozenset()
     """The orders that the ready stock covers."""
+    credits: Mapping[str, float] = field(default_factory=dict)
+    """For a job that is the rest of a campaign under way: the share of a minimum run that has been made."""
 
 
 class Book(Protocol):
@@ -75,14 +77,17 @@ def outputs_of(hall: Book, product: str, visit: int, size: int) -> Iterator[tupl
         yield product, size
 
 
-def netted(hall: Book) -> Netting:
+def netted(hall: Book, before: Netting | None = None) -> Netting:
+    """The sublots of a netting from `before` an order was added stay as they are."""
     if not hall.products:
         return Netting()
     netter = _Netter(hall)
     begun = Counter(netter.coming)
     left = {name: min(hall.orders[name].quantity, short) for name, short in netter.shortages(begun).items()}
+    if before:
+        netter.keep(before)
     netter.add_jobs()
-    return Netting(netter.demands, netter.sublots, netter.hosts, left, netter.from_stock)
+    return Netting(netter.demands, netter.sublots, netter.hosts, left, netter.from_stock, netter.credits)
 
 
 def with_sublots(hall: Book, sublots: Mapping[str, Sequence[Sublot]], in_turn: Sequence[SublotKey]) -> Netting:
@@ -104,7 +109,7 @@ def with_sublots(hall: Book, sublots: Mapping[str, Sequence[Sublot]], in_turn: S
     kept = {
         name: [each for each in own if not each.visit or (name, each.number) in hosts] for name, own in sublots.items()
     }
-    return Netting(netting.demands, kept, hosts, netting.left, netting.from_stock)
+    return replace(netting, sublots=kept, hosts=hosts)
 
 
 def as_stock_leaves(hall: Book, name: str) -> list[int]:
@@ -151,6 +156,8 @@ class _Netter:
         self.sublots: dict[str, list[Sublot]] = {name: [] for name in hall.orders if name in self._numbers}
         self.hosts: dict[SublotKey, SublotKey] = {}
         self._last_jobs: dict[str, Order] = {}
+        self.credits: dict[str, float] = {}
+        self._has_kept = False
         self.coming = Counter[str]()
         """The pieces of each product that the sublots so far will finish."""
         begun = [(each, sublot) for each in self._orders for sublot in hall.order_state(each.name).begun]
@@ -192,6 +199,14 @@ class _Netter:
         supplies, needs = self.demands[order.product]
         return needs[order.name] - self.coming[order.product] - sum(each.pieces for each in supplies)
 
+    def keep(self, before: Netting) -> None:
+        self.credits, self.hosts, self._has_kept = dict(before.credits), dict(before.hosts), True
+        for name, sublots in before.sublots.items():
+            for sublot in sublots[len(self.sublots[name]) :]:  # the riders of begun sublots are there already
+                next(self._numbers[name])
+                self.coming.update(_pieces_from(self._hall, self._hall.orders[name].product, sublot))
+            self.sublots[name] = list(sublots)
+
     def add_jobs(self) -> None:
         """Of a family's orders with one due date, the one that needs most shots gets the job, and covers the others."""
         hall = self._hall
@@ -216,8 +231,18 @@ class _Netter:
             is_own = last_job.product == product
             self._add_sublots(last_job, short if is_own else size_for(hall.routes, last_job.product, product, short))
         else:
+            made = 0 if last_job or self._has_kept else self._made_in_its_campaign(product)
             self._last_jobs[kin] = order
-            self._add_sublots(order, max(short, *least))
+            self.credits |= {order.name: made / max(least)} if made and max(least) else {}
+            self._add_sublots(order, max(short, max(least) - made))
+
+    def _made_in_its_campaign(self, product: str) -> int:
+        """By the record, if a machine is still set up for it."""
+        state, family = self._hall.state, self._hall.families.get(product, [product])
+        if not any(each.product in family for each in state.machines.values()):
+            return 0
+        orders = (*self._orders, *(each.order for each in state.done.values()))
+        return max(self._hall.order_state(each.name).made for each in orders if each.product in family)
 
     def _is_better_made_with(self, job: Order, order: Order, share: float) -> bool:
         """A minimum run for the last few pieces would be mostly surplus, or would spare no other product a wait."""
