@@ -9,12 +9,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
+from optimizer.changes.stock_jobs import beside_their_kin, heirs_of, with_whole_campaigns
 from twin.checks.decision_rules import lot_violations
 from twin.checks.schedule import Entry
 from twin.plans.plan import Hold, MachineService, Plan, Run, Service, run_key_of
 from twin.plans.runs import numbered, plan_from, planned_sizes
 from twin.plans.servicing import with_needed_services
-from twin.plant.hall import Hall, Operation, Passage, RunKey, SublotKey
+from twin.plant.hall import Hall, Operation, Passage, SublotKey
 from twin.plant.options import Option
 from twin.plant.state import WorkInProgress
 from twin.record.owed import OwedServices
@@ -35,6 +36,7 @@ def carried_over(hall: Hall, plan: Plan, planned_in: Hall | None = None, since: 
     if as_sequence:
         passages = _with_sublots_in_turn(hall, passages)
     operations = _within_ranks(hall, _operations(hall, passages, _sizes(hall, old, plan)))
+    operations = _within_ranks(hall, with_whole_campaigns(hall, operations)) if hall.products else operations
     by_key = {each.key: each for each in (*hall.runs_in_progress, *operations)}
 
     def kept(rows: Sequence[AboutARun]) -> Iterator[tuple[AboutARun, Operation]]:
@@ -115,7 +117,7 @@ def _passages(hall: Hall, old: Hall, plan: Plan) -> dict[Passage, Run | None]:
     is made again while the mould is on. All else comes last, by due date.
     """
     known: dict[Passage, Run | None] = {}
-    heirs = _heirs(hall, plan)
+    heirs = heirs_of(hall, plan)
     for run in (heirs.get(run_key_of(run), run) for run in plan.runs):
         if hall.is_open(*run_key_of(run)):
             known.setdefault((run.order, run.sublot, hall.stage_of[run.machine]), run)
@@ -123,37 +125,16 @@ def _passages(hall: Hall, old: Hall, plan: Plan) -> dict[Passage, Run | None]:
         known |= dict.fromkeys(_open_passages(hall, name, number))
     places: dict[Passage, float] = {passage: index for index, passage in enumerate(known)}
     last = {(name, "" if plan.sequence else stage): place for (name, _, stage), place in places.items()}
+    for passage, place, beside in list(beside_their_kin(hall, known)):
+        places[passage], known[passage] = place, beside
     for order in sorted(hall.orders.values(), key=lambda order: (order.target, order.name)):
         for sublot in hall.sublots[order.name]:
             for passage in _open_passages(hall, order.name, sublot.number):
                 place = last.get((order.name, "" if plan.sequence else passage[2]), math.inf)
-                place = place + 0.5 if order.name in hall.state.orders else math.inf
+                place = place + 0.5 if order.name in hall.state.orders or order.product in hall.products else math.inf
                 places.setdefault(passage, -1 if sublot in hall.order_state(order.name).begun else place)
     running = {run.passage for run in hall.runs_in_progress}
     return {passage: known.get(passage) for passage in sorted(places, key=places.__getitem__) if passage not in running}
-
-
-def _heirs(hall: Hall, plan: Plan) -> dict[RunKey, Run]:
-    """A job for stock may now stand under another order's name. It takes the place of the one that is gone."""
-    planned, vacant, found = {(run.order, run.sublot) for run in plan.runs}, dict[str, dict[SublotKey, list[Run]]](), {}
-    for run in (
-        run for run in plan.runs if hall.product_of(run.order) in hall.products and run.machine in hall.machines
-    ):
-        if not hall.sublot(run.order, run.sublot) and run.sublot not in hall.order_state(run.order).used_numbers:
-            product = hall.product_of(run.order) or ""
-            vacant.setdefault(hall.families.get(product, [product])[0], {}).setdefault(
-                (run.order, run.sublot), []
-            ).append(run)
-    for name in sorted(hall.netting.sublots, key=lambda name: hall.orders[name].due):
-        product = hall.orders[name].product
-        places = vacant.get(hall.families.get(product, [product])[0], {})
-        for sublot in hall.sublots_to_begin(name):
-            if places and (name, sublot.number) not in planned and not sublot.visit:
-                runs = places.pop(next(iter(places)))
-                found |= {
-                    run_key_of(run): run.model_copy(update={"order": name, "sublot": sublot.number}) for run in runs
-                }
-    return found
 
 
 def _open_passages(hall: Hall, name: str, number: int) -> list[Passage]:

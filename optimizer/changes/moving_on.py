@@ -40,6 +40,10 @@ def moved_on(stored: StoredPlans, then: Hall, now: Hall, since: Sequence[Entry])
         starts.append(starts_of((run.order.name, run.option.machine, found.handed_out[run.passage]) for run in runs))
         plans.append(found.plan)
     named = orders_in(stored.plans[0])
-    added = [each.name for each in sorted(now.jobs.values(), key=lambda each: each.target) if each.name not in named]
+    added = [
+        each.name
+        for each in sorted(now.jobs.values(), key=lambda each: each.target)
+        if each.name not in named and not (each.name in then.orders and each.product in now.products)
+    ]
     dropped = [name for name in named if not now.product_of(name)]
     return replace(stored, plans=plans, stated=(), starts=starts, added=added, dropped=dropped, stamp=None)

@@ -118,7 +118,11 @@ def doubts_of(ledger: Ledger, found: Derived) -> Iterator[str]:
         each for each in found.floor.past if each.activity.end >= since and each.activity.order not in found.closed
     ]
     used = [each for each in found.floor.past if each.activity.mould and each.row]
-    rows = [each for each in found.record.rows if each.order not in found.closed]
+    rows = [
+        each
+        for each in found.record.rows
+        if each.order not in found.closed or found.first.product_of(each.order) in found.first.families
+    ]
     yield from doubts_about(found.first, replace(found.floor, past=[*used, *recent]), rows, min(since, now))
     totals = {name: each for name, each in found.book.totals.items() if name not in found.closed}
     if gone := [f"{each.written_off:,} of {name}" for name, each in totals.items() if each.written_off]:
