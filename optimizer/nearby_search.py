@@ -27,7 +27,8 @@ RUNS_TO_COMPARE = 30
 
 def search_near(old: Continuation, settings: Settings) -> tuple[Front, dict[int, Figures]]:
     """Changes that gain nothing are undone in the recommended plan and in the cheapest."""
-    hall = old.hall
+    if not (hall := old.hall).jobs:
+        return search_with_figures(hall, settings)
     if hall.shop.change_cost:
         hall = with_orders_handed_out(hall, replay(hall, old.plan), old.handed_out)
     budget, (scaled, scale) = settings.budget, in_ordinary_costs(hall)

@@ -1,7 +1,10 @@
 """Answer a customer's enquiry: the earliest place for the order, and the date that holds under a scenario."""
 
+import math
 import warnings
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from optimizer.changes.continuation import Continuation, OldPlan, carried_on
 from optimizer.changes.freeze import under_freeze
@@ -16,11 +19,13 @@ from twin.plans.changes import MovedOrder, has_moved, moves
 from twin.plans.figures import measure, with_starts
 from twin.plans.front import PricedPlan
 from twin.plans.frozen import RunStarts
+from twin.plans.plan import Plan
 from twin.plant.hall import Hall
 from twin.runtime.collection import collecting_seldom
 
 LEAST_SECONDS, MOST_SECONDS, SECONDS_PER_ORDER = 3.0, 10.0, 0.05
 SCENARIO_SHARE = 0.3
+MOST_TURNS_TRIED = 30
 AT_NOBODYS_EXPENSE = "No order misses its due date because of it, and no late order gets later."
 
 
@@ -69,19 +74,41 @@ def answer_to(enquiry: Enquiry, present: Continuation, frozen: RunStarts, settin
     with settings.budget.ended_by_signals():
         found, figures = earliest_delivery(searched, plan, name, ends, replace(settings, seconds_to_finish=seconds))
     promised = completion = figures.completion[name]
+    if enquiry.product in hall.products and not enquiry.scenario:
+        promised = completion = min([completion, *_ends_ahead_of_others(hall, larger, order, found, ends)])
     if enquiry.scenario:
         from scenarios.quantile import completion_quantile
 
         held = completion_quantile(larger, found, name, enquiry.scenario, enquiry.confidence, settings.seed, seconds)
         promised = max(completion, held)
-    result = with_order(hall, {**order, "due": promised, "safety": promised - completion})
-    if result.products:  # its date changes how the orders are netted, and the plan keeps the sublots that it has
-        result = result.with_netting(
-            replace(result.netting, sublots=larger.netting.sublots, hosts=larger.netting.hosts)
-        )
+    result = _with_terms(hall, larger, {**order, "due": promised, "safety": promised - completion})
     verdict = judge_plan(result, found)
     assert verdict.figures
     moved = tuple(each for each, end in ends.items() if has_moved(end, figures.completion[each]))
     changes = tuple(moves(hall, before, verdict.activities))
     priced = PricedPlan.of(found, with_starts(result, verdict.figures, verdict.activities))
     return Answer(name, completion, promised, moved, result, priced, changes)
+
+
+def _with_terms(hall: Hall, larger: Hall, order: dict[str, Any]) -> Hall:
+    """Its date changes how the orders are netted, and the plan keeps the sublots that it has."""
+    result = with_order(hall, order)
+    netting = replace(result.netting, sublots=larger.netting.sublots, hosts=larger.netting.hosts)
+    return result.with_netting(netting) if result.products else result
+
+
+def _ends_ahead_of_others(
+    hall: Hall, larger: Hall, order: dict[str, Any], plan: Plan, present: Mapping[str, float]
+) -> Iterator[float]:
+    """It may take pieces that were meant for orders which are due later, if the plan still has theirs in time."""
+    activities = replay(larger, plan)
+    for due in sorted({float(each.due) for each in hall.orders.values() if each.product == order["product"]})[
+        -MOST_TURNS_TRIED:
+    ]:
+        ends = measure(
+            _with_terms(hall, larger, {**order, "due": math.nextafter(due, -math.inf)}), activities
+        ).completion
+        if ends[order["name"]] < due and all(
+            ends[each] <= max(end, hall.orders[each].latest_on_time) for each, end in present.items()
+        ):
+            yield max(hall.now, ends[order["name"]])

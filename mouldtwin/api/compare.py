@@ -11,6 +11,7 @@ from mouldtwin.api.inputs import (
     ShopSource,
     listed_sources,
     load_shop,
+    refuse_a_shop_with_no_runs,
 )
 from mouldtwin.api.options import check_choice, check_whole, workers_for
 from mouldtwin.api.search_options import SearchOptions, search_settings
@@ -63,6 +64,8 @@ def compare(
     check_whole("--runs", runs, 1, MOST_RUNS)
     sources: list[ShopSource] = listed_sources(shops) or list(PAPER_SHOPS)
     read = [load_shop(shop, at).hall for shop in sources]
+    for hall in read:
+        refuse_a_shop_with_no_runs(hall)
     halls = dict(zip(distinct(hall.shop.name for hall in read), read, strict=True))
     if out is not None:
         prepare_outputs([Path(out, name) for name in OUTPUTS], sources)

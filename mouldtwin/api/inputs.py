@@ -70,6 +70,11 @@ def load_shop(shop: ShopSource, at: Time | None = None, columns: Columns = None)
     return (shop if isinstance(shop, ShopFile) else ShopFile(shop, at, columns)).loaded
 
 
+def refuse_a_shop_with_no_runs(hall: Hall) -> None:
+    if not hall.jobs:
+        raise InputError(f"{hall.shop.name}: the stock covers every order, so nothing is to be run. Add an order")
+
+
 def _refuse_a_time(at: Time | None) -> None:
     if at is not None:
         raise InputError(f"--at: {quoted(at)} is for a plant file, and a shop has only one state. Leave it out")

@@ -16,6 +16,7 @@ from twin.plant.hall import Hall
 def opening_snapshot(shop: LoadedShop, plans: PlansSource, plan: int | str) -> Snapshot:
     """Plans for an older order book, and invalid ones, are mended. All keep their numbers."""
     hall, stored = shop.hall, inputs.stored_plans(shop, plans, may_be_old=True)
+    inputs.refuse_a_shop_with_no_runs(hall)
     if not any(is_outdated(hall, each) for each in stored.plans):
         stored.checked(hall)
     chosen = chosen_number(hall, stored, plan)

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from optimizer.changes.stock_jobs import beside_their_kin, heirs_of, with_whole_campaigns
+from optimizer.changes.stock_jobs import beside_their_kin, heirs_of, is_spare, with_whole_campaigns
 from twin.checks.decision_rules import lot_violations
 from twin.checks.schedule import Entry
 from twin.plans.plan import Hold, MachineService, Plan, Run, Service, run_key_of
@@ -132,7 +132,9 @@ def _passages(hall: Hall, old: Hall, plan: Plan) -> dict[Passage, Run | None]:
             for passage in _open_passages(hall, order.name, sublot.number):
                 place = last.get((order.name, "" if plan.sequence else passage[2]), math.inf)
                 place = place + 0.5 if order.name in hall.state.orders or order.product in hall.products else math.inf
-                places.setdefault(passage, -1 if sublot in hall.order_state(order.name).begun else place)
+                is_surplus = hall.may_ride(order.name) and is_spare(hall, order, sublot)
+                is_waiting = sublot in hall.order_state(order.name).begun
+                places.setdefault(passage, (math.inf if is_surplus else -1) if is_waiting else place)
     running = {run.passage for run in hall.runs_in_progress}
     return {passage: known.get(passage) for passage in sorted(places, key=places.__getitem__) if passage not in running}
 

@@ -7,11 +7,17 @@ from twin.plans.deliveries import short_campaigns
 from twin.plans.plan import Plan, Run, run_key_of
 from twin.plant.hall import Hall, Operation, Passage, RunKey, SublotKey
 from twin.plant.options import Option
+from twin.plant.orders import Order
+from twin.plant.state import Sublot
 
 
 def heirs_of(hall: Hall, plan: Plan) -> dict[RunKey, Run]:
     """A job for stock may now stand under another order's name. It takes the place of the one that is gone."""
-    planned, vacant, found = {(run.order, run.sublot) for run in plan.runs}, dict[str, dict[SublotKey, list[Run]]](), {}
+    planned, vacant, found = (
+        {(run.order, run.sublot) for run in plan.runs},
+        dict[str, dict[SublotKey, list[Run]]](),
+        dict[RunKey, Run](),
+    )
     for run in (
         run for run in plan.runs if hall.product_of(run.order) in hall.products and run.machine in hall.machines
     ):
@@ -56,6 +62,13 @@ def beside_their_kin(hall: Hall, known: Mapping[Passage, Run | None]) -> Iterato
                 elif others:
                     place, other = earlier[-1] if earlier else others[0]
                     yield (name, sublot.number, stage), place + (0.6 if earlier else -0.3), known[other]
+
+
+def is_spare(hall: Hall, order: Order, sublot: Sublot) -> bool:
+    """Whether the orders of its product can do without these pieces, as with what a family leaves over."""
+    supplies, needs = hall.netting.demands[order.product]
+    own = (each for name in needs for each in hall.sublots[name])
+    return sum(each.pieces for each in supplies) + sum(each.size for each in own) - sublot.size >= max(needs.values())
 
 
 def _is_mounted(hall: Hall, option: Option) -> bool:

@@ -55,7 +55,9 @@ def _try(t: Tables, number: int, index: int, last_uses: NDArray[np.int64]) -> No
     if op.mould != NONE:
         mould, last = t.moulds[op.mould], t.ops[last_uses[op.mould]]
         if last.sublot == NONE:
-            last.serviced = last.age + op.wear > mould.highest
+            last.serviced = (
+                last.age + op.wear > mould.highest or 0 < mould.overhaul_highest < mould.overhaul_age + op.wear
+            )
             last.service = service_time(mould, last.age) * last.serviced
         op.after, op.remounts = last_uses[op.mould], last.serviced and mould.in_toolroom
         op.age, op.serviced = op.wear + (0.0 if last.serviced else last.age), t.bits[number]

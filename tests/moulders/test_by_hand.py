@@ -266,10 +266,10 @@ def test_calibrate_finds_the_scrap_and_the_start_up_scrap():
     )
 
 
-def test_a_promise_takes_no_stock_that_others_count_on():
+def test_a_promise_takes_only_the_stock_that_others_can_spare():
     made = shop([step("A")], ("O", "A", 80, 500), products=[{"name": "A", "stock": 100}])
     front = mouldtwin.solve(made, **QUICK)
-    for quantity, end in ((20, 0), (50, 30)):
+    for quantity, end in ((20, 0), (50, 0), (130, 110)):
         answer = mouldtwin.promise(made, front, product="A", quantity=quantity, time_limit=0.2, workers=1)
         assert answer.completion == end and mouldtwin.validate(answer.shop, answer.plan).late_orders == 0
 
@@ -285,3 +285,36 @@ def test_the_rest_of_a_campaign_is_not_a_new_minimum_run():
     made = shop([step("A", setup=10)], ("O", "A", 400, 0), products=[{"name": "A", "min_run": 500}])
     result = mouldtwin.replan(made, table("machine,order,good", "P1,O,350"), at=360, **QUICK)
     assert result.front.plans[0].makespan == 360 + 150
+
+
+@pytest.mark.parametrize("order", ["", "WO-9", "L"])
+def test_a_count_for_stock_needs_only_its_product(order):
+    steps = [HANDS[0] | {"cavities": 1}, HANDS[1] | {"cavities": 2}]
+    made = shop(steps, *BOTH, calendar=WEEK, moulds=[MOULD | {"cavities": 3}])
+    rows = table("date,machine,order,product,good", f"2026-10-12,P1,{order},LH,400", f"2026-10-12,P1,{order},RH,790")
+    mouldtwin.update("a.plant", shop=made, record=rows, as_of="2026-10-13 06:00")
+    for left in (mouldtwin.replan(made, rows, at="2026-10-13 06:00", **QUICK).shop, mouldtwin.check("a.plant")):
+        assert ([each.stock for each in left.products], left.moulds[0].age) == ([400, 790], 400)
+
+
+def test_start_up_scrap_follows_a_setup_that_a_replan_cuts():
+    made, rows = (
+        shop([step("A", setup=10, startup_scrap=5)], ("O", "A", 100, 0)),
+        ["order,sublot,machine,activity,start,end"],
+    )
+    for at in (5, 10):
+        result = mouldtwin.replan(made, table(*rows, "O,1,P1,setup,0,10"), at=at, **QUICK)
+        assert mouldtwin.validate(result.shop, result.front).makespan == result.front.plans[0].makespan == 115
+
+
+def test_a_job_waits_for_no_release_but_the_earliest_of_its_orders():
+    made = shop([step("A")], ("O", "A", 50, 900), products=[{"name": "A", "min_run": 200}])
+    made = made.edited("two", orders=[dict(made.orders[0]) | {"release": 800}, *orders(("P", "A", 50, 950))])
+    assert solved(made).makespan == 200
+
+
+def test_a_plant_whose_stock_has_come_to_cover_its_orders_has_an_empty_plan():
+    mouldtwin.update("a.plant", shop=shop(HANDS, *BOTH, calendar=WEEK), as_of="2026-10-12 06:00")
+    mouldtwin.release("a.plant", mouldtwin.solve("a.plant", **QUICK))
+    mouldtwin.update("a.plant", readings=table("of,stock", "LH,900", "RH,900"), as_of="2026-10-13 06:00")
+    assert mouldtwin.release("a.plant", mouldtwin.solve("a.plant", **QUICK)).penalty == 0

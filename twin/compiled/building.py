@@ -271,6 +271,9 @@ def _machines(numbering: Numbering) -> Records:
         record["first_product"] = numbering.products[each.mounted and hall.kin(each.mounted, stage)]
         record["first_group"] = numbering.groups[hall.groups.get((each.mounted or "", stage))]
         record["first_mould"] = numbering.moulds[hall.mounted_moulds[each.name]]
+    machines["first_starts_up"] = [
+        name in hall.state.machines and hall.state.machines[name].has_yet_to_start_up for name in hall.machines
+    ]
     machines["is_running"][[numbering.machines[run.option.machine] for run in hall.runs_in_progress]] = True
     for setup in (each for each in hall.state.work if each.kind == "setup"):
         machines["first_setup_time"][numbering.machines[setup.machine]] += setup.time_left

@@ -41,6 +41,7 @@ def follow_campaigns(t: Tables, index: int) -> None:
     for each in range(stage.first_machine, stage.stop_machine):
         machine = t.machines[each]
         machine.product, machine.mould, machine.fill = machine.first_product, machine.first_mould, np.inf
+        machine.starts_up = machine.first_starts_up
     for position in range(stage.first, stage.stop):
         number = wide(t.lists[unsigned(position)])
         op, slot = t.ops[unsigned(number)], t.slots[unsigned(number)]
@@ -49,7 +50,8 @@ def follow_campaigns(t: Tables, index: int) -> None:
         if not slot.follows_alike:
             stage.short_campaigns += machine.fill < 1 - 1e-9
             machine.fill = 0.0
-        machine.product, machine.mould = op.product, op.mould
+        slot.follows_alike &= not machine.starts_up
+        machine.product, machine.mould, machine.starts_up = op.product, op.mould, False
         machine.fill += t.sublots[op.sublot].fill if number == t.sublots[op.sublot].first_op else np.inf
         if op.mould == NONE:
             start_up(t, number, not slot.follows_alike)

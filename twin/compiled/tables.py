@@ -97,7 +97,7 @@ MACHINE = record(
     f"changeover_cost fill {_LIFE['floats']}",
     integers=f"product group mould first_product first_group first_mould stage timetable setup_timetable "
     f"last head {_LIFE['integers']}",
-    flags="skips_next_service awaits_mould awaits_setter is_running",
+    flags="skips_next_service awaits_mould awaits_setter is_running first_starts_up starts_up",
 )
 STAGE = record(
     floats="last_setup_start",

@@ -14,10 +14,27 @@ _WEAR_KEYS = ("age", "service_base", "service_per_age", "service_cost")
 
 def doubts(shop: Shop, hall: Hall) -> Iterator[Problem]:
     """The first of each kind. `shop` is as its file has it."""
-    for each in (_idle_changeovers(hall), _wear_without_a_limit(hall), _steps_without_bounds(shop), _idle_shifts(shop)):
+    for each in (
+        _idle_changeovers(hall),
+        _wear_without_a_limit(hall),
+        _steps_without_bounds(shop),
+        _idle_shifts(shop),
+        _idle_pins(shop, hall),
+    ):
         if found := list(each):
             others = f" (and {len(found) - 1:,} more like it)" if len(found) > 1 else ""
             yield found[0]._replace(message=found[0].message.replace("{others}", others))
+
+
+def _idle_pins(shop: Shop, hall: Hall) -> Iterator[Problem]:
+    for index, pin in enumerate(shop.pins):
+        if (
+            pin.order in hall.netting.sublots
+            and not hall.sublots[pin.order]
+            and pin.order not in hall.netting.from_stock
+        ):
+            message = f"order {quoted(pin.order)} is made in another order's run, so its pin has no effect{{others}}"
+            yield Problem(("pins", index, "order"), f"{message}. Pin the order that the plan names")
 
 
 def _idle_changeovers(hall: Hall) -> Iterator[Problem]:
@@ -25,7 +42,7 @@ def _idle_changeovers(hall: Hall) -> Iterator[Problem]:
         return
     made: dict[str, set[str | None]] = defaultdict(set)
     for option in (option for route in hall.routes.values() for visit in route for option in visit.options):
-        made[option.machine].update((option.product, option.group))
+        made[option.machine].update((option.kin, option.group))
     mounted = {
         name: {machine.mounted, hall.groups.get((machine.mounted or "", hall.stage_of[name]))}
         for name, machine in hall.machines.items()

@@ -135,10 +135,9 @@ class Hall:
         self.pins = {(pin.order, self.stage_of[pin.machine]): pin for pin in shop.pins}
         """By order and stage."""
         self.families = families_of(self.routes)
-        self.products = {name: Product(name=name) for name in self.families} | {
-            each.name: each for each in shop.products
-        }
+        self.products = {each.name: each for each in shop.products}
         """Those that are kept in stock."""
+        self.products |= {name: Product(name=name) for name in self.families if name not in self.products}
         self.changeovers = {
             (row.machine, self.kin(row.from_, row.machine), self.kin(row.to, row.machine)): row
             for row in shop.changeovers

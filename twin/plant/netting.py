@@ -91,7 +91,10 @@ def netted(hall: Book, before: Netting | None = None) -> Netting:
 
 
 def with_sublots(hall: Book, sublots: Mapping[str, Sequence[Sublot]], in_turn: Sequence[SublotKey]) -> Netting:
-    """As a plan or a schedule has them. Riders take the pieces of the hosts `in_turn`, the first made first."""
+    """As a plan or a schedule has them. Riders take the pieces of the hosts `in_turn`, the first made first.
+
+    One that finds too few needs a run of its own.
+    """
     netting, hosts = hall.netting, {}
     every = {(name, each.number): each for name in sublots for each in (*hall.order_state(name).begun, *sublots[name])}
     turns = {key: turn for turn, key in enumerate(dict.fromkeys(in_turn))}
@@ -107,7 +110,8 @@ def with_sublots(hall: Book, sublots: Mapping[str, Sequence[Sublot]], in_turn: S
                     hosts[key] = host
                     break
     kept = {
-        name: [each for each in own if not each.visit or (name, each.number) in hosts] for name, own in sublots.items()
+        name: [each if (name, each.number) in hosts else each._replace(visit=0) for each in own]
+        for name, own in sublots.items()
     }
     return replace(netting, sublots=kept, hosts=hosts)
 
@@ -232,9 +236,15 @@ class _Netter:
             self._add_sublots(last_job, short if is_own else size_for(hall.routes, last_job.product, product, short))
         else:
             made = 0 if last_job or self._has_kept else self._made_in_its_campaign(product)
-            self._last_jobs[kin] = order
+            pieces = max(short, max(least) - made)
+            served = (
+                each
+                for each in self._orders
+                if each.product == product and 0 < self._short(each) < pieces + each.quantity
+            )
+            self._last_jobs[kin] = order = min(served, key=lambda each: each.release)  # its pieces are for them all
             self.credits |= {order.name: made / max(least)} if made and max(least) else {}
-            self._add_sublots(order, max(short, max(least) - made))
+            self._add_sublots(order, pieces)
 
     def _made_in_its_campaign(self, product: str) -> int:
         """By the record, if a machine is still set up for it."""
@@ -247,8 +257,10 @@ class _Netter:
     def _is_better_made_with(self, job: Order, order: Order, share: float) -> bool:
         """A minimum run for the last few pieces would be mostly surplus, or would spare no other product a wait."""
         family = self._hall.families.get(order.product, [order.product])
-        if order.early_cost or any(
-            self._short(each) > self._short(order) for each in self._orders if each.product in family
+        if (
+            order.early_cost
+            or job.release > order.release
+            or any(self._short(each) > self._short(order) for each in self._orders if each.product in family)
         ):
             return False
         others = (each for each in self._hall.orders.values() if each.product not in family)

@@ -22,6 +22,7 @@ class StoredResource(Record):
     mounted: Name | None = None
     mounted_mould: Name | None = None
     overhaul_age: Amount = 0.0
+    has_yet_to_start_up: Flag = False
 
 
 class StoredEquipment(Record):

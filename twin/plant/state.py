@@ -35,6 +35,8 @@ class ResourceState(NamedTuple):
     mould: str | None = None
     """What is on a machine."""
     overhaul_age: float = 0.0
+    has_yet_to_start_up: bool = False
+    """Of a machine that has made nothing since its setup."""
 
 
 class RunInProgress(NamedTuple):

@@ -27,6 +27,7 @@ class Tooling:
         self.products = {name: machine.mounted for name, machine in hall.machines.items()}
         self.moulds = dict(hall.mounted_moulds)
         """On each machine."""
+        self.starting_up = {name for name, each in hall.state.machines.items() if each.has_yet_to_start_up}
         self._machines = {mould: machine for machine, mould in self.moulds.items() if mould}
 
     def setup_time(self, option: Option) -> float:
@@ -39,17 +40,20 @@ class Tooling:
         mounting = self._hall.moulds[option.mould].mounting if option.mould and mounts else 0.0
         last = self._hall.kin(last, option.stage) if last and self._hall.families else last
         if last == option.kin:
-            return Setup(option.setup + mounting) if mounts else NO_SETUP
+            return (
+                Setup(option.setup + mounting) if mounts else Setup(0.0, is_a_change=option.machine in self.starting_up)
+            )
         if last is None or (row := self._changeover(last, option)) is None:
             return Setup(option.setup + mounting)
         return Setup(row.time + mounting, row.cost, row.setter or mounts)
 
     def set_up(self, option: Option) -> Setup:
         machine = option.machine
-        if self.products[machine] == option.product and self.moulds[machine] == option.mould:
+        if self.products[machine] == option.product and self.moulds[machine] == option.mould and not self.starting_up:
             return NO_SETUP
         setup, self.products[machine] = self.setup_for(option), option.product
         self._put_on(machine, option.mould)
+        self.starting_up.discard(machine)
         return setup
 
     def mount(self, machine: str, mould: str | None, product: str | None) -> None:

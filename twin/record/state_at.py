@@ -81,9 +81,13 @@ def state_at(
             ends[run.order] = max(ends[run.order], run.end)
     supplies = supplies_of(hall, past, present.runs) if hall.products and not keeping.has_a_stock_book else {}
     ends |= served_by(hall, supplies, orders, at + rounding)
+    just_set_up = _just_set_up(hall, past)
     state = State(
         at,
-        {name: present.machine(name, history, tooling) for name in hall.machines},
+        {
+            name: present.machine(name, history, tooling)._replace(has_yet_to_start_up=name in just_set_up)
+            for name in hall.machines
+        },
         {name: present.mould(name, history) for name in hall.moulds},
         tuple(present.work),
         orders,
@@ -91,6 +95,14 @@ def state_at(
         supplies,
     )
     return FloorAt(state, past)
+
+
+def _just_set_up(hall: Hall, past: Iterable[Entry]) -> set[str | None]:
+    """The machines that have made nothing since, where that brings start-up scrap."""
+    if not any(step.startup_scrap for step in hall.shop.steps):
+        return set()
+    last = {each.machine: each for each in (entry.activity for entry in past) if each.kind in ("setup", "run")}
+    return {name for name, each in last.items() if each.kind == "setup" and each.order and each.size is None}
 
 
 def margin(hall: Hall, at: float) -> float:

@@ -258,7 +258,7 @@ class _Export:
             if was_edited and self._runs_of(thing):
                 self._warn(f"{quoted(thing.name)} has a run in progress, so the edit of what is mounted is not used")
             product, mould = mounted if was_edited and not self._runs_of(thing) else self._mounting(each.now).values()
-            now = now._replace(product=product, mould=mould)
+            now = now._replace(product=product, mould=mould, has_yet_to_start_up=each.now.has_yet_to_start_up)
         else:
             first["overhaul_age"] = each.first.overhaul_age
             now = now._replace(overhaul_age=row.overhaul_age)

@@ -31,7 +31,7 @@ def exported_shop(loaded: LoadedShop) -> Shop:
     machines, moulds = _once_through(hall, finishing, _is_a_plain_line(hall, record.first))
     state, typed = hall.state, record.cut.typed if record.cut else None
     rests = hall.unbegun | {name: hall.orders[name] for name in hall.netting.sublots}  # stock is netted anew each time
-    products = tuple(each.model_copy(update={"stock": ready_stock(hall, each.name)}) for each in hall.shop.products)
+    products = tuple(each.model_copy(update={"stock": ready_stock(hall, each.name)}) for each in hall.products.values())
     progress = stored.Progress(
         version=2,
         at=float(state.at),
@@ -65,7 +65,7 @@ def exported_shop(loaded: LoadedShop) -> Shop:
         ),
         supplies={name: tuple((ready, pieces) for ready, pieces in own) for name, own in state.supplies.items()},
         stock_changes={
-            now.name: now.stock - then.stock for now, then in zip(products, hall.shop.products, strict=True)
+            now.name: now.stock - then.stock for now, then in zip(products, hall.products.values(), strict=True)
         },
     )
     orders = tuple(
@@ -127,7 +127,7 @@ def _is_a_plain_line(hall: Hall, shop: Shop) -> bool:
 
 
 def as_stored(thing: Machine | Mould) -> stored.StoredResource:
-    mounted = {key: getattr(thing, key, None) for key in ("mounted", "mounted_mould")}
+    mounted: dict[str, Any] = {key: getattr(thing, key, None) for key in ("mounted", "mounted_mould")}
     return stored.StoredResource(
         age=thing.age, available=float(thing.available), overhaul_age=getattr(thing, "overhaul_age", 0.0), **mounted
     )
@@ -141,12 +141,17 @@ def _equipment(
             name=origin.name,
             first=as_stored(origin),
             now=stored.StoredResource(
-                age=age, available=float(available), mounted=product, mounted_mould=mould, overhaul_age=overhaul_age
+                age=age,
+                available=float(available),
+                mounted=product,
+                mounted_mould=mould,
+                overhaul_age=overhaul_age,
+                has_yet_to_start_up=is_fresh,
             ),
             written=as_stored(thing),
         )
         for origin, thing in zip(first, written, strict=True)
-        for age, available, product, mould, overhaul_age in [now[origin.name]]
+        for age, available, product, mould, overhaul_age, is_fresh in [now[origin.name]]
     )
 
 

@@ -93,8 +93,11 @@ class CountReader:
         if made and "order" not in row and not product:
             self._doubt("no order", index, f"its {made:,} pieces count for none, and the machine as standing")
         if product:  # they serve its orders, whichever is named
-            order, row = None, {key: cell for key, cell in row.items() if key != "order"}
+            order, row = None, {**row, "order": ""}
         order, mould, unit_time = self._way(index, row, order, machine, mould)
+        if order is None and mould and unit_time is not None and not cavities:
+            way = way_without_an_order(self._hall, row, machine, mould, self._closed)
+            cavities = way.cavities if way and way.cavities != self._hall.moulds[mould].cavities else None
         start, end, shift_start = self._times(index, row)
         is_off = start == end if shift_start is not None else is_overtime(self._hall, row)
         sublot = self._amount(index, row, "sublot") or None
