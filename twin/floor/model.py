@@ -38,7 +38,10 @@ class Floor:
             name: MachineOnFloor(env, hall, machine, conditions.buffer, conditions.outages(name))
             for name, machine in hall.machines.items()
         }
-        self.moulds = {name: MouldOnFloor(env, mould) for name, mould in hall.moulds.items()}
+        self.moulds = {
+            name: MouldOnFloor(env, mould, name in hall.timetables.stopping_moulds)
+            for name, mould in hall.moulds.items()
+        }
         self.setters = {stage: Pool(env, count) for stage, count in hall.setters.items()}
         self.turns: dict[str, Turns] = {}
         self.services = {hall.number_of(*key): kind for key, kind in later_services(plan).items()}
@@ -158,8 +161,8 @@ class Floor:
         """Fetch the mould. Service whatever the run would wear past its limit, if that is the floor's way."""
         machine, mould, machine_service = job.machine, job.mould, None
         is_careful = self.conditions.services_at_limit and not job.run.in_progress
-        if is_careful:
-            self._expect_startup(job, self.tooling.setup_for(job.run.option))
+        if is_careful and job.run.option.startup:
+            job.run = job.run._replace(starts_up=self.tooling.setup_for(job.run.option).is_a_change)
         if is_careful and machine.spec.limit and machine.age + job.run.run_time > highest_age(machine.spec.limit):
             machine_service = self.env.process(self.maintenance.service_machine(machine, job, unplanned=True))
             machine.skips_next_service = True
@@ -174,15 +177,10 @@ class Floor:
         if machine_service:
             yield machine_service
 
-    def _expect_startup(self, job: DispatchedRun, setup: Setup) -> None:
-        if job.run.option.startup:
-            job.run = job.run._replace(starts_up=setup.is_a_change)
-
     def _set_up(self, job: DispatchedRun) -> Generator[simpy.Event, Any, Setup]:
         """Return the setup, with the time that it took."""
         setup, setters = self.tooling.set_up(job.run.option), self.setters.get(job.run.option.stage)
-        self._expect_startup(job, setup)
-        run = job.run
+        job.run = run = job.run._replace(starts_up=setup.is_a_change) if job.run.option.startup else job.run
         if setters and (setup.time == 0 or run.in_progress or not setup.needs_setter):
             self.turns[run.option.stage].pass_on(run.number)
             setters = None
@@ -203,7 +201,7 @@ class Floor:
         age = job.mould.age if job.mould else None
         what = *run.key, run.option.mould, start, self.env.now, age
         self.activities.append(Activity("setup", *what, work=duration, needs_setter=setup.needs_setter))
-        return setup._replace(time=duration)
+        return setup if duration == setup.time else setup._replace(time=duration)
 
     def _take_sublot(self, job: DispatchedRun) -> Story:
         env, buffer, run, number = self.env, job.machine.buffer, job.run, job.run.number
@@ -245,9 +243,9 @@ class Floor:
         what = "run", run.order.name, run.sublot, machine.name, run.option.mould, start, env.now
         wearing = mould.age if mould else None, wear, False, run.size, run_time, setup.time
         rest = machine.age if machine.wears else None, False, run.in_progress is not None
-        more = mould and mould.overhaul_age, setup.cost, setup.needs_setter, run.scrap
+        more = mould.overhaul_age if mould else None, setup.cost, setup.needs_setter, run.scrap
         self.activities.append(Activity._make((*what, *wearing, *rest, *more)))
-        if not run.visit and run.key[:2] in self.moulded:
+        if self.moulded and not run.visit and run.key[:2] in self.moulded:
             self.moulded[run.key[:2]].succeed()
 
     def _after_the_run(self, job: DispatchedRun) -> Story:

@@ -17,8 +17,10 @@ from twin.time.timetable import Span, Timetable
 class MouldOnFloor(simpy.Resource):
     """One holder at a time: a machine, or the toolroom. They all queue for it at the start, in the plan's order."""
 
-    def __init__(self, env: simpy.Environment, spec: Mould) -> None:
+    def __init__(self, env: simpy.Environment, spec: Mould, stops: bool) -> None:
         super().__init__(env, capacity=1)
+        self.stops = stops
+        """Whether it has downtime of its own."""
         self.spec, self.age, self.available = spec, spec.age, spec.available
         self.overhaul_age = spec.overhaul_age if spec.overhaul_limit else None
         self.claim: Request | None = None
@@ -63,7 +65,7 @@ class DispatchedRun:
 
     def __init__(self, run: Operation, position: int, machine: MachineOnFloor, mould: MouldOnFloor | None) -> None:
         self.run, self.position, self.machine, self.mould = run, position, machine, mould
-        self.timetable = machine.timetable_for(run.option.mould)
+        self.timetable = machine.timetable_for(run.option.mould) if mould and mould.stops else machine.timetable
         self.following: DispatchedRun | None = None
         """The sublot's job at its next stage."""
         self.claim: Request | None = None

@@ -46,7 +46,10 @@ class Operation(NamedTuple):
     @property
     def pieces(self) -> int:
         """All that it starts, the scrap included."""
-        return self.option.pieces_for(self.size) + self.option.startup * self.starts_up
+        option = self.option
+        if not (option.scrap or option.startup or option.later_scrap or option.family):
+            return self.size
+        return option.pieces_for(self.size) + option.startup * self.starts_up
 
     @property
     def scrap(self) -> int:

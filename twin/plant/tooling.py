@@ -39,7 +39,7 @@ class Tooling:
         mounts = option.mould is not None and self.moulds[option.machine] != option.mould
         mounting = self._hall.moulds[option.mould].mounting if option.mould and mounts else 0.0
         last = self._hall.kin(last, option.stage) if last and self._hall.families else last
-        if last == option.kin:
+        if last == (option.family or option.product):
             return (
                 Setup(option.setup + mounting) if mounts else Setup(0.0, is_a_change=option.machine in self.starting_up)
             )
