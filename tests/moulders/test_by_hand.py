@@ -156,11 +156,18 @@ def test_operators_change_the_colour_while_the_setter_is_away():
         ([HANDS[0], step("RH", family="F", cycle_time=50)], {}, "50 s here, and 60 s"),
         (HANDS, {"products": [{"name": "LX", "stock": 1}]}, 'no product "LX"'),
         ([step("LH", family="F", mould=None)], {}, "has no mould"),
+        ([step("LH", scrap="4%")], {"products": [{"name": "LH", "stock": "some"}]}, '"some" is not a number'),
     ],
 )
 def test_a_mistake_is_named_with_its_cure(steps, keys, words):
     with pytest.raises(InputError, match=words):
         shop(steps, BOTH[0], **keys)
+
+
+def test_a_percentage_counts_in_the_checks_that_follow_another_mistake():
+    moulds = [MOULD | {"limit": 100, "service_base": "long"}]
+    with pytest.raises(InputError, match=r'(?s)"long" is not a number.*largest lot_size that fits is 75'):
+        shop([step("A", scrap="25%")], ("O", "A", 100, 0), moulds=moulds)
 
 
 def test_tables_need_format_2():

@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import cache
 from typing import TYPE_CHECKING, Any, Self, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from twin.basics.errors import KeyPath, Locator, Problem, closest, raise_problems, unknown_name
@@ -93,7 +95,7 @@ class Record(BaseModel):
             for problem in _translate(cls, detail)
         ]
         if isinstance(data, Mapping) and all(detail["loc"] for detail in details):
-            problems += cls.conflicts(_without(data, {detail["loc"] for detail in details}))
+            problems += cls.conflicts(_without(cls, data, {detail["loc"] for detail in details}))
         return problems
 
 
@@ -122,19 +124,36 @@ def _as_rows(value: object) -> object:
     return value
 
 
-def _without(data: Mapping[str, Any], wrong: set[KeyPath]) -> Fields:
+def _without(whole: type[Record], data: Mapping[str, Any], wrong: set[KeyPath]) -> Fields:
     """What is left of a document once its wrong values are taken out."""
 
-    def tidy(value: object, path: KeyPath) -> object:
+    def tidy(value: object, path: KeyPath, model: type[Record]) -> object:
         if isinstance(value, Record):
             return vars(value)
         if isinstance(value, Mapping):
-            return {key: tidy(item, (*path, key)) for key, item in value.items() if (*path, key) not in wrong}
+            right = (key for key in value if (*path, key) not in wrong)
+            return {key: tidy(value[key], (*path, key), _record_at(model, key)) for key in right}
         if isinstance(value, list | tuple):
-            return [{} if (*path, i) in wrong else tidy(item, (*path, i)) for i, item in enumerate(value)]
+            return [{} if (*path, i) in wrong else tidy(item, (*path, i), model) for i, item in enumerate(value)]
+        if isinstance(value, str) and (adapter := _number_field(model, path[-1])):
+            with suppress(ValidationError):
+                return adapter.validate_python(value)
         return plain_spaces(value) if isinstance(value, str) else value
 
-    return tidy(data, ())  # type: ignore[return-value]
+    return tidy(data, (), whole)  # type: ignore[return-value]
+
+
+@cache
+def _record_at(model: type[Record], key: object) -> type[Record]:
+    field = model.model_fields.get(key) if isinstance(key, str) else None
+    return (field and record_type(field.annotation)) or model
+
+
+@cache
+def _number_field(model: type[Record], key: object) -> TypeAdapter[Any] | None:
+    """What reads a number that may be written as text, such as "4%": the checks between fields reckon with it."""
+    field = model.model_fields.get(key) if isinstance(key, str) else None
+    return TypeAdapter(field.rebuild_annotation()) if field and field.annotation in (int, float) else None
 
 
 def record_type(annotation: object) -> type[Record] | None:
@@ -146,8 +165,7 @@ def record_type(annotation: object) -> type[Record] | None:
 
 def _keys_at(model: type[Record], path: KeyPath) -> list[str]:
     for key in path:
-        if isinstance(key, str) and key in model.model_fields:
-            model = record_type(model.model_fields[key].annotation) or model
+        model = _record_at(model, key)
     return [field.serialization_alias or name for name, field in model.model_fields.items()]
 
 
