@@ -156,6 +156,8 @@ def test_operators_change_the_colour_while_the_setter_is_away():
         ([HANDS[0], step("RH", family="F", cycle_time=50)], {}, "50 s here, and 60 s"),
         (HANDS, {"products": [{"name": "LX", "stock": 1}]}, 'no product "LX"'),
         ([step("LH", family="F", mould=None)], {}, "has no mould"),
+        ([step("LH")], {"products": [{"name": "LH", "min_run": 10**10}]}, "min_run.*about 500,000 sublots"),
+        (HANDS, {"orders": orders(("L", "LH", 10**10, 0))}, "quantity.*about 500,000 sublots"),
         ([step("LH", scrap="4%")], {"products": [{"name": "LH", "stock": "some"}]}, '"some" is not a number'),
     ],
 )

@@ -15,7 +15,7 @@ def lot_size_of(order: Fields) -> int:
     return int(min(order.get("lot_size") or order["quantity"], order["quantity"]))
 
 
-def route_conflicts(shop: Fields, stages: dict[str, list[str]]) -> Iterator[Problem]:
+def route_conflicts(shop: Fields, stages: dict[str, list[str]], most_sublots: int) -> Iterator[Problem]:
     stage_of = {name: name for name in stages} | {name: stage for stage, names in stages.items() for name in names}
     routes = routes_of(stages, shop.get("moulds", ()), shop.get("steps", ()))
     sizes = _Sizes(shop)
@@ -28,6 +28,9 @@ def route_conflicts(shop: Fields, stages: dict[str, list[str]]) -> Iterator[Prob
             yield from sizes.too_large(index, cut, routes.get(text_of(order, "product") or "", []))
             yield from _lot_bounds(index, order)
     yield from _pins(shop, stage_of, routes, sizes)
+    yield from _too_many_for_stock(
+        shop, {name: routes[name] for name in routes if name in stocked}, sizes, most_sublots
+    )
 
 
 def _steps(shop: Fields, stage_of: dict[str, str], routes: Mapping[str, list[Visit]]) -> Iterator[Problem]:
@@ -95,6 +98,30 @@ class _Sizes:
                 fits, what = max(map(self.room, visit.options))
                 cure = f"The largest lot_size that fits is {int(fits)}" if fits else "No lot_size fits: raise the limit"
                 yield Problem(("orders", index, "lot_size"), f"a sublot of {size} wears {what} even when new. {cure}")
+
+
+def _too_many_for_stock(shop: Fields, routes: Mapping[str, list[Visit]], sizes: _Sizes, most: int) -> Iterator[Problem]:
+    """Netting cuts these products' runs to fit their moulds, so no lot_size shows a quantity with digits to spare."""
+    lots: dict[str | None, float] = {
+        name: min((max(sizes.room(each)[0] for each in visit.options) for visit in route if visit.options), default=0)
+        for name, route in routes.items()
+    }
+    rows = [("orders", "quantity", "product", *each) for each in enumerate(shop.get("orders", ()))]
+    rows += [("products", "min_run", "name", *each) for each in enumerate(shop.get("products", ()))]
+    causes, smallest = [], dict(lots)
+    for table, key, name_key, index, row in rows:
+        if row.get(key) and lots.get(product := text_of(row, name_key)):
+            lot = lots[product] if table == "orders" else smallest[product]
+            causes.append((row[key] / lot, (table, index, key), row[key]))
+            if table == "orders" and lot_size_of(row) < row[key]:
+                smallest[product] = min(smallest[product], lot_size_of(row))
+    if (count := sum(each[0] for each in causes)) > most:
+        _, place, pieces = max(causes)
+        yield Problem(
+            place,
+            f"with {pieces:,.0f} pieces here, the products in stock need about {count:,.0f} sublots, over the limit of "
+            f"{most:,}. Check this figure, and the product's scrap and mould limit, or plan fewer orders at a time",
+        )
 
 
 def _lot_bounds(index: int, order: Fields) -> Iterator[Problem]:

@@ -58,7 +58,7 @@ def shop_conflicts(shop: Fields) -> Iterator[Problem]:
         yield from _unknown_names(shop, stages)
         yield from _clashing_names(shop, stages)
         yield from _machines_at_the_start(shop)
-        yield from route_conflicts(shop, stages)
+        yield from route_conflicts(shop, stages, MOST_SUBLOTS)
 
 
 def _past_the_limits(shop: Fields, stages: dict[str, list[str]]) -> Iterator[Problem]:
