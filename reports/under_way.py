@@ -63,8 +63,8 @@ def state_of(hall: Hall, name: str) -> str:
 def pieces_of(hall: Hall, name: str) -> Pieces:
     if name in hall.netting.left:  # its pieces are whichever come first
         order, left = hall.orders[name], hall.left_to_start(name)
-        supplies, needs = hall.netting.demands[order.product]
-        made = order.quantity - min(order.quantity, max(0, needs[name] - sum(each.pieces for each in supplies)))
+        demand = hall.netting.demands[order.product]
+        made = order.quantity - min(order.quantity, max(0, demand.needs[name] - demand.supplied))
         return Pieces(made, order.quantity - made - left, left)
     if name in hall.state.done and hall.product_of(name) in hall.products:
         return Pieces(hall.state.done[name].order.quantity, 0, 0)

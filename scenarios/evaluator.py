@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.disturbances import Disturbances
-from scenarios.samples import COLUMNS, Case, Study, at_limit, is_compiled, samples
-from scenarios.scenario import Scenario
+from scenarios.samples import COLUMNS, Case, Study, at_limit, samples
+from scenarios.scenario import Scenario, is_compiled
 from scenarios.statistics import mean_of
 from twin.compiled.disturbing import DELAY, RUN
 from twin.plans.due_date_rule import due_date_plan

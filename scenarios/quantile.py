@@ -4,8 +4,8 @@ import time
 
 import numpy as np
 
-from scenarios.samples import COLUMNS, Case, Study, is_compiled
-from scenarios.scenario import Scenario
+from scenarios.samples import COLUMNS, Case, Study
+from scenarios.scenario import Scenario, is_compiled
 from twin.compiled.jit import announcing_compilation
 from twin.plans.plan import Plan
 from twin.plant.hall import Hall

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scenarios.common_numbers import salts
 from scenarios.disturbances import Disturbances
 from scenarios.kernel.replications import replicate
-from scenarios.scenario import Scenario
+from scenarios.scenario import Scenario, is_compiled
 from twin.compiled.ageing import CARRY_ON, SERVICE_UNPLANNED
 from twin.compiled.building import Numbering, load_plan, tables_of
 from twin.compiled.randomness import new_stream
@@ -87,11 +87,6 @@ class Study:
     @cached_property
     def _numbering(self) -> Numbering:
         return Numbering(self.hall)
-
-
-def is_compiled(hall: Hall, scenario: Scenario) -> bool:
-    """Whether the compiled replay can stand in for SimPy."""
-    return scenario.has_variation_only and not hall.needs_full_replays
 
 
 def at_limit(scenario: Scenario) -> int:

@@ -7,6 +7,7 @@ from twin.basics.checked import Fields, Record
 from twin.basics.errors import Problem
 from twin.basics.fields import FORMAT, Amount, Count, Format, Name, Positive, Whole
 from twin.basics.words import listed, number
+from twin.plant.hall import Hall
 from twin.plant.shop import TimeUnit
 
 Distribution = Literal["fixed", "lognormal", "gamma", "normal", "uniform", "triangular", "empirical"]
@@ -143,3 +144,8 @@ class Scenario(Record):
     def to_dict(self) -> dict[str, Any]:
         """The scenario in the JSON format, without its defaults."""
         return {"format": self.format, **self.model_dump(mode="json", exclude_defaults=True)}
+
+
+def is_compiled(hall: Hall, scenario: Scenario) -> bool:
+    """Whether the compiled replay can stand in for SimPy."""
+    return scenario.has_variation_only and not hall.needs_full_replays

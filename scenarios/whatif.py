@@ -10,8 +10,8 @@ import numpy as np
 
 from scenarios.allowances import allowances
 from scenarios.results import Difference, Driver, OrderOutlook, Outcome, Pairing, WhatIf
-from scenarios.samples import COLUMNS, FIGURES, Case, Sample, Study, is_compiled, samples
-from scenarios.scenario import Scenario, Timed
+from scenarios.samples import COLUMNS, FIGURES, Case, Sample, Study, samples
+from scenarios.scenario import Scenario, Timed, is_compiled
 from scenarios.statistics import mean_of, summarise, wilson_interval
 from twin.basics.errors import InputError
 from twin.runtime.workers import Mapper

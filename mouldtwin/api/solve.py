@@ -15,7 +15,7 @@ from optimizer.changes.continuation import Continuation, continuation
 from optimizer.local.settings import Settings
 from optimizer.search import search_with_figures
 from reports.page.content import Content
-from scenarios.scenario import Scenario
+from scenarios.scenario import Scenario, is_compiled
 from twin.checks.judged_plans import JudgedPlans
 from twin.files.export.plans import exported_front
 from twin.files.output import prepare_outputs, warn_of_leftovers
@@ -162,13 +162,10 @@ def _affordable_detail(hall: Hall, scenarios: Sequence[Scenario], settings: Sett
         )
     )
     seconds += pictures + each_plan * (charted + 0.5) if charted else 0.0
-    study = sum(
-        2.0 if each.has_variation_only and not hall.needs_full_replays else 3.0 + 8e-3 * operations
-        for each in scenarios
-    )
+    study = sum(2.0 if is_compiled(hall, each) else 3.0 + 8e-3 * operations for each in scenarios)
     is_studied = seconds + study < min(grace + limit / 4, LONGEST_REPORT)
     workers = (
-        settings.workers if all(each.has_variation_only and not hall.needs_full_replays for each in scenarios) else 1
+        settings.workers if all(is_compiled(hall, each) for each in scenarios) else 1
     )  # processes are slow to start
     detail = Detail(charted, scenarios if is_studied else (), settings.seed, BRIEF_STUDY, workers)
     return detail, max(0.0, slowness() * (seconds + study * is_studied) - grace)

@@ -9,8 +9,8 @@ from mouldtwin.api.inputs import PathLike, PlansSource, ProgressCallback, Scenar
 from scenarios.bundled import NAMED_SCENARIOS
 from scenarios.evaluator import ScenarioEvaluator
 from scenarios.results import WhatIf
-from scenarios.samples import Study, is_compiled
-from scenarios.scenario import Scenario
+from scenarios.samples import Study
+from scenarios.scenario import Scenario, is_compiled
 from scenarios.whatif import MOST_RUNS, Stress
 from twin.basics.errors import InputError
 from twin.basics.words import listed

@@ -66,9 +66,9 @@ def beside_their_kin(hall: Hall, known: Mapping[Passage, Run | None]) -> Iterato
 
 def is_spare(hall: Hall, order: Order, sublot: Sublot) -> bool:
     """Whether the orders of its product can do without these pieces, as with what a family leaves over."""
-    supplies, needs = hall.netting.demands[order.product]
-    own = (each for name in needs for each in hall.sublots[name])
-    return sum(each.pieces for each in supplies) + sum(each.size for each in own) - sublot.size >= max(needs.values())
+    demand = hall.netting.demands[order.product]
+    coming = sum(each.size for name in demand.needs for each in hall.sublots[name])
+    return demand.supplied + coming - sublot.size >= max(demand.needs.values())
 
 
 def _is_mounted(hall: Hall, option: Option) -> bool:

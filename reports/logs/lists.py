@@ -95,13 +95,10 @@ def services(plan: Precedence) -> Rows:
             next_use[each.mould] = each
         elif each.mould:
             mould, use = hall.moulds[each.mould], next_use.get(each.mould)
-            is_overhaul = each.kind == "overhaul"
-            place = ("toolroom" if is_overhaul else mould.service_place) + (
-                _under_way(each) or " (start service)" * each.is_start_service
-            )
+            place = mould.place_of(each.kind) + (_under_way(each) or " (start service)" * each.is_start_service)
             life = (
                 _life(each.overhaul_age, mould.overhaul_limit)
-                if is_overhaul and not each.in_progress
+                if each.kind == "overhaul" and not each.in_progress
                 else _life(each.age, mould.limit)
             )
             facts = [
@@ -133,7 +130,7 @@ def setups(plan: Precedence) -> Rows:
     for index, each in enumerate(plan.activities):
         if each.kind in MOULD_SERVICES and each.mould:
             tooling.service(each.mould, each.kind)
-            if hall.moulds[each.mould].service_place == "toolroom" or each.kind == "overhaul":
+            if hall.moulds[each.mould].place_of(each.kind) == "toolroom":
                 places[each.mould] = "toolroom"
         elif each.kind == "setup" and each.in_progress:  # the state counts it as done
             facts = ["(under way)", hall.stage_of[each.machine or ""], each.machine, None, each.mould, None, None]

@@ -1,4 +1,4 @@
-"""Runs that wear a mould or a machine past its {self._prefix}limit."""
+"""Runs that wear a mould or a machine past its limit."""
 
 from collections.abc import Iterable, Iterator
 

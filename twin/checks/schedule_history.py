@@ -243,11 +243,7 @@ class ScheduleHistory:
         if name not in self._last_with:
             return service
         last = self.activities[self._last_with[name]]
-        machine = (
-            service.machine
-            if service.machine and (mould.service_place, service.kind) == ("machine", "service")
-            else last.machine
-        )
+        machine = service.machine if service.machine and mould.place_of(service.kind) == "machine" else last.machine
         return service._replace(order=last.order, sublot=last.sublot, machine=machine)
 
     def _machine_service(self, service: Activity) -> Activity:

@@ -126,8 +126,8 @@ class Floor:
         return jobs
 
     def _leaves_for_its_service(self, job: DispatchedRun, mould: MouldOnFloor) -> bool:
-        is_an_overhaul = self.services.get(job.run.number) == "overhaul"
-        return mould.spec.service_place == "toolroom" or is_an_overhaul or job.run.number in self.off_the_machine
+        place = mould.spec.place_of(self.services.get(job.run.number))
+        return place == "toolroom" or job.run.number in self.off_the_machine
 
     def _brief_setters(self, runs: Sequence[Operation]) -> None:
         planned: dict[str, list[int]] = {stage: [] for stage in self.hall.setters}

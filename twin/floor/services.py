@@ -45,7 +45,7 @@ class Maintenance:
     def service_off_the_machine(self, kind: Kind, job: DispatchedRun, mould: MouldOnFloor, claim: Request) -> Story:
         with claim:
             factor = self._conditions.factor("service", job.run.number)
-            named = job if mould.spec.service_place == "toolroom" or kind == "overhaul" else None
+            named = job if mould.spec.place_of(kind) == "toolroom" else None
             yield from self._service(kind, mould, named, factor, self._rank(job))
 
     def service_mould(self, kind: Kind, job: DispatchedRun, mould: MouldOnFloor, unplanned: bool = False) -> Story:
@@ -64,7 +64,7 @@ class Maintenance:
         """One that names no run blocks only the mould."""
         name, spec = mould.spec.name, mould.spec
         duration = (spec.overhaul_time if kind == "overhaul" else spec.service_time(mould.age)) * factor
-        if job and spec.service_place == "machine" and kind == "service":
+        if job and spec.place_of(kind) == "machine":
             start = yield from self._with_a_crew(rank, job.machine.timetable, duration)
         else:
             start = yield from self._at_a_bench(name, rank, duration)

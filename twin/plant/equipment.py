@@ -83,6 +83,10 @@ class Mould(RecordWithExtra):
     overhaul_cost: Amount = 0.0
     extra: Extra = NO_EXTRA
 
+    def place_of(self, kind: str | None) -> str:
+        """Where a service or an overhaul takes place."""
+        return "toolroom" if kind == "overhaul" else self.service_place
+
     def service_time(self, age: float) -> float:
         return service_time(self, age)
 

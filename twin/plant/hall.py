@@ -255,7 +255,7 @@ class Hall:
         """Whether work is a service that blocks only the mould: a start service, or any in the toolroom."""
         if kind not in MOULD_SERVICES or mould is None:
             return False
-        return order is None or kind == "overhaul" or self.moulds[mould].service_place == "toolroom"
+        return order is None or self.moulds[mould].place_of(kind) == "toolroom"
 
     def timetable_of(
         self, kind: str, order: str | None, machine: str | None, mould: str | None, needs_setter: bool = True

@@ -35,6 +35,10 @@ class Demand(NamedTuple):
     needs: Mapping[str, int]
     """For each order in turn, its pieces and those of the orders before it."""
 
+    @property
+    def supplied(self) -> int:
+        return sum(each.pieces for each in self.supplies)
+
 
 @dataclass(frozen=True)
 class Netting:
@@ -82,8 +86,7 @@ def netted(hall: Book, before: Netting | None = None) -> Netting:
     if not hall.products:
         return Netting()
     netter = _Netter(hall)
-    begun = Counter(netter.coming)
-    left = {name: min(hall.orders[name].quantity, short) for name, short in netter.shortages(begun).items()}
+    left = {name: min(hall.orders[name].quantity, short) for name, short in netter.shortages().items()}
     if before:
         netter.keep(before)
     netter.add_jobs()
@@ -128,9 +131,9 @@ def shortages(hall: Book) -> Iterator[tuple[str, int]]:
     for name in hall.netting.sublots:
         for sublot in hall.sublots[name]:
             made.update(_pieces_from(hall, hall.orders[name].product, sublot))
-    for product, (supplies, needs) in hall.netting.demands.items():
-        there = made[product] + sum(each.pieces for each in supplies)
-        yield from ((name, need - there) for name, need in needs.items() if need > there)
+    for product, demand in hall.netting.demands.items():
+        there = made[product] + demand.supplied
+        yield from ((name, need - there) for name, need in demand.needs.items() if need > there)
 
 
 def _pieces_from(hall: Book, product: str, sublot: Sublot) -> dict[str, int]:
@@ -187,21 +190,19 @@ class _Netter:
         supplies, needs, need = without_first([*stock, *sorted(made)], gone), {}, 0
         there = sum(each.pieces for each in supplies) + self.coming[name]
         for order in (each for each in self._orders if each.product == name):
-            share = hall.shop.close_within if order.close_within is None else order.close_within
+            share = hall.shop.close_within_of(order)
             need += order.quantity
             needs[order.name] = need = there if made and 0 < need - there <= share * order.quantity else need
         return Demand(supplies, needs)
 
-    def shortages(self, coming: Mapping[str, int]) -> dict[str, int]:
+    def shortages(self) -> dict[str, int]:
         return {
-            name: max(0, need - coming[product] - sum(each.pieces for each in supplies))
-            for product, (supplies, needs) in self.demands.items()
-            for name, need in needs.items()
+            name: max(0, self._short(self._hall.orders[name])) for each in self.demands.values() for name in each.needs
         }
 
     def _short(self, order: Order) -> int:
-        supplies, needs = self.demands[order.product]
-        return needs[order.name] - self.coming[order.product] - sum(each.pieces for each in supplies)
+        demand = self.demands[order.product]
+        return demand.needs[order.name] - self.coming[order.product] - demand.supplied
 
     def keep(self, before: Netting) -> None:
         self.credits, self.hosts, self._has_kept = dict(before.credits), dict(before.hosts), True

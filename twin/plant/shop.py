@@ -122,6 +122,9 @@ class Shop(Record):
         costs = (each.service_cost + each.overhaul_cost for each in self.moulds)
         return any(costs) or any(each.service_cost for each in self.machines)
 
+    def close_within_of(self, order: Order) -> float:
+        return self.close_within if order.close_within is None else order.close_within
+
     @property
     def table_format(self) -> int:
         """The format in which tables can hold it."""

@@ -62,7 +62,7 @@ class Tooling:
         self._put_on(machine, mould)
 
     def service(self, mould: str, kind: str = "service") -> None:
-        if self._hall.moulds[mould].service_place == "toolroom" or kind == "overhaul":
+        if self._hall.moulds[mould].place_of(kind) == "toolroom":
             self._take_off(mould)
 
     def _put_on(self, machine: str, mould: str | None) -> None:

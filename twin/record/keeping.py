@@ -40,7 +40,7 @@ def with_remnants_waived(
         if each.kind == "run" and hall.visit_of(each.order or "", each.machine or "") == 0:
             last_runs[each.order or ""] = each
     for name, order in hall.orders.items():
-        share = hall.shop.close_within if order.close_within is None else order.close_within
+        share = hall.shop.close_within_of(order)
         state, run = states.get(name, OrderState()), last_runs.get(name)
         if (
             name in keeping.closed

@@ -18,7 +18,7 @@ from twin.store.intake.readings import KEYS
 from twin.store.ledger import Ledger
 from twin.store.loaded import loaded_plant
 from twin.store.master import Master
-from twin.store.quantities import passings_of
+from twin.store.quantities import finished_of
 from twin.store.releases import releases
 from twin.store.rows import BookedOrder, Posting, StatedValue
 from twin.store.status import status_of
@@ -130,10 +130,8 @@ def _finished(master: Master, book: orders.Book, postings: Iterable[Posting]) ->
     for each in postings:
         rows[names.meant_by(each.order_name)].append(each)
     for name, order in ((name, book.booked[name]) for name in book.totals if not book.booked[name].status):
-        last = len(master.hall.routes[order.product]) - 1
-        found[name] = (order.product not in master.hall.products) * sum(
-            each.good for each in passings_of(master.hall, order.product, rows[name]) if each.visit == last
-        )
+        pieces = sum(each.good for each in finished_of(master.hall, order.product, rows[name]))
+        found[name] = 0 if order.product in master.hall.products else pieces
     return found
 
 

@@ -27,12 +27,10 @@ class Total(NamedTuple):
     ordered: int
     """The most that it has ever been."""
     written_off: int = 0
-    unexplained: int = 0
-    """By how much the latest statement fell beyond what the rows explain."""
 
 
 def total_of(statements: Sequence[Statement], passings: Sequence[Passing], last_visit: int, at: float) -> Total:
-    total = ordered = written_off = fall = 0
+    total = ordered = written_off = 0
     was_net = False
     for each in statements:
         finished, waiting = _finished_and_waiting(passings, last_visit, each.at) if each.is_net else (0, 0)
@@ -42,7 +40,7 @@ def total_of(statements: Sequence[Statement], passings: Sequence[Passing], last_
         total, was_net, ordered = stated, each.is_net, max(ordered, stated + written_off)
     if written_off:
         written_off = min(written_off, _finished_and_waiting(passings, last_visit, at)[1])
-    return Total(total + written_off, ordered, written_off, max(0, fall))
+    return Total(total + written_off, ordered, written_off)
 
 
 def _finished_and_waiting(passings: Iterable[Passing], last_visit: int, at: float) -> tuple[int, int]:
@@ -55,6 +53,11 @@ def _finished_and_waiting(passings: Iterable[Passing], last_visit: int, at: floa
         waiting += max(0, good[visit] - passed_on)
         passed_on = taken[visit] + max(0, passed_on - good[visit])
     return good[-1], waiting
+
+
+def finished_of(hall: Hall, product: str, postings: Iterable[Posting]) -> list[Passing]:
+    """Those of the last stage."""
+    return [each for each in passings_of(hall, product, postings) if each.visit == len(hall.routes[product]) - 1]
 
 
 def passings_of(hall: Hall, product: str, postings: Iterable[Posting]) -> list[Passing]:

@@ -14,7 +14,7 @@ from twin.plant.netting import without_first
 from twin.plant.state import Supply
 from twin.store.ledger import Ledger
 from twin.store.master import Master
-from twin.store.quantities import passings_of
+from twin.store.quantities import finished_of
 from twin.store.rows import BookedOrder, Posting, StatedValue, Statement
 
 
@@ -42,13 +42,12 @@ def stock_of(ledger: Ledger, master: Master, at: float) -> dict[str, Stock]:
     )
     for product, rows in _rows_by_order(ledger, master, orders, max(master.start, first - 1), at):
         lead_time, counted = products[product].lead_time, counts[product].at
-        for each in passings_of(master.hall, product, rows):
-            if each.visit == len(master.hall.routes[product]) - 1:
-                time = master.working_time(each.at) + lead_time if lead_time else now
-                if time > now:
-                    coming[product].append(Supply(time, each.good))
-                elif time > master.working_time(counted) if lead_time else each.at > counted:
-                    ready[product] += each.good
+        for each in finished_of(master.hall, product, rows):
+            time = master.working_time(each.at) + lead_time if lead_time else now
+            if time > now:
+                coming[product].append(Supply(time, each.good))
+            elif time > master.working_time(counted) if lead_time else each.at > counted:
+                ready[product] += each.good
     return {name: Stock(ready[name], _netted(coming[name])) for name in products}
 
 

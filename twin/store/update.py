@@ -29,7 +29,7 @@ from twin.store.intake.record import RecordIntake, RecordTally, drop_checkpoints
 from twin.store.ledger import Ledger
 from twin.store.loaded import doubts_of, loaded_plant
 from twin.store.master import JUST_AFTER, Master
-from twin.store.quantities import passings_of
+from twin.store.quantities import finished_of
 from twin.store.releases import releases
 from twin.store.rows import BookedOrder, Posting, StatedValue, Subject
 
@@ -167,10 +167,8 @@ class _Updater:
         found = []
         for name, total in orders.book_of(ledger, master, booked, postings, ledger.now).totals.items():
             product = next(each.product for each in booked if each.name == name)
-            passings = passings_of(master.hall, product, (each for each in postings if each.order_name == name))
-            lacking = total.quantity - sum(
-                each.good for each in passings if each.visit == len(master.hall.routes[product]) - 1
-            )
+            finished = finished_of(master.hall, product, (each for each in postings if each.order_name == name))
+            lacking = total.quantity - sum(each.good for each in finished)
             found += [f"{name} ({lacking:,})"] * (lacking > max(master.shop.close_within, NEARLY_DONE) * total.ordered)
         if not found:
             return []

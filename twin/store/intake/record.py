@@ -29,10 +29,6 @@ class RecordTally:
     known: int = 0
     set_aside: int = 0
 
-    @property
-    def has_changed(self) -> bool:
-        return bool(self.new or self.corrected or self.removed or self.set_aside or self.pieces)
-
 
 class RecordIntake:
     def __init__(
