@@ -233,6 +233,16 @@ def test_a_dispatch_list_has_a_line_for_each_hand_and_reads_back():
     )
 
 
+def test_a_plant_made_of_an_exported_shop_keeps_both_counters_of_a_mould():
+    moulds = [MOULD | {"age": 10, "overhaul_limit": 90_000, "overhaul_age": 5000}]
+    made, at = shop([step("A")], ("O", "A", 900, 2000), calendar=WEEK, moulds=moulds), "2026-10-13 06:00"
+    rows = table("date,shift,machine,order,good", "2026-10-12,early,P1,O,400")
+    mouldtwin.update("a.plant", shop=made, record=rows, as_of=at)
+    mouldtwin.update("b.plant", shop=mouldtwin.check("a.plant"), as_of=at)
+    (mould,) = mouldtwin.check("b.plant").moulds
+    assert (mould.age, mould.overhaul_age) == (410, 5400)
+
+
 def test_a_plants_stock_follows_its_rows_its_shipments_and_its_counts():
     def update(day, *rows, **files):
         book = {"orders": table("name,product,quantity,due", *rows, name="book.csv"), "gross": True} if rows else {}

@@ -207,14 +207,9 @@ class _Updater:
         self._rows = intake.tally
         for each in (each for each in record.readings if isinstance(each, AgeReading)):
             moment = max(master.seconds(each.at, True), master.start + JUST_AFTER)
-            ledger.add(
-                StatedValue,
-                [
-                    StatedValue(
-                        moment, "mould" if each.mould else "machine", each.mould or each.machine or "", "age", each.age
-                    )
-                ],
-            )
+            kind: Subject = "mould" if each.mould else "machine"
+            key = "overhaul_age" if each.is_for_overhauls else "age"
+            ledger.add(StatedValue, [StatedValue(moment, kind, each.mould or each.machine or "", key, each.age)])
 
     def _take_master_data(self, given: shop.GivenShop) -> None:
         ledger, old, label = self._ledger, self._ledger.master(), given.orders.label
